@@ -1,0 +1,83 @@
+"""Every choice that decides a result, checked before any computing."""
+
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import (
+    ConfigDict,
+    Field,
+    NonNegativeInt,
+    PositiveInt,
+    ValidationError,
+    field_validator,
+)
+
+from topokern.errors import ComponentError, InputError
+from topokern.resolver import Resolved
+from topokern.stages.clustering import Clustering, Selector
+from topokern.stages.data import Preprocessor
+from topokern.stages.kernels import VIEW_PATTERN, Combiner, Kernel
+from topokern.stages.persistence import DiagramFilter, Filtration
+from topokern.validation import StrictModel, problems
+
+AtLeastTwo = Annotated[int, Field(ge=2)]
+
+
+class Settings(StrictModel):
+    """The estimator's arguments, which are also the keys of a method in a spec."""
+
+    model_config = ConfigDict(validate_default=True)
+
+    n_clusters: PositiveInt | Literal["auto"] = "auto"
+    max_clusters: AtLeastTwo = 10
+    preprocess: tuple[Annotated[Preprocessor, Resolved()], ...] = ()
+    max_points: AtLeastTwo | Literal["auto", "all"] = "auto"
+    filtration: Annotated[Filtration, Resolved()] = Field(default="auto")
+    max_degree: Annotated[NonNegativeInt, Field(le=20)] | None = None
+    diagram_filter: tuple[Annotated[DiagramFilter, Resolved()], ...] = ()
+    kernels: tuple[Annotated[Kernel, Resolved()], ...] = ()
+    combiner: Annotated[Combiner, Resolved()] = Field(default="convex")
+    selector: Annotated[Selector, Resolved()] = Field(default="auto")
+    clustering: Annotated[Clustering, Resolved()] = Field(default="kernel_kmeans")
+    n_landmarks: AtLeastTwo | Literal["auto", "all"] = "auto"
+
+    @classmethod
+    def of(cls, **values: Any) -> Self:
+        """Validate keyword arguments, raising one ``InputError`` that lists every problem."""
+        plain = {k: v.item() if isinstance(v, np.generic) else v for k, v in values.items()}
+        try:
+            return cls.model_validate(plain)
+        except ValidationError as error:
+            kind = ComponentError if _about_components(error) else InputError
+            raise kind("\n".join(problems(error))) from None
+
+    @field_validator("preprocess", "diagram_filter", mode="before")
+    @classmethod
+    def _one_step_is_a_list(cls, value: Any) -> Any:
+        return _listed(value)
+
+    @field_validator("kernels", mode="before")
+    @classmethod
+    def _expand_views(cls, value: Any) -> Any:
+        return [_kernel_for(entry) for entry in _listed(value) or ["sliced_wasserstein"]]
+
+
+def _listed(value: Any) -> list[Any]:
+    if value is None:
+        return []
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _kernel_for(entry: Any) -> Any:
+    """A view's name stands for the sliced Wasserstein kernel on that view."""
+    if isinstance(entry, Mapping) or not re.match(VIEW_PATTERN, str(entry)):
+        return entry
+    name = "cloud_sliced_wasserstein" if entry == "cloud" else "sliced_wasserstein"
+    return {"name": name, "views": [entry]}
+
+
+def _about_components(error: ValidationError) -> bool:
+    plain = ("n_clusters", "max_clusters", "max_points", "max_degree", "n_landmarks")
+    return any(detail["loc"][0] not in plain for detail in error.errors())

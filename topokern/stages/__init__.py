@@ -1,0 +1,1 @@
+"""The contract of each stage. Plugins subclass these, through ``topokern.plugin``."""

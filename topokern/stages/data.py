@@ -1,0 +1,41 @@
+"""Stages that make and reshape items."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar, Self
+
+import numpy as np
+
+from topokern.dataset import Dataset
+from topokern.stages.component import Component
+from topokern.types import Array, Kind
+
+
+class Generator(Component):
+    """Makes a labelled set of items."""
+
+    stage: ClassVar[str] = "generator"
+
+    @abstractmethod
+    def generate(self, rng: np.random.Generator) -> Dataset:
+        """Draw one set, taking all randomness from ``rng``."""
+
+
+class Preprocessor(Component):
+    """Changes one item at a time, before persistence."""
+
+    stage: ClassVar[str] = "preprocessor"
+
+    kinds: ClassVar[tuple[Kind, ...]] = ("cloud",)
+    """The kinds of item it takes."""
+
+    makes: ClassVar[Kind | None] = None
+    """The kind it returns, where that is not the kind it was given."""
+
+    def calibrate(self, items: Sequence[Array], kind: Kind) -> Self:
+        """Fix, from a sample of the training items, whatever must be the same for all items."""
+        return self
+
+    @abstractmethod
+    def apply(self, item: Array, kind: Kind, rng: np.random.Generator) -> Array:
+        """Return the new item, leaving ``item`` untouched. Raise ``InputError`` to refuse it."""

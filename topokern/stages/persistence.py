@@ -1,0 +1,47 @@
+"""Stages that make and reshape persistence diagrams."""
+
+from abc import abstractmethod
+from typing import ClassVar
+
+from topokern.stages.component import Component
+from topokern.types import Array, Diagrams, Kind, Shape
+
+
+class Filtration(Component):
+    """Turns one item into one persistence diagram per degree."""
+
+    stage: ClassVar[str] = "filtration"
+
+    kinds: ClassVar[tuple[Kind, ...]] = ("cloud",)
+    """The kinds of item it takes."""
+
+    def calibrate(self, shape: Shape, kind: Kind, max_degree: int) -> "Filtration":
+        """Return the filtration for a set of items, given the shape of its largest one."""
+        return self
+
+    def quick_size(self, shape: Shape, kind: Kind, max_degree: int) -> int | None:
+        """The number of points above which items are subsampled by default, or None for never."""
+        return None
+
+    def check(self, shape: Shape, kind: Kind, max_degree: int) -> None:
+        """Raise ``InputError``, with the way out, if an item of this shape is too costly."""
+
+    @abstractmethod
+    def diagrams(self, item: Array, kind: Kind, max_degree: int) -> Diagrams:
+        """Return a float64 (n, 2) array for each degree from 0 to ``max_degree``.
+
+        A bar that never dies has death ``inf``.
+        """
+
+
+class DiagramFilter(Component):
+    """Drops or moves bars."""
+
+    stage: ClassVar[str] = "diagram_filter"
+
+    removes_infinite: ClassVar[bool] = False
+    """Whether it leaves only finite bars. Unless one filter does, ``infinite_bars`` runs first."""
+
+    @abstractmethod
+    def apply(self, diagrams: Diagrams) -> Diagrams:
+        """Return one item's new diagrams, leaving the given ones untouched."""

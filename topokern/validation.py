@@ -1,0 +1,85 @@
+"""Strict pydantic models whose errors give a path and the nearest valid name."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    ModelWrapValidatorHandler,
+    ValidationError,
+    model_validator,
+)
+from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
+
+
+def suggest(name: object, choices: Iterable[str]) -> str:
+    """Say which of ``choices`` is nearest to a wrong name, and list them all."""
+    known = sorted(choices)
+    nearest = difflib.get_close_matches(str(name), known, n=1, cutoff=0.5)
+    guess = f"Did you mean {nearest[0]!r}? " if nearest else ""
+    return f"{guess}Choices: {', '.join(known) or 'none'}"
+
+
+class StrictModel(BaseModel):
+    """A frozen model that refuses unknown keys and suggests the right one."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _suggest_keys(cls, value: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        try:
+            return handler(value)
+        except ValidationError as error:
+            details = [cls._reworded(detail) for detail in error.errors()]
+            raise ValidationError.from_exception_data(cls.__name__, details) from None
+
+    @classmethod
+    def _reworded(cls, detail: ErrorDetails) -> InitErrorDetails:
+        kind, message = detail["type"], detail["msg"]
+        if kind == "extra_forbidden":
+            kind = "unknown_key"
+            message = f"unknown key. {suggest(detail['loc'][-1], cls.model_fields)}"
+        return {
+            "type": PydanticCustomError(kind, "{message}", {"message": message}),
+            "loc": detail["loc"],
+            "input": detail["input"],
+        }
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a copy with other values, validated, which ``model_copy`` would skip."""
+        return type(self).model_validate({**dict(self), **changes})
+
+
+def problems(error: ValidationError) -> list[str]:
+    """One ``path: cause`` line for each wrong value."""
+    causes: dict[str, list[str]] = {}
+    given: dict[str, str] = {}
+    for detail in error.errors():
+        path = _path(detail["loc"])
+        causes.setdefault(path, []).append(detail["msg"].removeprefix("Value error, "))
+        quotes_value = detail["type"] not in ("value_error", "unknown_key", "missing")
+        if quotes_value and not isinstance(detail["input"], Mapping):
+            given[path] = f" (got {detail['input']!r:.60})"
+    return [
+        (f"{path}: " if path else "") + "; or ".join(dict.fromkeys(texts)) + given.get(path, "")
+        for path, texts in causes.items()
+    ]
+
+
+def _path(location: tuple[int | str, ...]) -> str:
+    parts = (
+        f"[{part}]" if isinstance(part, int) else f".{part}"
+        for part in location
+        if not _is_union_branch(part)
+    )
+    return "".join(parts).removeprefix(".")
+
+
+def _is_union_branch(part: int | str) -> bool:
+    # pydantic names the branch of a union in the path, as in "bandwidth.constrained-float".
+    return isinstance(part, str) and (
+        "[" in part or part.startswith("constrained-") or part in ("int", "float", "str", "bool")
+    )
