@@ -4,6 +4,7 @@ from topokern import limits
 from topokern.dataset import Dataset
 from topokern.errors import InputError
 from topokern.hookspecs import hookimpl
+from topokern.parallel.threads import thread_map
 from topokern.stages.clustering import (
     Clustering,
     DiagramClustering,
@@ -43,4 +44,5 @@ __all__ = [
     "WeightProblem",
     "hookimpl",
     "limits",
+    "thread_map",
 ]

@@ -10,11 +10,13 @@ from pydantic import (
     Field,
     NonNegativeInt,
     PositiveInt,
+    PrivateAttr,
     ValidationError,
     field_validator,
 )
 
 from topokern.errors import ComponentError, InputError
+from topokern.foreign_diagrams import MAX_DEGREE
 from topokern.resolver import Resolved
 from topokern.stages.clustering import Clustering, Selector
 from topokern.stages.data import Preprocessor
@@ -23,6 +25,16 @@ from topokern.stages.persistence import DiagramFilter, Filtration
 from topokern.validation import StrictModel, problems
 
 AtLeastTwo = Annotated[int, Field(ge=2)]
+
+
+class Implied(StrictModel):
+    """The steps that a run adds by itself where the items call for them."""
+
+    model_config = ConfigDict(validate_default=True)
+
+    embedding: Annotated[Preprocessor, Resolved()] = Field(default="takens")
+    subsample: Annotated[Preprocessor, Resolved()] = Field(default="subsample")
+    infinite_bars: Annotated[DiagramFilter, Resolved()] = Field(default="infinite_bars")
 
 
 class Settings(StrictModel):
@@ -35,13 +47,20 @@ class Settings(StrictModel):
     preprocess: tuple[Annotated[Preprocessor, Resolved()], ...] = ()
     max_points: AtLeastTwo | Literal["auto", "all"] = "auto"
     filtration: Annotated[Filtration, Resolved()] = Field(default="auto")
-    max_degree: Annotated[NonNegativeInt, Field(le=20)] | None = None
+    max_degree: Annotated[NonNegativeInt, Field(le=MAX_DEGREE)] | None = None
     diagram_filter: tuple[Annotated[DiagramFilter, Resolved()], ...] = ()
     kernels: tuple[Annotated[Kernel, Resolved()], ...] = ()
     combiner: Annotated[Combiner, Resolved()] = Field(default="convex")
     selector: Annotated[Selector, Resolved()] = Field(default="auto")
     clustering: Annotated[Clustering, Resolved()] = Field(default="kernel_kmeans")
     n_landmarks: AtLeastTwo | Literal["auto", "all"] = "auto"
+
+    # Resolved with the rest, so that a worker which is sent settings needs no registry.
+    _implied: Implied = PrivateAttr(default_factory=Implied)
+
+    @property
+    def implied(self) -> Implied:
+        return self._implied
 
     @classmethod
     def of(cls, **values: Any) -> Self:

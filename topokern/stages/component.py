@@ -1,10 +1,8 @@
 """What every component has in common."""
 
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 from topokern.validation import StrictModel
-
-Concurrency = Literal["processes", "threads", "own"]
 
 
 class Component(StrictModel):
@@ -17,9 +15,9 @@ class Component(StrictModel):
     name: ClassVar[str]
     stage: ClassVar[str]
 
-    concurrency: ClassVar[Concurrency] = "processes"
-    """How calls run side by side: "threads" suits code that releases the GIL and cannot crash, and
-    "own" code that spreads each call over the cores itself, with ``thread_map``."""
+    def runs_in_threads(self) -> bool:
+        """Return True for code that releases the GIL and cannot crash. Other code gets processes."""
+        return False
 
     def spec(self) -> dict[str, Any]:
         """The JSON-ready mapping that resolves to this component again."""

@@ -32,6 +32,9 @@ class Preprocessor(Component):
     makes: ClassVar[Kind | None] = None
     """The kind it returns, where that is not the kind it was given."""
 
+    deterministic: ClassVar[bool] = False
+    """True declares that it ignores ``rng``, so that cached diagrams serve any seed."""
+
     def calibrate(self, items: Sequence[Array], kind: Kind) -> Self:
         """Fix, from a sample of the training items, whatever must be the same for all items."""
         return self

@@ -26,6 +26,9 @@ class Kernel(Component):
     definite: ClassVar[bool] = True
     """False declares that its Gram matrices can have negative eigenvalues."""
 
+    block_size: ClassVar[int] = 32
+    """The most items on each side of one call, which is one task for a worker."""
+
     views: tuple[Annotated[str, StringConstraints(pattern=VIEW_PATTERN)], ...] | None = Field(
         default=None,
         min_length=1,

@@ -1,0 +1,108 @@
+"""The two halves of the pipeline as plain functions."""
+
+import os
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from topokern import diagram_stage
+from topokern.blocks import raw_matrix
+from topokern.cache import open_store
+from topokern.collection import as_dataset
+from topokern.errors import ComponentError, InputError
+from topokern.foreign_diagrams import as_diagram
+from topokern.items import as_item
+from topokern.numeric import read_only
+from topokern.parallel.runtime import Runtime, blaming
+from topokern.resolver import ComponentLike, resolve
+from topokern.seeds import as_seed
+from topokern.settings import Settings
+from topokern.stages.kernels import DistanceKernel, Kernel
+from topokern.types import Array, Diagrams
+
+
+def persistence(
+    items: Any,
+    *,
+    kind: str = "auto",
+    preprocess: ComponentLike | Sequence[ComponentLike] | None = None,
+    max_points: int | Literal["auto", "all"] = "all",
+    filtration: ComponentLike = "auto",
+    max_degree: int | None = None,
+    diagram_filter: ComponentLike | Sequence[ComponentLike] | None = None,
+    n_jobs: int | None = -1,
+    cache: bool | str | os.PathLike[str] = False,
+    random_state: Any = None,
+) -> list[Diagrams]:
+    """Return ``diagrams[i][q]``, the float64 (n, 2) bars of item i in degree q.
+
+    The arguments are those of ``TopologicalKMeans``, but nothing is subsampled unless
+    ``max_points`` asks for it. All bars are finite: the one H0 bar that never dies is left out.
+
+    >>> square = [[0, 0], [0, 1], [1, 0], [1, 1]]
+    >>> persistence([square], filtration="rips")[0][1].round(3)
+    array([[1.   , 1.414]])
+    """
+    settings = Settings.of(
+        preprocess=preprocess,
+        max_points=max_points,
+        filtration=filtration,
+        max_degree=max_degree,
+        diagram_filter=diagram_filter,
+    )
+    data, seed = as_dataset(items, kind), as_seed(random_state)
+    with Runtime(n_jobs, open_store(cache)) as runtime:
+        summaries = diagram_stage.calibrate(settings, data, seed).run(data, seed, runtime)
+    return [[np.array(bars) for bars in summary.diagrams] for summary in summaries]
+
+
+def distances(
+    diagrams: Iterable[Any],
+    others: Iterable[Any] | None = None,
+    *,
+    kernel: ComponentLike = "sliced_wasserstein",
+    n_jobs: int | None = -1,
+    cache: bool | str | os.PathLike[str] = False,
+) -> Array:
+    """Return the distances among ``diagrams``, or from each of them to each of ``others``.
+
+    Each diagram is one (n, 2) array, or a cloud for a kernel that takes clouds. A kernel built on
+    a distance gives that distance. Any other gives √(k(x, x) − 2k(x, y) + k(y, y)).
+
+    >>> distances([[[0, 1]], [[0, 3]]], kernel="bottleneck")
+    array([[0. , 1.5],
+           [1.5, 0. ]])
+    """
+    base = resolve(Kernel, kernel)
+    left = _checked(diagrams, base, "diagram")
+    right = None if others is None else _checked(others, base, "other diagram")
+    if not left or right == []:
+        return np.zeros((len(left), len(right or [])))
+    with Runtime(n_jobs, open_store(cache)) as runtime:
+        if isinstance(base, DistanceKernel):
+            return raw_matrix(base.prepare(left), left, right, runtime, "distances")
+        base = base.calibrate(left)
+        values = raw_matrix(base, left, right, runtime, "distances")
+    own = [np.array([base.block([x], [x])[0, 0] for x in side]) for side in (left, right or [])]
+    if right is None:
+        own = [values.diagonal()] * 2
+    return np.asarray(np.sqrt(np.maximum(np.add.outer(*own) - 2 * values, 0)))
+
+
+def _checked(values: Iterable[Any], kernel: Kernel, noun: str) -> list[Array]:
+    if kernel.views:
+        raise ComponentError("views choose among an item's degrees; here, pass one degree's bars")
+    if kernel.takes == "cloud":
+        return [np.asarray(as_item(cloud, "cloud")) for cloud in as_dataset(values, "cloud").items]
+    checked = []
+    for position, value in enumerate(values):
+        with blaming(f"{noun} {position}"):
+            bars = as_diagram(value)
+            if np.isinf(bars).any():
+                raise InputError(
+                    "has an infinite bar. Drop it, or let topokern.persistence(items, "
+                    "kind='diagrams') close it"
+                )
+        checked.append(read_only(bars))
+    return checked

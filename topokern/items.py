@@ -1,0 +1,158 @@
+"""Turns what callers pass in Python into checked, read-only float64 items."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar, get_args, overload
+
+import numpy as np
+
+from topokern import limits
+from topokern.errors import InputError
+from topokern.foreign_diagrams import as_diagrams, looks_like_diagrams
+from topokern.matrices import as_distances
+from topokern.numeric import as_floats, read_only
+from topokern.types import Array, Item, Kind, Shape
+from topokern.validation import suggest
+
+T = TypeVar("T")
+KINDS: tuple[Kind, ...] = get_args(Kind)
+
+
+class LazyItems(Sequence[T]):
+    """A sequence that makes each entry when it is asked for."""
+
+    def __init__(self, length: int, make: Callable[[int], T]) -> None:
+        self._length, self._make = length, make
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __iter__(self) -> Iterator[T]:
+        return map(self._make, range(self._length))
+
+    @overload
+    def __getitem__(self, index: int) -> T: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[T]: ...
+    def __getitem__(self, index: int | slice) -> T | Sequence[T]:
+        chosen = range(self._length)[index]
+        if isinstance(chosen, int):
+            return self._make(chosen)
+        return LazyItems(len(chosen), lambda position: self._make(chosen[position]))
+
+
+def as_kind(kind: object) -> Kind:
+    for known in KINDS:
+        if kind == known:
+            return known
+    raise InputError(f"unknown kind {kind!r}. {suggest(kind, KINDS)}")
+
+
+def guess_kind(value: Any) -> Kind:
+    """The kind that an item's structure forces, and otherwise a cloud."""
+    if looks_like_diagrams(value):
+        return "diagrams"
+    flat = getattr(value, "ndim", None) == 1 or (
+        isinstance(value, list | tuple) and bool(value) and np.isscalar(value[0])
+    )
+    return "series" if flat else "cloud"
+
+
+def as_item(value: Any, kind: Kind) -> Item:
+    """Check one item. The caller's object is never changed, nor can a component change it."""
+    if kind == "diagrams":
+        return [read_only(diagram) for diagram in as_diagrams(value)]
+    array = as_floats(_coordinate_columns(value) if kind in ("cloud", "series") else value)
+    if kind == "distances":
+        return read_only(as_distances(array))
+    if array.size == 0:
+        raise InputError("is empty")
+    if kind == "image":
+        if array.ndim not in (2, 3):
+            raise InputError(f"an image has 2 or 3 axes; got shape {array.shape}")
+    else:
+        array = array[:, None] if array.ndim == 1 else array
+        if array.ndim != 2:
+            raise InputError(
+                f"a {kind} is a table with a row for each point; got shape {array.shape}. "
+                "Pass a list of items, or set kind"
+            )
+        limits.POINTS.check(len(array), "Thin the item out")
+    _refuse_non_finite(array)
+    return read_only(array)
+
+
+def shape_of(item: Item) -> Shape:
+    return tuple(len(diagram) for diagram in item) if isinstance(item, list) else item.shape
+
+
+def width_of(shape: Shape, kind: Kind) -> int | None:
+    """What all items of a set must agree in: dimension, channels or axes."""
+    if kind == "image":
+        return len(shape)
+    return shape[1] if kind in ("cloud", "series") else None
+
+
+def odd_widths(shapes: Sequence[Shape], kind: Kind) -> dict[int, str]:
+    """The position of each item that differs in dimension from most others, with the cause."""
+    widths = [width_of(shape, kind) for shape in shapes]
+    usual, count = Counter(widths).most_common(1)[0]
+    noun = {"image": "axes", "series": "channels"}.get(kind, "dimensions")
+    others = "1 other item has" if count == 1 else f"{count} other items have"
+    return {
+        position: f"mixed dimensions: it has {width} {noun} where {others} {usual}"
+        for position, width in enumerate(widths)
+        if width != usual
+    }
+
+
+def suspicion(item: Item, kind: Kind) -> str | None:
+    """Say if a cloud looks like something else."""
+    if kind != "cloud" or isinstance(item, list):
+        return None
+    points, dimension = item.shape
+    if points == dimension > 3 and not item.diagonal().any() and np.allclose(item, item.T):
+        return "looks like a distance matrix but is read as a cloud; if so, set kind to distances"
+    if dimension > max(points, 3):
+        return f"is read as {points} points in {dimension} dimensions; is it transposed?"
+    return None
+
+
+def describe_all(causes: Mapping[str, str], total: int, noun: str = "items") -> str:
+    """One message for every bad item."""
+    lines = [f"{name}: {cause}" for name, cause in causes.items()]
+    if len(lines) == 1:
+        return lines[0]
+    return "\n  ".join([f"{len(lines)} of {total} {noun} cannot be used:", *lines])
+
+
+_BOOKKEEPING = re.compile(
+    r"(unnamed: \d+|index|idx|#|no\.?|nr\.?|row|id|.+[_ .]id|label|class|t|time|times|timestamp|"
+    r"time[_ ]\w+|date|datetime|seconds|frame|step|sample)(\s*[(\[].*)?"
+)
+
+
+def is_bookkeeping(column: object) -> bool:
+    """Whether a column's name says that it holds an index, a time or a label."""
+    return bool(_BOOKKEEPING.fullmatch(str(column).strip().lower()))
+
+
+def _coordinate_columns(value: Any) -> Any:
+    """Refuse a data frame in which a column would become a coordinate by mistake."""
+    if not hasattr(value, "columns"):
+        return value
+    for column in value.columns:
+        if is_bookkeeping(column):
+            raise InputError(
+                f"column {column!r} looks like an index, a time or a label. Drop it, or pass "
+                "frame.to_numpy() to use it as a coordinate"
+            )
+    return value
+
+
+def _refuse_non_finite(array: Array) -> None:
+    if not np.isfinite(array).all():
+        place = np.argwhere(~np.isfinite(array))[0]
+        value = "NaN" if np.isnan(array[tuple(place)]) else "an infinite value"
+        raise InputError(f"row {place[0]} (counting from 0) holds {value}")
