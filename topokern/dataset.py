@@ -1,6 +1,6 @@
 """A set of items with their names, as loaded or generated."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from topokern.types import Item, Kind, Shape
@@ -29,3 +29,37 @@ class Dataset:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    def describe(self) -> str:
+        """One line on how many items there are, and how large."""
+        shapes = self.shapes or []
+        singular, plural = _NOUNS[self.kind]
+        text = f"{len(self):,} {singular if len(self) == 1 else plural}"
+        if shapes and self.kind == "diagrams":
+            text += f" with {_span(map(sum, shapes))} bars up to H{max(map(len, shapes)) - 1}"
+        elif shapes and self.kind == "image":
+            text += f" of {' × '.join(map(_span, zip(*shapes, strict=True)))} pixels"
+        elif shapes:
+            unit = "samples" if self.kind == "series" else "points"
+            text += f" of {_span(shape[0] for shape in shapes)} {unit}"
+            if self.kind != "distances":
+                width, noun = shapes[0][1], "channel" if self.kind == "series" else "dimension"
+                text += f" in {width} {noun}{'s' * (width != 1)}"
+        if self.labels:
+            classes = len(set(self.labels))
+            text += f", labelled with {classes} class{'es' * (classes != 1)}"
+        return text
+
+
+_NOUNS = {
+    "cloud": ("cloud", "clouds"),
+    "series": ("series", "series"),
+    "distances": ("distance matrix", "distance matrices"),
+    "diagrams": ("set of diagrams", "sets of diagrams"),
+    "image": ("image", "images"),
+}
+
+
+def _span(counts: Iterable[int]) -> str:
+    ordered = sorted(counts)
+    return " to ".join(f"{count:,}" for count in dict.fromkeys([ordered[0], ordered[-1]]))

@@ -32,6 +32,9 @@ class Summary:
     diagrams: Diagrams
     cloud: Array | None = None
 
+    def arrays(self) -> list[Array]:
+        return self.diagrams if self.cloud is None else [*self.diagrams, self.cloud]
+
     def view(self, name: str) -> Array:
         if name == "cloud":
             assert self.cloud is not None

@@ -12,6 +12,7 @@ from topokern.cache import open_store
 from topokern.collection import as_dataset
 from topokern.errors import ComponentError, InputError
 from topokern.foreign_diagrams import as_diagram
+from topokern.geometry import squared_distances
 from topokern.items import as_item
 from topokern.numeric import read_only
 from topokern.parallel.runtime import Runtime, blaming
@@ -84,10 +85,8 @@ def distances(
             return raw_matrix(base.prepare(left), left, right, runtime, "distances")
         base = base.calibrate(left)
         values = raw_matrix(base, left, right, runtime, "distances")
-    own = [np.array([base.block([x], [x])[0, 0] for x in side]) for side in (left, right or [])]
-    if right is None:
-        own = [values.diagonal()] * 2
-    return np.asarray(np.sqrt(np.maximum(np.add.outer(*own) - 2 * values, 0)))
+    own = [base.diagonal(left), base.diagonal(right)] if right else []
+    return np.sqrt(squared_distances(values, *own))
 
 
 def _checked(values: Iterable[Any], kernel: Kernel, noun: str) -> list[Array]:

@@ -3,8 +3,16 @@
 from topokern import limits
 from topokern.dataset import Dataset
 from topokern.errors import InputError
+from topokern.geometry import centred, squared_distances
 from topokern.hookspecs import hookimpl
+from topokern.items import is_bookkeeping
+from topokern.loading.labels import LABEL_NAMES
+from topokern.loading.source import Source
+from topokern.loading.table import Table
+from topokern.numeric import read_npy
+from topokern.pairs import pairwise
 from topokern.parallel.threads import thread_map
+from topokern.scores import adjusted_rand, alignment, mean_silhouette, partition_score
 from topokern.stages.clustering import (
     Clustering,
     DiagramClustering,
@@ -16,10 +24,11 @@ from topokern.stages.component import Component
 from topokern.stages.data import Generator, Preprocessor
 from topokern.stages.kernels import Combiner, DistanceKernel, Kernel
 from topokern.stages.persistence import DiagramFilter, Filtration
-from topokern.stages.reading import Reader
+from topokern.stages.reading import Found, Reader
 from topokern.types import Array, Diagram, Diagrams, Kind, Labels, Shape
 
 __all__ = [
+    "LABEL_NAMES",
     "Array",
     "Clustering",
     "Combiner",
@@ -31,6 +40,7 @@ __all__ = [
     "Diagrams",
     "DistanceKernel",
     "Filtration",
+    "Found",
     "Generator",
     "InputError",
     "Kernel",
@@ -41,8 +51,19 @@ __all__ = [
     "Selection",
     "Selector",
     "Shape",
+    "Source",
+    "Table",
     "WeightProblem",
+    "adjusted_rand",
+    "alignment",
+    "centred",
     "hookimpl",
+    "is_bookkeeping",
     "limits",
+    "mean_silhouette",
+    "pairwise",
+    "partition_score",
+    "read_npy",
+    "squared_distances",
     "thread_map",
 ]

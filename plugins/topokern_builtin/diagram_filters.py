@@ -1,1 +1,86 @@
-COMPONENTS = ()
+"""Filters that drop or close bars."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field, NonNegativeFloat, PositiveInt
+
+from topokern.plugin import Diagram, DiagramFilter, Diagrams
+
+
+class TopK(DiagramFilter):
+    """Keep the k longest bars of each degree."""
+
+    name = "top_k"
+
+    k: PositiveInt = Field(default=3, description="Bars kept in each degree.")
+
+    def apply(self, diagrams: Diagrams) -> Diagrams:
+        # Ties go to the earlier birth, so that the order of rows does not matter.
+        return [bars[np.lexsort((bars[:, 0], -_lengths(bars)))[: self.k]] for bars in diagrams]
+
+
+class MinPersistence(DiagramFilter):
+    """Drop bars shorter than a threshold."""
+
+    name = "min_persistence"
+
+    threshold: NonNegativeFloat = Field(description="The shortest length kept.")
+    relative: bool = Field(
+        default=False, description="Take the threshold as a share of the item's longest bar."
+    )
+
+    def apply(self, diagrams: Diagrams) -> Diagrams:
+        lengths = [_lengths(bars) for bars in diagrams]
+        unit = 1.0
+        if self.relative:
+            unit = max(each[np.isfinite(each)].max(initial=0.0) for each in lengths)
+        return [
+            bars[each >= self.threshold * unit]
+            for bars, each in zip(diagrams, lengths, strict=True)
+        ]
+
+
+class InfiniteBars(DiagramFilter):
+    """Drop or close the bars that never die."""
+
+    name = "infinite_bars"
+    removes_infinite = True
+
+    policy: Literal["drop_essential", "drop", "cap"] = Field(
+        default="drop_essential",
+        description="drop_essential drops the oldest H0 bar, which every item has, and caps the "
+        "others. drop and cap treat all alike.",
+    )
+    cap: float | None = Field(
+        default=None,
+        description="The death given to capped bars. Default: a tenth of the item's range above "
+        "its largest finite value.",
+    )
+
+    def apply(self, diagrams: Diagrams) -> Diagrams:
+        return [
+            self._closed(bars, degree, diagrams) if np.isinf(bars).any() else bars
+            for degree, bars in enumerate(diagrams)
+        ]
+
+    def _closed(self, bars: Diagram, degree: int, diagrams: Diagrams) -> Diagram:
+        infinite = np.flatnonzero(np.isinf(bars[:, 1]))
+        if self.policy == "drop":
+            return np.delete(bars, infinite, axis=0)
+        if self.policy == "drop_essential" and degree == 0:
+            bars = np.delete(bars, infinite[bars[infinite, 0].argmin()], axis=0)
+            if len(infinite) == 1:
+                return bars
+        values = np.concatenate(diagrams)
+        values = values[np.isfinite(values)]
+        cap = values.max() + np.ptp(values) / 10 if self.cap is None else self.cap
+        bars = np.where(np.isinf(bars), cap, bars)
+        return bars[_lengths(bars) > 0]
+
+
+def _lengths(bars: Diagram) -> Diagram:
+    return bars[:, 1] - bars[:, 0]
+
+
+COMPONENTS = (InfiniteBars, MinPersistence, TopK)

@@ -58,6 +58,10 @@ class Runtime:
     def __exit__(self, *exception: object) -> None:
         self._cleanup.close()
 
+    def without_progress(self) -> "Runtime":
+        """The same workers and store, for the small parts of a stage that reports for itself."""
+        return Runtime(self.workers, self.store)
+
     def map(
         self,
         function: Callable[..., R],

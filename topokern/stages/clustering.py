@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 import numpy as np
@@ -56,6 +56,8 @@ class WeightProblem:
     truth: Labels | None = None
     """The true classes, from 0. Only a supervised selector gets them."""
 
+    diagrams: Sequence[Diagrams] = ()
+
     def combine(self, weights: Array) -> Array:
         """The Gram matrix at these weights."""
         used = np.flatnonzero(weights)
@@ -63,7 +65,30 @@ class WeightProblem:
 
     def cluster(self, gram: Array) -> Labels:
         """Partition a Gram matrix. The same matrix always gives the same partition."""
-        return self.clustering.cluster(gram, self.n_clusters, np.random.default_rng(self.seed))
+        rng = np.random.default_rng(self.seed)
+        if self.n_clusters == 1:
+            return np.zeros(len(gram), dtype=np.int64)
+        if isinstance(self.clustering, DiagramClustering):
+            labels = self.clustering.cluster_diagrams(self.diagrams, self.n_clusters, rng)
+        else:
+            labels = self.clustering.cluster(gram, self.n_clusters, rng)
+        found, first, labels = np.unique(labels, return_index=True, return_inverse=True)
+        if labels.shape != (len(gram),) or len(found) != self.n_clusters:
+            raise ComponentError(
+                f"clustering {self.clustering.name!r} returned {labels.size} labels in "
+                f"{len(found)} clusters, for {len(gram)} items in {self.n_clusters}"
+            )
+        # Numbered by first member, equal partitions have equal labels.
+        return np.argsort(np.argsort(first))[labels]
+
+    def among(self, positions: Labels) -> "WeightProblem":
+        """The same problem on some of the items."""
+        return replace(
+            self,
+            grams=tuple(gram[np.ix_(positions, positions)] for gram in self.grams),
+            truth=None if self.truth is None else self.truth[positions],
+            diagrams=[self.diagrams[i] for i in positions] if self.diagrams else (),
+        )
 
 
 @dataclass(frozen=True)
@@ -82,6 +107,9 @@ class Selector(Component):
 
     supervised: ClassVar[bool] = False
     """Whether it needs the true labels. No other component ever sees them."""
+
+    def check(self, channels: Sequence[str]) -> None:
+        """Raise ``InputError``, before any computing, if it cannot serve these channels."""
 
     @abstractmethod
     def select(self, problem: WeightProblem) -> Selection:

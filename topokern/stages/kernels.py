@@ -51,6 +51,10 @@ class Kernel(Component):
         ``right is left`` on the diagonal of a Gram matrix, where half the work can be saved.
         """
 
+    def diagonal(self, items: Sequence[Array]) -> Array:
+        """Return k(x, x) for each item."""
+        return np.array([self.block([item], [item])[0][0] for item in items], dtype=np.float64)
+
 
 class DistanceKernel(Kernel):
     """The kernel exp(−distance / bandwidth) of a conditionally negative definite distance."""
@@ -99,6 +103,9 @@ class DistanceKernel(Kernel):
 
     def block(self, left: Sequence[Array], right: Sequence[Array]) -> Array:
         return self.similarity(self.distances(left, right))
+
+    def diagonal(self, items: Sequence[Array]) -> Array:
+        return self.similarity(np.zeros(len(items)))
 
 
 class Combiner(Component):

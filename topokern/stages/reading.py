@@ -1,11 +1,33 @@
 """The stage that turns files into items."""
 
-from typing import ClassVar
+from abc import abstractmethod
+from typing import Any, ClassVar, NamedTuple
 
+from topokern.loading.source import Source
 from topokern.stages.component import Component
+from topokern.types import Kind
+
+
+class Found(NamedTuple):
+    """An item in a file. The loader checks it, and names it after the file unless it has a name."""
+
+    value: Any
+    kind: Kind
+    name: str | None = None
+    label: str | None = None
 
 
 class Reader(Component):
     """Reads one file format."""
 
     stage: ClassVar[str] = "reader"
+
+    extensions: ClassVar[tuple[str, ...]]
+    """In lower case, with the dot."""
+
+    @abstractmethod
+    def read(self, source: Source) -> list[Found]:
+        """Return the file's items, or none if it holds no data and should be passed over.
+
+        For a bad file, raise ``InputError`` with the line and the cause. The loader adds the name.
+        """

@@ -1,1 +1,7 @@
-COMPONENTS = ()
+"""Ways to choose the channels' weights."""
+
+from topokern_builtin.selectors.alignment import Alignment, UncentredAlignment
+from topokern_builtin.selectors.by_clustering import AdjustedRand, Auto, Silhouette
+from topokern_builtin.selectors.fixed import Equal, Fixed
+
+COMPONENTS = (AdjustedRand, Alignment, Auto, Equal, Fixed, Silhouette, UncentredAlignment)

@@ -1,0 +1,63 @@
+"""Filtrations by a function's values: on the pixels of an image, or along a series."""
+
+import math
+
+import numpy as np
+from pydantic import Field
+
+from topokern.plugin import Array, Diagrams, Filtration, Kind, Shape, limits
+from topokern_builtin.filtrations.components import component_bars
+from topokern_builtin.filtrations.metric import require_gudhi
+
+
+class LevelSets(Filtration):
+    """A filtration that adds the lowest values first."""
+
+    superlevel: bool = Field(
+        default=False, description="Add the highest values first. Bars are then in negated values."
+    )
+
+    def runs_in_threads(self) -> bool:
+        return True
+
+    def heights(self, item: Array) -> Array:
+        return -item if self.superlevel else item
+
+
+class Cubical(LevelSets):
+    """Sublevel persistence of an image or a volume, with each pixel as a closed cube."""
+
+    name = "cubical"
+    kinds = ("image",)
+
+    def check(self, shape: Shape, kind: Kind, max_degree: int) -> None:
+        require_gudhi("the cubical filtration")
+        limits.SIMPLICES.check(math.prod(2 * side + 1 for side in shape), "Scale the image down")
+
+    def diagrams(self, item: Array, kind: Kind, max_degree: int) -> Diagrams:
+        import gudhi
+
+        cubes = gudhi.CubicalComplex(top_dimensional_cells=np.array(self.heights(item)))
+        cubes.compute_persistence(homology_coeff_field=2)
+        return [cubes.persistence_intervals_in_dimension(q) for q in range(max_degree + 1)]
+
+
+class Sublevel(LevelSets):
+    """The valleys of a series, in H0, with no embedding. The bars of all channels are pooled."""
+
+    name = "sublevel"
+    kinds = ("series",)
+
+    def diagrams(self, item: Array, kind: Kind, max_degree: int) -> Diagrams:
+        steps = np.arange(len(item) - 1)
+        bars = np.concatenate(
+            [
+                component_bars(channel, steps, steps + 1, np.maximum(channel[:-1], channel[1:]))
+                for channel in self.heights(item).T
+            ]
+        )
+        # Each channel has an essential bar, and an item has just one.
+        essential = [[self.heights(item).min(), np.inf]]
+        return [np.vstack([bars[np.isfinite(bars[:, 1])], essential])] + [
+            np.empty((0, 2))
+        ] * max_degree

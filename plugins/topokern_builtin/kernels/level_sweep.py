@@ -1,0 +1,131 @@
+"""The sliced Wasserstein distances of up to 256 × 256 diagrams, in one sweep per direction.
+
+Along a direction, let F(t) count a diagram's projected points below t, less its projected diagonal
+points below t. The distance of two diagrams along it is
+
+    ∫|F − G| = ∫F + ∫G − 2 ∫min(F, G).
+
+min(F, G) steps only where F steps across a level that G has reached, or the reverse. So all
+diagrams' steps are sorted together, once, and walked in order with a bit mask per level of the
+diagrams that have reached it. A step at t adds ∓t to the sum of every pair in its level's mask,
+which is a masked vector addition. No pair is ever sorted or merged.
+"""
+
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from topokern.plugin import Array
+from topokern_builtin.kernels.bucket_sort import sort_by_key
+
+_WORDS = 4
+MOST_DIAGRAMS = 64 * _WORDS
+# Steps wait in groups, so that a row of sums is loaded and stored once per group, not per step.
+_GROUP = 16
+
+
+@numba.njit(cache=True, nogil=True)
+def overlaps(
+    points: Array, owners: NDArray[np.int32], n_left: int, n_right: int, directions: Array
+) -> Array:
+    """Return ∫min(F, G) for each pair, summed over the directions.
+
+    ``points`` has the rows birth, death and midpoint, in order of midpoint. ``owners`` numbers the
+    left diagrams first. ``n_right=0`` compares the left ones with each other. Each direction must
+    have a sum of at least 0, which keeps the diagonal points in order.
+    """
+    size = len(owners)
+    sums = np.zeros((n_left + n_right, (max(n_left, n_right) + 63) // 64 * 64))
+    rises, falls = np.full(size + 1, np.inf), np.full(size + 1, np.inf)
+    rise_owners, fall_owners = np.zeros(size + 1, np.int32), np.zeros(size + 1, np.int32)
+    fall_owners[:size] = owners
+    most_points = np.bincount(owners).max()
+    for cos, sin in directions:
+        for k in range(size):
+            rises[k] = points[0, k] * cos + points[1, k] * sin
+            falls[k] = points[2, k] * (cos + sin)
+            rise_owners[k] = owners[k]
+        sort_by_key(rises[:size], rise_owners[:size])
+        _sweep(rises, rise_owners, falls, fall_owners, n_left, most_points, sums)
+    if n_right == 0:
+        return sums[:, :n_left] + sums[:, :n_left].T
+    return sums[:n_left, :n_right] + sums[n_left:, :n_left].T
+
+
+@numba.njit(cache=True, nogil=True)
+def _sweep(
+    rises: Array,
+    rise_owners: NDArray[np.int32],
+    falls: Array,
+    fall_owners: NDArray[np.int32],
+    n_left: int,
+    most_points: int,
+    sums: Array,
+) -> None:
+    # Indices are unsigned to spare numba's test for negative ones.
+    u = np.uint64
+    n_diagrams, words = len(sums), sums.shape[1] // 64
+    two_sides = u(n_diagrams > n_left)
+    # F can be negative, so level 0 sits in the middle.
+    levels = np.full(n_diagrams, most_points, np.uint64)
+    reached = np.zeros((2 * most_points + 1, 2, _WORDS), np.uint64)
+    reached[: most_points + 1] = ~u(0)
+    masks = np.zeros((n_diagrams, _WORDS, _GROUP), np.uint64)
+    amounts = np.zeros((n_diagrams, _GROUP))
+    waiting = np.zeros(n_diagrams, np.uint64)
+    next_rise = next_fall = u(0)
+    for _ in range(2 * len(rises) - 2):
+        rise, fall = rises[next_rise], falls[next_fall]
+        rise_owner, fall_owner = rise_owners[next_rise], fall_owners[next_fall]
+        up = u(rise <= fall)
+        owner = u(fall_owner + np.int64(up) * (rise_owner - fall_owner))
+        next_rise += up
+        next_fall += u(1) - up
+        level = levels[owner] + up
+        levels[owner] = level + up - u(1)
+        side, slot = u(owner >= u(n_left)), waiting[owner]
+        for word in range(_WORDS):
+            masks[owner, word, slot] = reached[level, side ^ two_sides, word]
+        amounts[owner, slot] = min(rise, fall) * (1.0 - 2.0 * up)
+        bit = owner - side * u(n_left)
+        reached[level, side, bit >> u(6)] ^= u(1) << (bit & u(63))
+        waiting[owner] = (slot + u(1)) % u(_GROUP)
+        if slot == _GROUP - 1:
+            for word in range(words):
+                _add_masked(sums[owner, 64 * word :], masks[owner, word], amounts[owner])
+    for last in range(n_diagrams):
+        amounts[last, waiting[last] :] = 0.0
+        for word in range(words):
+            _add_masked(sums[last, 64 * word :], masks[last, word], amounts[last])
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _add_masked(typing_context: Any, sums: Any, masks: Any, amounts: Any) -> Any:
+    """For each step of a group, add its amount to those of 64 sums whose bit is set in its mask.
+
+    numba does not vectorise this from a loop. The code is generic LLVM, valid on any CPU.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        sums_at, masks_at, amounts_at = (
+            context.make_array(kind)(context, builder, value).data
+            for kind, value in zip(signature.args, arguments, strict=True)
+        )
+        index, lanes = ir.IntType(32), ir.VectorType(ir.DoubleType(), 64)
+        row_at = builder.bitcast(sums_at, lanes.as_pointer())
+        row = builder.load(row_at, align=8)
+        for step in range(_GROUP):
+            mask = builder.load(builder.gep(masks_at, [index(step)]))
+            amount = builder.load(builder.gep(amounts_at, [index(step)]))
+            first = builder.insert_element(lanes(None), amount, index(0))
+            spread = builder.shuffle_vector(first, first, ir.VectorType(index, 64)(None))
+            chosen = builder.bitcast(mask, ir.VectorType(ir.IntType(1), 64))
+            row = builder.select(chosen, builder.fadd(row, spread), row)
+        builder.store(row, row_at, align=8)
+        return context.get_dummy_value()
+
+    return numba.void(sums, masks, amounts), emit

@@ -1,0 +1,79 @@
+"""Steps that move the points and keep their number."""
+
+import numpy as np
+from pydantic import Field, NonNegativeFloat, NonNegativeInt
+
+from topokern.plugin import Array, InputError, Kind, Preprocessor
+
+
+class NumpyStep(Preprocessor):
+    """A step too quick to be worth a process."""
+
+    def runs_in_threads(self) -> bool:
+        return True
+
+
+class Center(NumpyStep):
+    """Move the mean of each column to 0."""
+
+    name = "center"
+    kinds = ("cloud", "series")
+    deterministic = True
+
+    def apply(self, item: Array, kind: Kind, rng: np.random.Generator) -> Array:
+        return np.asarray(item - item.mean(axis=0))
+
+
+class Scale(NumpyStep):
+    """Divide each item by one number, its global standard deviation, so that size plays no part.
+
+    For a cloud or a series the deviation is taken about the centroid, so position plays none
+    either.
+    """
+
+    name = "scale"
+    kinds = ("cloud", "series", "image", "distances")
+    deterministic = True
+
+    def apply(self, item: Array, kind: Kind, rng: np.random.Generator) -> Array:
+        offsets = item
+        if kind != "distances":
+            offsets = item - item.mean(axis=None if kind == "image" else 0)
+        reach = np.abs(offsets).max()
+        if reach == 0:
+            return item
+        return np.asarray(item / (reach * np.sqrt(np.mean((offsets / reach) ** 2))))
+
+
+class UniformNoise(NumpyStep):
+    """Add noise from [−level/2, level/2] to each coordinate."""
+
+    name = "uniform_noise"
+    kinds = ("cloud", "series", "image")
+
+    level: NonNegativeFloat = Field(default=1.0, description="The width of the interval.")
+    keep_flat: tuple[NonNegativeInt, ...] = Field(
+        default=(), description="Columns, from 0, that get no noise in items where they are constant."
+    )
+
+    def apply(self, item: Array, kind: Kind, rng: np.random.Generator) -> Array:
+        noise = self.level * rng.uniform(-0.5, 0.5, item.shape)
+        for column in self.keep_flat:
+            if column >= item.shape[1]:
+                raise InputError(f"keep_flat names column {column} of {item.shape[1]}")
+            if np.ptp(item[:, column]) == 0:
+                noise[:, column] = 0
+        return item + noise
+
+
+class RandomRotation(NumpyStep):
+    """Turn each cloud about the origin, by a rotation drawn uniformly."""
+
+    name = "random_rotation"
+
+    def apply(self, item: Array, kind: Kind, rng: np.random.Generator) -> Array:
+        from scipy.stats import special_ortho_group
+
+        if item.shape[1] == 1:
+            return item
+        return np.asarray(item @ special_ortho_group.rvs(item.shape[1], random_state=rng))

@@ -1,0 +1,68 @@
+"""Farthest-point subsampling."""
+
+import numba
+import numpy as np
+from pydantic import Field, PositiveInt
+
+from topokern.plugin import Array, Kind, Labels
+from topokern_builtin.filtrations.metric import normalised_cloud
+from topokern_builtin.preprocessors.pointwise import NumpyStep
+
+
+class Subsample(NumpyStep):
+    """Keep points that cover the item evenly: each is the farthest from those before it."""
+
+    name = "subsample"
+    kinds = ("cloud", "distances")
+    deterministic = True
+
+    n_points: PositiveInt = Field(default=1000, description="Smaller items are left whole.")
+
+    def apply(self, item: Array, kind: Kind, rng: np.random.Generator) -> Array:
+        if len(item) <= self.n_points:
+            return item
+        if kind == "distances":
+            chosen = _farthest_in_matrix(item, self.n_points)
+            return item[np.ix_(chosen, chosen)]
+        # Sorted, and started farthest from the centroid, the sample is the same for any order of
+        # rows and, ties aside, any rotation.
+        cloud = item[np.lexsort(item.T)]
+        columns = np.ascontiguousarray(normalised_cloud(cloud)[0].T)
+        start = np.square(columns - columns.mean(axis=1, keepdims=True)).sum(axis=0).argmax()
+        return cloud[_farthest(columns, start, self.n_points)]
+
+
+@numba.njit(cache=True, nogil=True)
+def _farthest(columns: Array, start: int, count: int) -> Labels:
+    size = columns.shape[1]
+    chosen = np.full(count, start)
+    gaps, to_newest = np.full(size, np.inf), np.zeros(size)
+    # Squares are not negative, so their bits order as they do, and an integer maximum vectorises.
+    gap_bits, newest_bits = gaps.view(np.int64), to_newest.view(np.int64)
+    for found in range(1, count):
+        for axis in range(len(columns)):
+            column = columns[axis]
+            newest = column[chosen[found - 1]]
+            for point in range(size):
+                to_newest[point] += (column[point] - newest) ** 2
+        widest = 0
+        for point in range(size):
+            gap_bits[point] = min(gap_bits[point], newest_bits[point])
+            widest = max(widest, gap_bits[point])
+            newest_bits[point] = 0
+        if widest == 0:
+            return chosen[:found]
+        farthest = 0
+        while gap_bits[farthest] != widest:
+            farthest += 1
+        chosen[found] = farthest
+    return chosen
+
+
+def _farthest_in_matrix(distances: Array, count: int) -> list[int]:
+    chosen = [int(np.square(distances).sum(axis=1).argmax())]
+    gaps = distances[chosen[0]]
+    while len(chosen) < count and gaps.any():
+        chosen.append(int(gaps.argmax()))
+        gaps = np.minimum(gaps, distances[chosen[-1]])
+    return chosen

@@ -1,0 +1,87 @@
+"""Distance and correlation matrices as text: full, or one triangle."""
+
+import math
+
+import numpy as np
+
+from topokern.plugin import Array, Found, InputError, Reader, Source, limits
+
+
+class RipserMatrix(Reader):
+    """Ripser's full, lower and upper distance matrices."""
+
+    name = "matrix"
+    extensions = (".distance_matrix", ".lower_distance_matrix", ".upper_distance_matrix")
+
+    def read(self, source: Source) -> list[Found]:
+        return [Found(matrix_of(source), "distances")]
+
+
+def matrix_of(source: Source) -> Array:
+    rows, lines = _numeric_rows(source)
+    lengths = [len(row) for row in rows]
+    count = len(rows)
+    if lengths == [count] * count and count > 1:
+        return np.array(rows)
+    values, rising = np.concatenate(rows), list(range(1, count + 1))
+    half = source.options.triangle or {".l": "lower", ".u": "upper"}.get(source.extension[:2])
+    if lengths in (rising, rising[::-1]):
+        half = "lower" if lengths == rising else "upper"
+        ends = np.array([row[-1 if half == "lower" else 0] for row in rows])
+        is_correlation = (ends == 1).all() and np.abs(values).max() <= 1
+        if count > 1 and (not ends.any() or (is_correlation and "distance" not in source.extension)):
+            return _filled(values, count, half, with_diagonal=True)
+    elif half is None and (count == 1 or max(lengths) == 1):
+        raise InputError("is a flat list of distances; set --triangle to lower or upper")
+    side = (1 + math.isqrt(1 + 8 * len(values))) // 2
+    if half is None or side * (side - 1) // 2 != len(values):
+        odd = next((k for k in range(count) if lengths[k] != max(lengths[0], k + 1)), count - 1)
+        raise InputError(
+            f"line {lines[odd]}: has {lengths[odd]} values, so its {count} rows make neither a "
+            "square nor a triangle"
+        )
+    matrix = _filled(values, side, half, with_diagonal=False)
+    np.fill_diagonal(matrix, source.options.correlation)
+    return matrix
+
+
+def _filled(values: Array, side: int, half: str, *, with_diagonal: bool) -> Array:
+    limits.MEMORY.check(40 * side**2, "Use fewer points")
+    matrix, offset = np.zeros((side, side)), int(not with_diagonal)
+    rows, columns = np.tril_indices(side, -offset) if half == "lower" else np.triu_indices(side, offset)
+    matrix[rows, columns] = matrix[columns, rows] = values
+    return matrix
+
+
+def _numeric_rows(source: Source) -> tuple[list[Array], list[int]]:
+    """Each row's numbers, less titles, the points' names, and the empty half of a triangle."""
+    rows = [(row.line, row.cells) for row in source.rows().rows]
+    header = source.options.header
+    if header is not None:
+        rows = [(line, cells) for line, cells in rows if line > header]
+    while header is None and rows and not any(_starts_like_number(cell) for cell in rows[0][1]):
+        source.note(f"line {rows.pop(0)[0]} is above the data, and was left out")
+    if not rows:
+        raise InputError("holds no numbers")
+    names = [cells[0] for _, cells in rows]
+    if rows[0][1] == ["", *names[1:]] and all(names[1:]):
+        rows = [(line, cells[1:]) for line, cells in rows[1:]]
+    elif all(name and not _starts_like_number(name) for name in names):
+        rows = [(line, cells[1:]) for line, cells in rows]
+    elif header is None and rows[0][1] == [str(k) for k in range(len(rows) - 1)]:
+        rows = rows[1:]
+    trimmed = [(line, _from_first_filled(cells)) for line, cells in rows if any(cells)]
+    if not trimmed:
+        raise InputError("holds no numbers")
+    lines = [line for line, cells in trimmed for _ in cells]
+    values = source.numbers([cell for _, cells in trimmed for cell in cells], lines, 1)[:, 0]
+    ends = np.cumsum([len(cells) for _, cells in trimmed])
+    return np.split(values, ends[:-1]), [line for line, _ in trimmed]
+
+
+def _starts_like_number(cell: str) -> bool:
+    return cell.lstrip("+-−.,")[:1].isdigit() or cell.lower() in ("nan", "inf")
+
+
+def _from_first_filled(cells: list[str]) -> list[str]:
+    return cells[next(k for k, cell in enumerate(cells) if cell) :]

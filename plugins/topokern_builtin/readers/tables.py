@@ -1,0 +1,105 @@
+"""Delimited text: one item in a file, or many in one long table."""
+
+import unicodedata
+
+import numpy as np
+
+from topokern.plugin import Array, Found, InputError, Kind, Reader, Source, Table
+from topokern_builtin.readers import columns
+from topokern_builtin.readers.diagrams import bars_of, has_bars
+from topokern_builtin.readers.matrices import matrix_of
+from topokern_builtin.readers.series import layout_of, series_in_rows
+
+
+class Delimited(Reader):
+    """CSV and its relatives, holding clouds, series, a matrix, diagrams or an image."""
+
+    name = "table"
+    extensions = (".csv", ".tsv", ".txt", ".dat")
+
+    def read(self, source: Source) -> list[Found]:
+        kind = source.options.kind
+        if kind == "distances":
+            return [Found(matrix_of(source), "distances")]
+        table = source.table()
+        if source.extension == ".txt" and not source.alone and _is_prose(table):
+            source.notes.clear()
+            return []
+        if kind == "image":
+            return [Found(table.numbers(range(table.width)), "image")]
+        if kind == "diagrams" or (kind is None and has_bars(table)):
+            ids = columns.id_column(source, table)
+            return _split(source, table, bars_of(table), "diagrams", ids)
+        if (layout := layout_of(source, table)) != "columns":
+            return series_in_rows(source, table, layout == "ucr")
+        return _points(source, table)
+
+
+class Xyz(Reader):
+    """XYZ and PTS: the first three numbers of each line. Colours and normals are left out."""
+
+    name = "xyz"
+    extensions = (".xyz", ".pts", ".xyzrgb", ".xyzn")
+
+    def read(self, source: Source) -> list[Found]:
+        table = source.table()
+        if source.options.columns or {"x", "y"} <= set(columns.bare_names(table)):
+            return [Found(columns.coordinates(source, table, "cloud", ()), "cloud")]
+        if len(table.numeric) < 2:
+            raise InputError(f"line {table.rows[0].line}: expected the numbers x, y and z")
+        if table.width > 3:
+            source.note("only the first 3 numbers of each line are coordinates; see --columns")
+        first = table.numeric[0]
+        return [Found(table.numbers(range(first, min(first + 3, table.width))), "cloud")]
+
+
+def _is_prose(table: Table) -> bool:
+    return not table.numeric or 2 * len(table.numeric) < table.width > len(table.rows)
+
+
+def _points(source: Source, table: Table) -> list[Found]:
+    ids = columns.id_column(source, table)
+    labelled = ids is not None or source.options.label_column is not None
+    taken = (ids, columns.label_column(source, table) if labelled else None)
+    values = columns.coordinates(source, table, source.options.kind or "cloud", taken)
+    kind: Kind = source.options.kind or ("series" if values.shape[1] == 1 else "cloud")
+    time = columns.time_column(table) if kind == "series" else None
+    return _split(source, table, values, kind, ids, None if time is None else table.numbers([time]))
+
+
+def _split(
+    source: Source,
+    table: Table,
+    values: Array,
+    kind: Kind,
+    ids: int | None,
+    times: Array | None = None,
+) -> list[Found]:
+    """One item for each id, in order of first appearance, or one for the whole table."""
+    groups: dict[str | None, list[int]] = {}
+    for row, name in enumerate([None] * len(values) if ids is None else _texts(table, ids)):
+        groups.setdefault(name, []).append(row)
+    wants_labels = ids is not None or source.options.label_column is not None
+    label_column = columns.label_column(source, table) if wants_labels else None
+    labels = None if label_column in (None, ids) else _texts(table, label_column or 0)
+    found = []
+    for name, rows in groups.items():
+        if times is not None and (np.diff(times[rows, 0]) < 0).any():
+            source.note("rows were put in order of time")
+            rows.sort(key=times[:, 0].__getitem__)
+        label = labels and labels[rows[0]]
+        for row in rows if labels else ():
+            if labels and labels[row] != label:
+                raise InputError(
+                    f"line {table.rows[row].line}: {name or 'the item'} is labelled both {label!r} "
+                    f"and {labels[row]!r}; see --id-column and --label-column"
+                )
+        found.append(Found(values[rows], kind, name, label or None))
+    return found
+
+
+def _texts(table: Table, column: int) -> list[str]:
+    cells = [unicodedata.normalize("NFC", cell).strip("\0") for cell in table.cells(column)]
+    if "" in cells:
+        raise InputError(f"line {table.rows[cells.index('')].line}: {table.describe(column)} is empty")
+    return cells

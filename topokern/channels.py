@@ -1,0 +1,118 @@
+"""Channels: one calibrated base kernel on one view of the items."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Annotated
+
+import numpy as np
+
+from topokern.blocks import raw_matrix
+from topokern.diagram_stage import Summary
+from topokern.errors import ComponentError
+from topokern.parallel.runtime import Runtime, blaming
+from topokern.resolver import Resolved
+from topokern.stages.kernels import DistanceKernel, Kernel
+from topokern.types import Array
+from topokern.validation import StrictModel
+
+_CHECKED_ITEMS = 300
+
+
+class Channel(StrictModel):
+    name: str
+    view: str
+    kernel: Annotated[Kernel, Resolved()]
+
+    def inputs(self, summaries: Sequence[Summary]) -> list[Array]:
+        return [summary.view(self.view) for summary in summaries]
+
+    def fit(self, summaries: Sequence[Summary], runtime: Runtime) -> tuple["Channel", Array]:
+        """Calibrate on the training items, and return their Gram matrix too."""
+        items, kernel = self.inputs(summaries), self.kernel
+        with blaming(f"channel {self.name}, kernel {kernel.name!r}"):
+            calibrate = kernel.prepare if isinstance(kernel, DistanceKernel) else kernel.calibrate
+            kernel = calibrate(items)
+            if not isinstance(kernel, Kernel):
+                raise ComponentError(f"{calibrate.__name__} must return a kernel; got {kernel!r}")
+        with blaming(f"channel {self.name}"):
+            gram = raw_matrix(kernel, items, None, runtime, f"{self.name} kernel")
+            if isinstance(kernel, DistanceKernel):
+                # A median of rounding errors would blow them up into a signal.
+                kernel = kernel.with_bandwidth(gram[:1, :1] if _all_alike(items) else gram)
+                gram = kernel.similarity(gram)
+            if fault := gram_fault(gram, kernel.definite):
+                raise ComponentError(f"the Gram matrix of kernel {kernel.name!r} {fault}")
+        return self.replace(kernel=kernel), gram
+
+    def block(self, left: Sequence[Summary], right: Sequence[Summary], runtime: Runtime) -> Array:
+        with blaming(f"channel {self.name}"):
+            values = raw_matrix(
+                self.kernel, self.inputs(left), self.inputs(right), runtime, f"{self.name} kernel"
+            )
+        return self.kernel.similarity(values) if isinstance(self.kernel, DistanceKernel) else values
+
+    def diagonal(self, summaries: Sequence[Summary]) -> Array:
+        """k(x, x) for each item."""
+        with blaming(f"channel {self.name}, kernel {self.kernel.name!r}"):
+            return self.kernel.diagonal(self.inputs(summaries))
+
+    def why_uninformative(self, summaries: Sequence[Summary], gram: Array) -> str | None:
+        """The reason, if the channel cannot tell any two items from any other two."""
+        if not any(map(len, self.inputs(summaries))):
+            return "every diagram is empty"
+        rounding = 1e-9 * np.abs(gram).max()
+        if np.ptp(gram) <= rounding:
+            return "all items are alike"
+        if len(gram) > 2 and np.ptp(gram[np.triu_indices(len(gram), 1)]) <= rounding:
+            return "no two items are alike at this bandwidth"
+        return None
+
+
+def plan_channels(kernels: Sequence[Kernel], max_degree: int) -> list[Channel]:
+    """A channel for each view of each kernel, named by the view alone where that is unique."""
+    pairs = [(view, kernel) for kernel in kernels for view in _views(kernel, max_degree)]
+    uses = Counter(view for view, _ in pairs)
+    seen: Counter[str] = Counter()
+    channels = []
+    for view, kernel in pairs:
+        name = view if uses[view] == 1 else f"{view}:{kernel.name}"
+        seen[name] += 1
+        name += f"#{seen[name]}" if seen[name] > 1 else ""
+        channels.append(Channel(name=name, view=view, kernel=kernel.replace(views=None)))
+    return channels
+
+
+def gram_fault(gram: Array, definite: bool) -> str | None:
+    """What keeps a square matrix from being a Gram matrix, if anything."""
+    size = np.abs(gram).max()
+    if np.abs(gram - gram.T).max() > 1e-8 * size:
+        return "is not symmetric"
+    step = 1 + len(gram) // _CHECKED_ITEMS
+    eigenvalues = np.linalg.eigvalsh(gram[::step, ::step])
+    if definite and eigenvalues[0] < -1e-7 * np.abs(eigenvalues).max():
+        return (
+            f"is not positive semi-definite: it has the eigenvalue {eigenvalues[0]:.3g}. "
+            "If that is expected, set definite = False in the kernel's class"
+        )
+    return None
+
+
+def _views(kernel: Kernel, max_degree: int) -> Sequence[str]:
+    degrees = [f"H{degree}" for degree in range(max_degree + 1)]
+    allowed = ["cloud"] if kernel.takes == "cloud" else [*degrees, "union"]
+    for view in kernel.views or ():
+        if view not in allowed:
+            raise ComponentError(
+                f"kernel {kernel.name!r} cannot take the view {view}. With max_degree "
+                f"{max_degree} it takes {', '.join(allowed)}"
+            )
+    return kernel.views or (["cloud"] if kernel.takes == "cloud" else degrees)
+
+
+def _all_alike(items: Sequence[Array]) -> bool:
+    first = np.sort(items[0], axis=0)
+    rounding = 1e-10 * np.abs(first).max(initial=0)
+    return all(
+        item.shape == first.shape and np.abs(np.sort(item, axis=0) - first).max(initial=0) <= rounding
+        for item in items
+    )

@@ -1,0 +1,51 @@
+"""What the scikit-learn estimators share."""
+
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from sklearn.base import BaseEstimator
+
+from topokern.cache import open_store
+from topokern.collection import as_dataset
+from topokern.dataset import Dataset
+from topokern.diagram_stage import DiagramStage
+from topokern.errors import InputError
+from topokern.parallel.runtime import Runtime
+from topokern.settings import Settings
+
+
+class TopokernEstimator(BaseEstimator):  # type: ignore[misc]
+    n_jobs: int | None
+    cache: bool | str | os.PathLike[str]
+    verbose: bool
+
+    def _settings(self, **fixed: Any) -> Settings:
+        given = self.get_params(deep=False)
+        return Settings.of(**{k: v for k, v in given.items() if k in Settings.model_fields} | fixed)
+
+    @contextmanager
+    def _runtime(self) -> Iterator[Runtime]:
+        with ExitStack() as stack:
+            progress = None
+            if self.verbose:
+                from topokern.reports.progress import progress_bars
+
+                progress = stack.enter_context(progress_bars())
+            yield stack.enter_context(Runtime(self.n_jobs, open_store(self.cache), progress))
+
+    @staticmethod
+    def _new_items(items: Any, stage: DiagramStage) -> Dataset:
+        if isinstance(items, Dataset) and items.kind != stage.kind:
+            raise InputError(
+                f"the model was fitted on kind {stage.kind!r}, but these items were loaded as "
+                f"{items.kind!r}"
+            )
+        return as_dataset(items, stage.kind)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array = False
+        tags.input_tags.three_d_array = True
+        return tags

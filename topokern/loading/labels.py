@@ -1,0 +1,90 @@
+"""True labels from a table of names and labels."""
+
+from collections import Counter
+from pathlib import Path, PurePosixPath
+
+from topokern.errors import InputError
+from topokern.loading.options import ReadOptions
+from topokern.loading.rows import Row
+from topokern.loading.source import Source
+from topokern.loading.text import clean_name
+
+LABEL_NAMES = ("label", "class", "category", "true_label", "target", "group", "species", "type")
+
+
+def read_labels(path: Path, names: list[str], options: ReadOptions) -> tuple[list[str], list[str]]:
+    """Each item's label, and notes. Items are named by path or file name, extension optional."""
+    source = Source(path, ReadOptions(encoding=options.encoding))
+    try:
+        return _match(source, names, options.label_column), source.notes
+    except InputError as error:
+        raise InputError("; ".join([f"{path}: {error}", *source.notes])) from None
+
+
+def _match(source: Source, names: list[str], wanted: int | str | None) -> list[str]:
+    split = source.rows()
+    rows = [Row(row.line, [clean_name(cell) for cell in row.cells]) for row in split.rows]
+    items = _items_by_alias(names)
+    hits = Counter(c for row in rows for c, cell in enumerate(row.cells) if _key(cell) in items)
+    if not hits:
+        raise InputError(f"no column holds the items' names, such as {names[0]!r}")
+
+    def reach(column: int) -> int:
+        return len({_key(row.cells[column]) for row in rows if column < len(row.cells)} & set(items))
+
+    name_column = max(hits, key=reach)
+    body = [r for r in rows if name_column < len(r.cells) and _key(r.cells[name_column]) in items]
+    above = [row for row in (*split.comments, *rows) if row.line < body[0].line]
+    column = _label_column(above, body, name_column, wanted)
+    labels: dict[int, str] = {}
+    for row in body:
+        item = items[_key(row.cells[name_column])]
+        label = row.cells[column] if column < len(row.cells) else ""
+        if not label:
+            raise InputError(f"line {row.line}: {names[item]} has an empty label")
+        if labels.setdefault(item, label) != label:
+            raise InputError(
+                f"line {row.line}: {names[item]} is labelled both {labels[item]!r} and {label!r}"
+            )
+    missing = [name for item, name in enumerate(names) if item not in labels]
+    if missing:
+        raise InputError(f"has no label for {len(missing)} of the items: {', '.join(missing[:5])}")
+    if unused := sum(row.line > body[0].line for row in rows) + 1 - len(body):
+        source.note(f"{unused} of its rows name no item")
+    return [labels[item] for item in range(len(names))]
+
+
+def _label_column(
+    above: list[Row], body: list[Row], name_column: int, wanted: int | str | None
+) -> int:
+    width = max(len(row.cells) for row in body)
+    if str(wanted).isdecimal():
+        return int(str(wanted)) - 1
+    for name in LABEL_NAMES if wanted is None else [str(wanted).lower()]:
+        for row in above:
+            header = [cell.lower() for cell in row.cells]
+            if name in header and header.index(name) != name_column and len(header) > 1:
+                return header.index(name)
+    if wanted is not None:
+        raise InputError(f"has no column {wanted!r}, which --label-column names")
+    if width != 2:
+        raise InputError(
+            f"line {body[0].line}: has {width} columns, and none is named label; set --label-column"
+        )
+    return 1 - name_column
+
+
+def _items_by_alias(names: list[str]) -> dict[str, int]:
+    """Each way to name an item that names no other."""
+    owners: dict[str, set[int]] = {}
+    for item, name in enumerate(names):
+        path = PurePosixPath(_key(name))
+        bare = PurePosixPath(str(path).removesuffix(".gz"))
+        for alias in (path.name, bare.name, bare.stem, str(bare.parent / bare.stem)):
+            owners.setdefault(alias, set()).add(item)
+    unique = {alias: min(items) for alias, items in owners.items() if len(items) == 1}
+    return unique | {_key(name): item for item, name in enumerate(names)}
+
+
+def _key(name: str) -> str:
+    return name.replace("\\", "/").removeprefix("./")

@@ -1,0 +1,168 @@
+"""The whole method: items in, weights and clusters out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from topokern import diagram_stage, limits
+from topokern.centroids import Centroids, extend_from_landmarks
+from topokern.channels import plan_channels
+from topokern.dataset import Dataset
+from topokern.diagram_stage import Summary
+from topokern.errors import InputError
+from topokern.geometry import count_distinct
+from topokern.model import CombinedKernel, Model
+from topokern.parallel.runtime import Runtime, blaming
+from topokern.result import Candidate
+from topokern.settings import Settings
+from topokern.stages.clustering import DiagramClustering, Selection, WeightProblem
+from topokern.types import Array, Labels
+from topokern.weighting import choose_n_clusters, select_weights
+
+EXACT_UP_TO = 3000
+SAMPLE_SIZE = 500
+_ITEMS_PER_CLUSTER = 10
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A model, with the intermediate results that reports and scores are made from."""
+
+    model: Model
+    labels: Labels
+    summaries: list[Summary]
+    references: Labels
+    """The positions of the reference items: all items, or the landmarks."""
+
+    block: Array
+    """The (item, reference) values of the combined kernel."""
+
+    sample: Labels
+    """The positions of the items on which weights and K were chosen."""
+
+    problem: WeightProblem
+    """The channels' Gram matrices on ``sample``."""
+
+    selection: Selection
+    candidates: list[Candidate]
+
+
+def fit(
+    settings: Settings, data: Dataset, truth: Sequence[object] | None, seed: int, runtime: Runtime
+) -> Fit:
+    """Cluster checked items. ``truth`` is looked at only if the selector is supervised."""
+    classes = _classes(settings, truth, len(data))
+    data = replace(data, labels=None)
+    _check_count(settings, len(data), "items")
+    references, within = _choose_references(settings, len(data), seed)
+    stage = diagram_stage.calibrate(settings, data, seed)
+    planned = plan_channels(settings.kernels, stage.max_degree)
+    settings.selector.check([channel.name for channel in planned])
+    limits.MEMORY.check(8 * (len(planned) + 3) * len(references) ** 2, "Lower n_landmarks")
+
+    summaries = stage.run(data, seed, runtime)
+    compared = [summaries[i] for i in references]
+    channels, grams = zip(*(channel.fit(compared, runtime) for channel in planned), strict=True)
+    distinct = count_distinct(sum(gram / (np.abs(gram).max() or 1) for gram in grams))
+    _check_count(settings, distinct, "items with distinct diagrams")
+
+    whole = WeightProblem(
+        channels=tuple(channel.name for channel in channels),
+        grams=grams,
+        n_clusters=1,
+        combiner=settings.combiner,
+        clustering=settings.clustering,
+        seed=seed,
+        truth=None if classes is None else classes[references],
+        diagrams=[summary.diagrams for summary in compared],
+    )
+    problem = whole.among(within)
+    n_clusters, selection, candidates = _choose(settings, problem, distinct, runtime)
+    whole = replace(whole, n_clusters=n_clusters)
+    gram = whole.combine(selection.weights)
+    with blaming(f"clustering {settings.clustering.name!r}"):
+        labels = whole.cluster(gram)
+
+    kernel = CombinedKernel(list(channels), selection.weights, settings.combiner, compared)
+    if len(references) == len(data):
+        block, centroids = gram, Centroids.of_members(labels, gram)
+    else:
+        block = _against_landmarks(kernel, summaries, references, gram, runtime)
+        centroids = extend_from_landmarks(block, gram, labels, settings.clustering)
+        labels = centroids.nearest(block)
+    return Fit(
+        model=Model(stage, seed, kernel, centroids, labels[references]),
+        labels=labels,
+        summaries=summaries,
+        references=references,
+        block=block,
+        sample=references[within],
+        problem=replace(problem, n_clusters=n_clusters, truth=None),
+        selection=selection,
+        candidates=candidates,
+    )
+
+
+def _classes(settings: Settings, truth: Sequence[object] | None, count: int) -> Labels | None:
+    if not settings.selector.supervised:
+        return None
+    if truth is None:
+        raise InputError(
+            f"selector {settings.selector.name!r} needs true labels: subfolders, a label file, or y"
+        )
+    if np.shape(truth) != (count,):
+        raise InputError(f"there are {count} items, but the labels have shape {np.shape(truth)}")
+    return np.unique([str(label) for label in truth], return_inverse=True)[1]
+
+
+def _check_count(settings: Settings, available: int, noun: str) -> None:
+    if settings.n_clusters != "auto" and settings.n_clusters > available:
+        raise InputError(
+            f"n_clusters is {settings.n_clusters}, more clusters than the {available} {noun}"
+        )
+
+
+def _choose_references(settings: Settings, count: int, seed: int) -> tuple[Labels, Labels]:
+    """The reference items' positions, and the sample's positions among those."""
+    most = settings.max_clusters if settings.n_clusters == "auto" else settings.n_clusters
+    sample_size = max(SAMPLE_SIZE, _ITEMS_PER_CLUSTER * most)
+    if settings.n_landmarks == "auto":
+        wanted = count if count <= EXACT_UP_TO else sample_size
+    else:
+        wanted = count if settings.n_landmarks == "all" else settings.n_landmarks
+    _check_count(settings, wanted, "landmarks")
+    rng = np.random.default_rng(seed)
+    references = np.sort(rng.permutation(count)[:wanted])
+    return references, np.sort(rng.permutation(len(references))[:sample_size])
+
+
+def _choose(
+    settings: Settings, problem: WeightProblem, distinct: int, runtime: Runtime
+) -> tuple[int, Selection, list[Candidate]]:
+    count = settings.n_clusters
+    if count == "auto":
+        # A cluster of fewer than three items cannot be told from chance.
+        most = min(settings.max_clusters, distinct, max(2, len(problem.grams[0]) // 3))
+        if most > 1:
+            return choose_n_clusters(range(2, most + 1), settings.selector, problem, runtime.progress)
+        count = 1
+    runtime.progress("choosing weights", 0, 1)
+    if isinstance(settings.clustering, DiagramClustering):
+        selection = Selection(np.full(len(problem.channels), 1 / len(problem.channels)))
+    else:
+        selection = select_weights(settings.selector, replace(problem, n_clusters=count))
+    runtime.progress("choosing weights", 1, 1)
+    return count, selection, []
+
+
+def _against_landmarks(
+    kernel: CombinedKernel,
+    summaries: list[Summary],
+    landmarks: Labels,
+    gram: Array,
+    runtime: Runtime,
+) -> Array:
+    others = np.setdiff1d(np.arange(len(summaries)), landmarks)
+    rows = kernel.block([summaries[i] for i in others], runtime)
+    return np.insert(rows, landmarks - np.arange(len(landmarks)), gram, axis=0)

@@ -1,0 +1,68 @@
+"""Chooses the weights, and the number of clusters where that is left open."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from topokern.errors import ComponentError
+from topokern.gaps import separated_pairs
+from topokern.parallel.runtime import Progress, blaming
+from topokern.result import Candidate
+from topokern.scores import partition_score
+from topokern.stages.clustering import Selection, Selector, WeightProblem
+from topokern.types import Array, Labels
+
+# The score favours coarse partitions, so finer ones compete while they keep this share of it.
+_NEAR_BEST = 0.8
+
+
+def select_weights(selector: Selector, problem: WeightProblem) -> Selection:
+    with blaming(f"selector {selector.name!r}"):
+        selection = selector.select(problem)
+        weights = np.asarray(selection.weights, dtype=np.float64)
+        convex = (weights >= 0).all() and np.isclose(weights.sum(), 1)
+        if weights.shape != (len(problem.channels),) or not convex:
+            raise ComponentError(
+                f"weights must be {len(problem.channels)} numbers from 0 with sum 1; got {weights}"
+            )
+    return replace(selection, weights=weights)
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """The best weights for one number of clusters, and what they give."""
+
+    selection: Selection
+    gram: Array
+    labels: Labels
+
+    @classmethod
+    def at(cls, n_clusters: int, selector: Selector, problem: WeightProblem) -> "Attempt":
+        problem = replace(problem, n_clusters=n_clusters)
+        selection = select_weights(selector, problem)
+        gram = problem.combine(selection.weights)
+        return cls(selection, gram, problem.cluster(gram))
+
+
+def choose_n_clusters(
+    counts: Sequence[int], selector: Selector, problem: WeightProblem, progress: Progress
+) -> tuple[int, Selection, list[Candidate]]:
+    """Take the finest of the best-scoring partitions, and among them one with gaps all round."""
+    candidates, selections = [], {}
+    for done, count in enumerate(counts):
+        progress("choosing K", done, len(counts))
+        attempt = Attempt.at(count, selector, problem)
+        selections[count] = attempt.selection
+        candidates.append(
+            Candidate(
+                n_clusters=count,
+                score=partition_score(attempt.gram, attempt.labels),
+                separated=bool(separated_pairs(attempt.gram, attempt.labels).all()),
+            )
+        )
+    progress("choosing K", len(counts), len(counts))
+    best = max(candidate.score for candidate in candidates)
+    near = [c for c in candidates if c.score > _NEAR_BEST * best] or candidates[:1]
+    chosen = max(near, key=lambda c: (c.separated, c.n_clusters)).n_clusters
+    return chosen, selections[chosen], candidates
