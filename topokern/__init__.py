@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from topokern.functions import distances, persistence
     from topokern.loading.loader import load
     from topokern.local_plugins import register
-    from topokern.result import Result, load_result
+    from topokern.result import Result
+    from topokern.result_file import load_result
     from topokern.transformers import DiagramTransformer, KernelTransformer
 
 __version__ = "0.1.0"
@@ -53,7 +54,7 @@ _HOMES = {
     "distances": "functions",
     "load": "loading.loader",
     "load_model": "estimator",
-    "load_result": "result",
+    "load_result": "result_file",
     "persistence": "functions",
     "register": "local_plugins",
     "run": "experiments.runner",

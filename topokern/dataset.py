@@ -30,6 +30,10 @@ class Dataset:
     def __len__(self) -> int:
         return len(self.names)
 
+    def remarks(self) -> list[str]:
+        """The notes, and a line for each bad file that was left out."""
+        return [*self.notes, *(f"Left out {name}: {why}" for name, why in self.skipped.items())]
+
     def describe(self) -> str:
         """One line on how many items there are, and how large."""
         shapes = self.shapes or []

@@ -54,6 +54,9 @@ class DiagramStage(StrictModel):
     max_degree: int
     diagram_filter: tuple[Annotated[DiagramFilter, Resolved()], ...]
     keeps_clouds: bool
+    subsample: Annotated[Preprocessor, Resolved()] | None = None
+    """The last step, which ``max_points`` adds."""
+
     subsampled_from: int | None = None
     """The size of the largest training item, if ``max_points`` cut it down."""
 
@@ -68,19 +71,22 @@ class DiagramStage(StrictModel):
                 self._tasks(data, seed, runtime.store.enabled),
                 stage="persistence",
                 total=len(data),
-                threads=all(step.runs_in_threads() for step in (*self.preprocess, self.filtration)),
+                threads=all(step.runs_in_threads() for step in (*self._steps(), self.filtration)),
                 batch_size=min(64, 1 + len(data) // 100),
             )
         return [self._summary(name, arrays) for name, arrays in zip(data.names, found, strict=True)]
 
     def preprocessed(self, item: Array, seed: int, position: int) -> tuple[Array, Kind]:
-        return _apply(self.preprocess, item, self.kind, np.random.default_rng([seed, position]))
+        return _apply(self._steps(), item, self.kind, np.random.default_rng([seed, position]))
+
+    def _steps(self) -> list[Preprocessor]:
+        return [*self.preprocess, *([self.subsample] if self.subsample else [])]
 
     def _tasks(self, data: Dataset, seed: int, cached: bool) -> Iterator[Task]:
         assert self.filtration is not None
-        steps = [*self.preprocess, self.filtration] if cached else []
+        steps = [*self._steps(), self.filtration] if cached else []
         recipe = [*map(fingerprints.of_component, steps), self.kind, self.max_degree]
-        seeded = not all(step.deterministic for step in self.preprocess)
+        seeded = not all(step.deterministic for step in self._steps())
         for position, (name, item) in enumerate(zip(data.names, data.items, strict=True)):
             key = None
             if cached:
@@ -141,7 +147,7 @@ def calibrate(settings: Settings, data: Dataset, seed: int) -> DiagramStage:
         filtration = settings.filtration.calibrate(shape, kind, top)
         size = _sample_size(settings, filtration, shape, kind, top)
         if size:
-            steps.append(settings.implied.subsample.replace(n_points=size))
+            common["subsample"] = settings.implied.subsample.replace(n_points=size)
             if shape[0] > size:
                 common["subsampled_from"] = shape[0]
                 shape = (size, size if kind == "distances" else shape[1])

@@ -21,37 +21,49 @@ def meaning(channel: str) -> str:
 
 
 def separations(fit: Fit) -> list[Separation]:
+    """For each pair, the channel that adds most to their distance in the combined kernel."""
     labels, n_clusters = fit.labels[fit.sample], fit.problem.n_clusters
-    contrasts = np.array([_contrasts(gram, labels, n_clusters) for gram in fit.problem.grams])
-    channels = fit.model.kernel.channels
+    channels, weights = fit.model.kernel.channels, fit.selection.weights
+    means = np.array([_mean_distances(gram, labels, n_clusters) for gram in fit.problem.grams])
     bars = {view: _typical_bars(fit, view) for view in {c.view for c in channels} - {"cloud"}}
     found = []
     for a, b in itertools.combinations(range(n_clusters), 2):
-        channel, contrast = channels[contrasts[:, a, b].argmax()], float(contrasts[:, a, b].max())
-        verb = "differ most" if contrast >= _WEAK_CONTRAST else "differ only slightly, and most"
-        sentence = f"Clusters {a} and {b} {verb} in {channel.name} ({meaning(channel.name)})"
+        between = means[:, a, b]
+        excess = between - (means[:, a, a] + means[:, b, b]) / 2
+        contrasts = np.divide(excess, between, np.zeros(len(channels)), where=between > 0)
+        best = int(np.where(weights > 0, weights * excess, -np.inf).argmax())
+        channel = channels[best]
+        weakly = "only weakly " * bool(contrasts[best] < _WEAK_CONTRAST)
+        sentence = (
+            f"{channel.name} ({meaning(channel.name)}) {weakly}separates clusters {a} and {b}"
+        )
         if channel.view in bars:
             first, second = bars[channel.view][[a, b]]
             sentence += (
                 f": the longest bar is typically {first[0]:.3g} against {second[0]:.3g}, "
                 f"and all bars sum to {first[1]:.3g} against {second[1]:.3g}"
             )
+        as_sharp = np.flatnonzero(contrasts >= max(contrasts[best], _WEAK_CONTRAST))
+        if others := [channels[c].name for c in as_sharp if c != best]:
+            sentence += f". They differ as clearly in {' and '.join(others)}"
         found.append(
             Separation(
-                clusters=(a, b), channel=channel.name, contrast=contrast, sentence=sentence + "."
+                clusters=(a, b),
+                channel=channel.name,
+                contrast=contrasts[best],
+                sentence=sentence + ".",
             )
         )
     return found
 
 
-def _contrasts(gram: Array, labels: Labels, n_clusters: int) -> Array:
+def _mean_distances(gram: Array, labels: Labels, n_clusters: int) -> Array:
+    """The mean squared distance between distinct items of each two clusters, less rounding."""
     members = memberships(labels, n_clusters)
     sizes = members.sum(axis=0)
     pairs = np.maximum(np.outer(sizes, sizes) - np.diag(sizes), 1)
     means = members.T @ squared_distances(gram) @ members / pairs
-    within = np.add.outer(means.diagonal(), means.diagonal()) / 2
-    apart = means > 1e-9 * np.abs(gram).max()
-    return np.asarray(1 - np.divide(within, means, np.ones_like(means), where=apart))
+    return np.where(means > 1e-9 * np.abs(gram).max(), means, 0)
 
 
 def _typical_bars(fit: Fit, view: str) -> Array:

@@ -14,8 +14,8 @@ from scipy.special import bdtr
 from topokern.geometry import memberships, unsaturated
 from topokern.types import Array, Labels
 
-# Just above 2⁻⁵, so that five items and an empty valley count as a gap.
-_SIGNIFICANCE = 0.04
+_SIGNIFICANCE = 0.01
+_SAMPLING_MARGIN = 4
 
 
 def separated_pairs(gram: Array, labels: Labels) -> NDArray[np.bool_]:
@@ -26,8 +26,7 @@ def separated_pairs(gram: Array, labels: Labels) -> NDArray[np.bool_]:
     for a, b in itertools.combinations(range(n_clusters), 2):
         along = to_centres[:, a] - to_centres[:, b]
         low, high = along[labels == a], along[labels == b]
-        chance = min(_valley_chance(low, high), _void_chance(low, high))
-        separated[a, b] = separated[b, a] = chance < _SIGNIFICANCE
+        separated[a, b] = separated[b, a] = _far_apart(low, high) or _has_valley(low, high)
     return separated
 
 
@@ -46,22 +45,21 @@ def _to_centres(squared: Array, labels: Labels) -> Array:
     return np.asarray(sums / np.maximum(others, 1) - spreads)
 
 
-def _valley_chance(low: Array, high: Array) -> float:
-    """The chance of so few items midway, against a window as wide at the thinner cluster."""
+def _far_apart(low: Array, high: Array) -> bool:
+    """Whether the means are many deviations apart, which shows even in clusters of a few items."""
+    fewest = min(len(low), len(high))
+    if fewest < 3:
+        return False
+    # The two halves of a uniform group, the flattest with one peak, give √3.
+    needed = np.sqrt(3) + _SAMPLING_MARGIN / np.sqrt(fewest)
+    return bool(high.mean() - low.mean() > needed * (low.std(ddof=1) + high.std(ddof=1)))
+
+
+def _has_valley(low: Array, high: Array) -> bool:
+    """Whether far fewer items lie midway than at the thinner cluster. Outliers do not affect it."""
     start, span = np.median(low), np.median(high) - np.median(low)
     if span <= 0:
-        return 1.0
+        return False
     places = (np.concatenate([low, high]) - start) / span
     first, middle, last = (int((np.abs(places - at) < 0.25).sum()) for at in (0, 0.5, 1))
-    # Many partitions are tried, so a valley that is only thin needs stronger evidence.
-    return float(bdtr(middle, middle + min(first, last), 0.5)) * (4 if middle else 1)
-
-
-def _void_chance(low: Array, high: Array) -> float:
-    """The chance of so wide an empty stretch. This can tell where clusters are too small to count."""
-    void = high.min() - low.max()
-    if void <= 0:
-        return 1.0
-    chances = [(np.ptp(side) / (np.ptp(side) + void)) ** (len(side) - 1) for side in (low, high)]
-    # The clustering could have put the cut between any two items.
-    return float(max(chances) * (len(low) + len(high)))
+    return bool(bdtr(middle, middle + min(first, last), 0.5) < _SIGNIFICANCE)

@@ -111,8 +111,8 @@ def _chosen_settings(settings: Settings, fit: Fit) -> dict[str, Any]:
 
 def _notes(settings: Settings, fit: Fit) -> list[str]:
     stage, notes = fit.model.stage, []
-    if stage.subsampled_from:
-        size = stage.preprocess[-1].spec()["n_points"]
+    if stage.subsample and stage.subsampled_from:
+        size = stage.subsample.spec()["n_points"]
         notes.append(
             f"Items of up to {stage.subsampled_from:,} points were subsampled to {size:,}. "
             "--max-points all (max_points='all') keeps every point."

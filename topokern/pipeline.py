@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from topokern import diagram_stage, limits
 from topokern.centroids import Centroids, extend_from_landmarks
-from topokern.channels import plan_channels
+from topokern.channels import Channel, plan_channels
 from topokern.dataset import Dataset
-from topokern.diagram_stage import Summary
+from topokern.diagram_stage import DiagramStage, Summary
 from topokern.errors import InputError
 from topokern.geometry import count_distinct
 from topokern.model import CombinedKernel, Model
@@ -48,19 +49,36 @@ class Fit:
     candidates: list[Candidate]
 
 
+class Preparation(NamedTuple):
+    stage: DiagramStage
+    channels: list[Channel]
+    references: Labels
+    sample: Labels
+    """Positions among the references."""
+
+    classes: Labels | None
+
+
+def prepare(
+    settings: Settings, data: Dataset, truth: Sequence[object] | None, seed: int
+) -> Preparation:
+    """Settle and check all that can be known before any persistence is computed."""
+    classes = _classes(settings, truth, len(data))
+    _check_count(settings, len(data), "items")
+    references, sample = _choose_references(settings, len(data), seed)
+    stage = diagram_stage.calibrate(settings, data, seed)
+    channels = plan_channels(settings.kernels, stage.max_degree)
+    settings.selector.check([channel.name for channel in channels])
+    limits.MEMORY.check(8 * (len(channels) + 3) * len(references) ** 2, "Lower n_landmarks")
+    return Preparation(stage, channels, references, sample, classes)
+
+
 def fit(
     settings: Settings, data: Dataset, truth: Sequence[object] | None, seed: int, runtime: Runtime
 ) -> Fit:
     """Cluster checked items. ``truth`` is looked at only if the selector is supervised."""
-    classes = _classes(settings, truth, len(data))
     data = replace(data, labels=None)
-    _check_count(settings, len(data), "items")
-    references, within = _choose_references(settings, len(data), seed)
-    stage = diagram_stage.calibrate(settings, data, seed)
-    planned = plan_channels(settings.kernels, stage.max_degree)
-    settings.selector.check([channel.name for channel in planned])
-    limits.MEMORY.check(8 * (len(planned) + 3) * len(references) ** 2, "Lower n_landmarks")
-
+    stage, planned, references, within, classes = prepare(settings, data, truth, seed)
     summaries = stage.run(data, seed, runtime)
     compared = [summaries[i] for i in references]
     channels, grams = zip(*(channel.fit(compared, runtime) for channel in planned), strict=True)

@@ -89,6 +89,9 @@ class Registry:
             raise ComponentError(f"unknown {noun} {name!r}. {choices}{broken}")
         return matches[0].component
 
+    def versions(self) -> dict[str, str]:
+        return {package: version for _, package, version in self._plugins.values()}
+
     def entry_of(self, component: Component) -> Entry | None:
         entries = self.entries(component.stage)
         return next((entry for entry in entries if entry.component is type(component)), None)

@@ -115,22 +115,6 @@ class Result(Record):
         return summary(self)
 
 
-def load_result(path: str | os.PathLike[str]) -> Result:
-    """Open a result that ``Result.save`` or ``--out`` wrote, in this release or an earlier one."""
-    try:
-        stored = json.loads(Path(path).read_bytes())
-        check_format(stored, FORMAT, "result")
-        return Result.model_validate(stored)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    except ValidationError as error:
-        raise InputError(f"{path}: is a damaged result: {problems(error)[0]}") from None
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is damaged, or is not a result: {error}") from None
-
-
 def check_format(stored: Any, newest: int, noun: str) -> None:
     found = stored.get("format") if isinstance(stored, dict) else None
     if not isinstance(found, int):

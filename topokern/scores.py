@@ -6,8 +6,7 @@ from topokern.geometry import centred, isolated, memberships, squared_distances,
 from topokern.types import Array, Labels
 
 _WEAKEST_CONTRAST = 0.01
-# A cluster needs this many members, and it takes as many outliers to count as one.
-_FULL_SUPPORT = 3
+_FULL_SUPPORT = 4
 
 
 def partition_score(gram: Array, labels: Labels) -> float:
@@ -27,9 +26,16 @@ def partition_score(gram: Array, labels: Labels) -> float:
     contrasts = np.linalg.eigvalsh(between)[1:]
     contrasts = np.maximum(contrasts, _WEAKEST_CONTRAST * contrasts[-1])
     evenness = _geometric_mean(contrasts) / contrasts.mean()
-    votes = np.where(isolated(unsaturated(gram)), 1 / _FULL_SUPPORT, 1) @ members
-    support = _geometric_mean(np.minimum(votes / _FULL_SUPPORT, 1))
-    return float(np.trace(between) / (sizes[0] * sizes[1]) * evenness * support)
+    return float(np.trace(between) / (sizes[0] * sizes[1]) * evenness * _support(gram, members))
+
+
+def _support(gram: Array, members: Array) -> float:
+    """1, unless a cluster is tiny, or is a few items that are not even near each other."""
+    votes = members.sum(axis=0)
+    doubtful = (votes < len(gram) / 10) & (votes < 2 * _FULL_SUPPORT)
+    if doubtful.any():
+        votes[doubtful & (~isolated(unsaturated(gram)) @ members == 0)] /= 2
+    return _geometric_mean(np.minimum(votes / _FULL_SUPPORT, 1))
 
 
 def _geometric_mean(values: Array) -> float:

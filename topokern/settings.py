@@ -2,29 +2,28 @@
 
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-import numpy as np
 from pydantic import (
     ConfigDict,
     Field,
     NonNegativeInt,
     PositiveInt,
     PrivateAttr,
-    ValidationError,
     field_validator,
 )
 
-from topokern.errors import ComponentError, InputError
 from topokern.foreign_diagrams import MAX_DEGREE
 from topokern.resolver import Resolved
 from topokern.stages.clustering import Clustering, Selector
 from topokern.stages.data import Preprocessor
 from topokern.stages.kernels import VIEW_PATTERN, Combiner, Kernel
 from topokern.stages.persistence import DiagramFilter, Filtration
-from topokern.validation import StrictModel, problems
+from topokern.validation import StrictModel
 
 AtLeastTwo = Annotated[int, Field(ge=2)]
+LISTS = ("preprocess", "diagram_filter", "kernels")
+"""The settings that take one component or a list."""
 
 
 class Implied(StrictModel):
@@ -62,16 +61,6 @@ class Settings(StrictModel):
     def implied(self) -> Implied:
         return self._implied
 
-    @classmethod
-    def of(cls, **values: Any) -> Self:
-        """Validate keyword arguments, raising one ``InputError`` that lists every problem."""
-        plain = {k: v.item() if isinstance(v, np.generic) else v for k, v in values.items()}
-        try:
-            return cls.model_validate(plain)
-        except ValidationError as error:
-            kind = ComponentError if _about_components(error) else InputError
-            raise kind("\n".join(problems(error))) from None
-
     @field_validator("preprocess", "diagram_filter", mode="before")
     @classmethod
     def _one_step_is_a_list(cls, value: Any) -> Any:
@@ -80,7 +69,11 @@ class Settings(StrictModel):
     @field_validator("kernels", mode="before")
     @classmethod
     def _expand_views(cls, value: Any) -> Any:
-        return [_kernel_for(entry) for entry in _listed(value) or ["sliced_wasserstein"]]
+        return listed_kernels(value)
+
+
+def listed_kernels(value: Any) -> list[Any]:
+    return [_kernel_for(entry) for entry in _listed(value) or ["sliced_wasserstein"]]
 
 
 def _listed(value: Any) -> list[Any]:
@@ -95,8 +88,3 @@ def _kernel_for(entry: Any) -> Any:
         return entry
     name = "cloud_sliced_wasserstein" if entry == "cloud" else "sliced_wasserstein"
     return {"name": name, "views": [entry]}
-
-
-def _about_components(error: ValidationError) -> bool:
-    plain = ("n_clusters", "max_clusters", "max_points", "max_degree", "n_landmarks")
-    return any(detail["loc"][0] not in plain for detail in error.errors())

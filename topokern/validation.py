@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
+import numpy as np
 from pydantic import (
     BaseModel,
     ConfigDict,
@@ -12,6 +13,8 @@ from pydantic import (
     model_validator,
 )
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
+
+from topokern.errors import InputError
 
 
 def suggest(name: object, choices: Iterable[str]) -> str:
@@ -47,6 +50,15 @@ class StrictModel(BaseModel):
             "loc": detail["loc"],
             "input": detail["input"],
         }
+
+    @classmethod
+    def of(cls, **values: Any) -> Self:
+        """Validate keyword arguments, raising one ``InputError`` that lists every problem."""
+        plain = {k: v.item() if isinstance(v, np.generic) else v for k, v in values.items()}
+        try:
+            return cls.model_validate(plain)
+        except ValidationError as error:
+            raise InputError("\n".join(problems(error))) from None
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with other values, validated, which ``model_copy`` would skip."""

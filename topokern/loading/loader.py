@@ -10,8 +10,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from pydantic import ValidationError
-
 from topokern.dataset import Dataset
 from topokern.errors import ComponentError, InputError
 from topokern.items import LazyItems, as_item, describe_all, odd_widths, shape_of, suspicion
@@ -24,7 +22,6 @@ from topokern.registry import registry
 from topokern.resolver import resolve
 from topokern.stages.reading import Found, Reader
 from topokern.types import Item, Kind, Shape
-from topokern.validation import problems
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -45,12 +42,8 @@ def load(
     names of subfolders. With ``skip_bad``, bad files are left out and listed in ``.skipped``.
     The other options, such as ``kind``, ``columns`` and ``id_column``, are in docs/formats.md.
     """
-    try:
-        settled = ReadOptions(**options)
-    except ValidationError as error:
-        raise InputError("\n".join(problems(error))) from None
     paths = [path] if isinstance(path, str | os.PathLike) else list(path)
-    return read_dataset(paths, settled, labels, skip_bad)
+    return read_dataset(paths, ReadOptions.of(**options), labels, skip_bad)
 
 
 @dataclass(frozen=True, slots=True)

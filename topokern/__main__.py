@@ -1,0 +1,3 @@
+from topokern.cli import main
+
+main()

@@ -1,0 +1,32 @@
+"""The command line. Commands import the rest of topokern when they run, to keep --help quick."""
+
+import io
+import os
+import sys
+import warnings
+
+from topokern.cli.commands import app
+from topokern.errors import InputError, TopokernError, TopokernWarning
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    # The report shows these itself.
+    warnings.simplefilter("ignore", TopokernWarning)
+    try:
+        app(prog_name="topokern")
+    except TopokernError as error:
+        if os.environ.get("TOPOKERN_TRACEBACK"):
+            raise
+        from topokern.printable import printable
+
+        print(f"Error: {printable(error)}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except SystemExit as stop:
+        if stop.code != 130:
+            raise
+        print("Stopped.", file=sys.stderr, flush=True)
+        # A normal exit would wait for the threads that are still inside compiled code.
+        os._exit(130)

@@ -1,0 +1,95 @@
+"""The commands that only show something: inspect, plugins and cache."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from rich.console import Group, RenderableType
+
+from topokern.cache import DiskCache
+from topokern.catalogue import Description, catalogue
+from topokern.cli import context
+from topokern.cli.flags import Reading, Running
+from topokern.errors import ComponentError
+from topokern.registry import registry
+from topokern.reports import terminal
+from topokern.reports.wording import Grid
+from topokern.validation import suggest
+
+_MOST_ROWS = 40
+
+
+def inspect(paths: list[str], reading: Reading, plugins: list[Path] | None, as_json: bool) -> None:
+    with context.runtime_for(Running(no_cache=True, plugin=plugins)) as runtime:
+        data = context.read(paths, reading, runtime)
+    assert data.shapes is not None
+    entries: list[dict[str, Any]] = []
+    for position, (name, shape) in enumerate(zip(data.names, data.shapes, strict=True)):
+        entry = {"name": name, "shape": shape, "kind": data.kind}
+        if data.kind == "diagrams":
+            entry |= {"shape": (sum(shape), 2), "bars_by_degree": shape}
+        entries.append(entry | ({"label": data.labels[position]} if data.labels else {}))
+    if as_json:
+        print(json.dumps(entries))
+        context.tell(data.remarks())
+        return
+    rows = [[e["name"], _size(e), e.get("label", "")] for e in entries[:_MOST_ROWS]]
+    more = f"and {len(entries) - len(rows):,} more; --json lists all" * (len(entries) > len(rows))
+    header = ["item", "shape", "label" if data.labels else ""]
+    grid = Grid(data.describe(), header, rows, range(1, 2), more)
+    context.show(Group(terminal.table(grid), *terminal.bullets("Notes", data.remarks())))
+
+
+def _size(entry: dict[str, Any]) -> str:
+    if "bars_by_degree" in entry:
+        return ", ".join(f"H{q}: {count}" for q, count in enumerate(entry["bars_by_degree"]))
+    return " × ".join(map(str, entry["shape"]))
+
+
+def plugins(name: str | None, files: list[Path] | None, as_json: bool) -> None:
+    with context.runtime_for(Running(no_cache=True, plugin=files)):
+        everything = catalogue()
+    chosen = [each for each in everything if name in (None, each.name, each.stage)]
+    if not chosen:
+        known = {word for each in everything for word in (each.name, each.stage)}
+        raise ComponentError(f"unknown component or stage {name!r}. {suggest(name, known)}")
+    failures = registry().failures
+    if as_json:
+        print(json.dumps({"components": [c.model_dump() for c in chosen], "failures": failures}))
+        return
+    parts = list(map(_in_full, chosen)) if name else _overview(chosen)
+    context.show(Group(*parts, *terminal.bullets("Plugins that failed to load", failures)))
+
+
+def _overview(components: list[Description]) -> list[RenderableType]:
+    parts = []
+    for stage in dict.fromkeys(each.stage for each in components):
+        rows = [
+            [each.name, ", ".join([*each.extensions, *(p.name for p in each.parameters)]), each.package]
+            for each in components
+            if each.stage == stage
+        ]
+        header = ["name", "extensions" if stage == "reader" else "parameters", "package"]
+        parts.append(terminal.table(Grid(stage, header, rows)))
+    return [*parts, terminal.plain("\n'topokern plugins NAME' explains one, with its defaults.", "dim")]
+
+
+def _in_full(component: Description) -> RenderableType:
+    lines = [(f"  {p.name} = {p.default}", p.description) for p in component.parameters]
+    return Group(
+        terminal.plain(f"\n{component.name} ({component.stage}, from {component.package})", "bold"),
+        terminal.plain(component.description),
+        terminal.pairs(lines, "cyan"),
+    )
+
+
+def cache(clear: bool, as_json: bool) -> None:
+    store = DiskCache()
+    if clear:
+        store.clear()
+    entries, size = store.usage()
+    if as_json:
+        facts = {"folder": str(store.folder), "entries": entries, "bytes": size}
+        print(json.dumps(facts | {"capacity": store.capacity}))
+    else:
+        print(f"{store.folder}\n{entries:,} entries, {size / 1e6:,.1f} of {store.capacity / 1e6:,.0f} MB")

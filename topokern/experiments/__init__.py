@@ -1,0 +1,1 @@
+"""Declarative experiments: a spec in, tables and figures out."""

@@ -1,0 +1,93 @@
+"""Reads a spec's text as plain data, within limits."""
+
+import json
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from topokern import limits
+from topokern.errors import InputError
+from topokern.loading.text import decode
+
+_TOO_DEEP = "Flatten the spec"
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    parsers = {".toml": tomllib.loads, ".json": _json, ".yaml": _yaml, ".yml": _yaml}
+    parse = parsers.get(path.suffix.lower())
+    if parse is None:
+        raise InputError("a spec's name ends in .toml, .yaml, .yml or .json")
+    try:
+        limits.SPEC_BYTES.check(path.stat().st_size, "Keep data out of the spec")
+        text = decode(path.read_bytes())[0]
+        return plain_copy(parse(text))
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    except RecursionError:
+        raise InputError(f"is nested too deeply. {_TOO_DEEP}") from None
+    except InputError:
+        raise
+    except (ValueError, yaml.YAMLError) as error:
+        raise InputError(f"is not valid {path.suffix[1:].upper()}: {' '.join(str(error).split())}") from None
+
+
+def plain_copy(document: Any) -> dict[str, Any]:
+    """A copy with no shared parts. Counting as it goes stops YAML aliases that multiply."""
+    if not isinstance(document, dict):
+        raise InputError("is empty" if document is None else "must be a table of keys and values")
+    values = 0
+
+    def copy(value: Any, depth: int) -> Any:
+        nonlocal values
+        values += 1
+        if values % 1000 == 0:
+            limits.SPEC_BYTES.check(10 * values, "With its aliases expanded, it is too large: trim it")
+        if isinstance(value, dict | list | tuple):
+            limits.SPEC_DEPTH.check(depth, _TOO_DEEP)
+        if isinstance(value, dict):
+            return {str(key): copy(item, depth + 1) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [copy(item, depth + 1) for item in value]
+        return value
+
+    return dict(copy(document, 1))
+
+
+def _json(text: str) -> Any:
+    def table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        _refuse_repeats([key for key, _ in pairs])
+        return dict(pairs)
+
+    return json.loads(text, object_pairs_hook=table)
+
+
+class _Yaml(yaml.SafeLoader):
+    """Refuses repeated keys, and reads 1e-3 as a number, as YAML 1.2 does."""
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        _refuse_repeats([str(key.value) for key, _ in node.value])
+        return super().construct_mapping(node, deep)
+
+    def flatten_mapping(self, node: Any) -> None:
+        super().flatten_mapping(node)
+        limits.SPEC_BYTES.check(10 * len(node.value), "With its merges expanded, it is too large: trim it")
+
+
+_Yaml.add_implicit_resolver(  # type: ignore[no-untyped-call]
+    "tag:yaml.org,2002:float", re.compile(r"[-+]?\d+(\.\d*)?[eE][-+]?\d+$"), list("-+0123456789")
+)
+
+
+def _yaml(text: str) -> Any:
+    return yaml.load(text, _Yaml)
+
+
+def _refuse_repeats(keys: list[str]) -> None:
+    seen: set[str] = set()
+    for key in keys:
+        if key in seen:
+            raise ValueError(f"the key {key!r} appears twice")
+        seen.add(key)

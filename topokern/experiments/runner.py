@@ -1,0 +1,121 @@
+"""``topokern.run``: checks a plan against its data, then runs every trial."""
+
+import os
+import platform
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from importlib import metadata
+from typing import Any
+
+from topokern import pipeline
+from topokern.cache import MemoryStore, NoStore, open_store
+from topokern.dataset import Dataset
+from topokern.errors import InputError
+from topokern.experiments import trials
+from topokern.experiments.plan import Plan, Run, refuse
+from topokern.experiments.results import ExperimentResult, Scored, summarise
+from topokern.experiments.spec_file import open_spec
+from topokern.parallel.backends import active_client
+from topokern.parallel.runtime import Runtime, Task
+from topokern.registry import registry
+from topokern.validation import suggest
+
+_PACKAGES = ("topokern", "numpy", "scipy", "numba", "scikit-learn", "gudhi", "ripser", "pot")
+_NEED_LABELS = {"ari", "error", "alignment"}
+
+
+def run(
+    spec: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    quick: bool = False,
+    n_jobs: int | None = -1,
+    cache: bool | str | os.PathLike[str] = False,
+) -> ExperimentResult:
+    """Run the experiment that a TOML, YAML or JSON file, or a mapping, describes."""
+    with Runtime(n_jobs, open_store(cache)) as runtime:
+        return execute(open_spec(spec, quick=quick), runtime)
+
+
+def execute(plan: Plan, runtime: Runtime) -> ExperimentResult:
+    seeds = [trials.trial_seed(plan.spec.seed, trial) for trial in range(plan.spec.trials)]
+    first_data = _check_against_data(plan, seeds[0])
+    scored = [*_on_files(plan, first_data, seeds, runtime), *_on_generated(plan, seeds, runtime)]
+    order = {tuple(each.at.values()): position for position, each in enumerate(plan.runs)}
+    scored.sort(key=lambda each: (order[tuple(each.at.values())], each.trial))
+    versions = _versions()
+    notes = [note for data in first_data.values() for note in data.remarks()]
+    notes += [
+        f"The spec was resolved with {package} {then}, and this run used {versions.get(package)}."
+        for package, then in plan.spec.versions.items()
+        if versions.get(package) != then
+    ]
+    return summarise(plan, scored, plan.resolved | {"versions": versions}, notes)
+
+
+def _data_key(run: Run) -> str:
+    return run.setup.data.model_dump_json()
+
+
+def _check_against_data(plan: Plan, seed: int) -> dict[str, Dataset]:
+    """Find every run that its data would stop, before any computing."""
+    loaded: dict[str, Dataset] = {}
+    errors: dict[str, str] = {}
+    for each in plan.runs:
+        if _data_key(each) not in loaded:
+            loaded[_data_key(each)] = trials.data_for(each.setup.data, seed)
+        data, planted = loaded[_data_key(each)], each.setup.planted
+        try:
+            channels = [c.name for c in pipeline.prepare(each.setup, data, data.labels, seed).channels]
+            if planted not in (None, *channels):
+                raise InputError(f"planted: no channel {planted!r}. {suggest(planted, channels)}")
+        except InputError as error:
+            errors.setdefault(str(error), trials.describe(each))
+        wanted = set(plan.spec.scores or ())
+        if data.labels is None and wanted & _NEED_LABELS:
+            errors.setdefault(f"{min(wanted & _NEED_LABELS)} needs true labels", "scores")
+        if planted is None and "hit" in wanted:
+            errors.setdefault("hit needs the key planted", "scores")
+    refuse([f"{where}: {error}" for error, where in errors.items()])
+    return loaded
+
+
+def _on_files(
+    plan: Plan, loaded: dict[str, Dataset], seeds: list[int], runtime: Runtime
+) -> Iterator[Scored]:
+    """Trials on files share their diagrams, so they run in turn, each on all workers."""
+    runs = [each for each in plan.runs if each.setup.data.generator is None]
+    shared = Runtime(runtime.workers, MemoryStore(runtime.store), runtime.progress)
+    for done, each in enumerate(runs):
+        runtime.progress("runs", done, len(runs))
+        for trial, seed in enumerate(seeds):
+            scores = trials.score_run(each, loaded[_data_key(each)], seed, shared)
+            yield Scored(at=each.at, trial=trial, scores=scores)
+
+
+def _on_generated(plan: Plan, seeds: list[int], runtime: Runtime) -> Iterator[Scored]:
+    """A task is one trial of all runs that could share a stage."""
+    groups: dict[tuple[str, str], list[Run]] = defaultdict(list)
+    for each in plan.runs:
+        if each.setup.data.generator is not None:
+            groups[_data_key(each), each.setup.model_dump_json(include={"preprocess"})].append(each)
+    jobs = [(runs, trial) for trial in range(len(seeds)) for runs in groups.values()]
+    if not jobs:
+        return
+    remote = active_client() is not None
+    workers = runtime.workers if len(jobs) == 1 and not remote else 1
+    store = NoStore() if remote else runtime.store
+    tasks = (Task(f"trial {trial}", (runs, seeds[trial], workers, store)) for runs, trial in jobs)
+    results = runtime.map(trials.generated_trial, tasks, stage="trials", total=len(jobs), threads=False)
+    for (runs, trial), scores in zip(jobs, results, strict=True):
+        for each, values in zip(runs, scores, strict=True):
+            yield Scored(at=each.at, trial=trial, scores=values)
+
+
+def _versions() -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for package in _PACKAGES:
+        try:
+            versions[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            continue
+    return versions | registry().versions()

@@ -1,0 +1,121 @@
+"""The keys of a spec."""
+
+from typing import Annotated, Any, Literal, Self, TypeAlias, get_args
+
+from pydantic import (
+    AfterValidator,
+    Field,
+    NonNegativeInt,
+    PositiveInt,
+    WithJsonSchema,
+    model_validator,
+)
+
+from topokern.loading.options import ReadOptions
+from topokern.resolver import Resolved
+from topokern.settings import LISTS, Settings
+from topokern.stages.data import Generator
+from topokern.stages.kernels import VIEW_PATTERN
+from topokern.validation import StrictModel, suggest
+
+FORMAT = 1
+SCORES = ("ari", "error", "silhouette", "n_clusters", "weight", "alignment", "hit")
+Coordinate: TypeAlias = bool | int | float | str
+
+
+def _known_score(name: str) -> str:
+    if name not in SCORES:
+        raise ValueError(f"unknown score {name!r}. {suggest(name, SCORES)}")
+    return name
+
+
+Score = Annotated[str, AfterValidator(_known_score), WithJsonSchema({"enum": list(SCORES)})]
+
+
+class Data(ReadOptions):
+    """Files, with the options of ``load``, or a generator."""
+
+    path: str | list[str] | None = Field(default=None, description="Relative to the spec.")
+    generator: Annotated[Generator, Resolved()] | None = None
+    labels: str | None = Field(default=None, description="A table of names and true labels.")
+    skip_bad: bool = False
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.path is None) == (self.generator is None):
+            raise ValueError("give either a path (or --data) or a generator")
+        return self
+
+
+class Method(Settings):
+    """Settings that replace the spec's own."""
+
+    name: str = Field(min_length=1)
+
+
+class Setup(Settings):
+    """All that one run depends on."""
+
+    data: Data
+    planted: str | None = Field(default=None, description="The channel that should win.")
+
+
+class Published(StrictModel):
+    """Figures from elsewhere, to print beside ours."""
+
+    score: str = Field(description="A score such as ari or weight.H0, or a diagonal mass.")
+    where: dict[str, Coordinate] = Field(default={}, description="A value for each other axis.")
+    over: str | None = Field(default=None, description="The axis that values run along.")
+    at: list[Coordinate] | None = Field(default=None, description="Default: that axis's values.")
+    values: list[float] = Field(min_length=1)
+
+
+class Figure(StrictModel):
+    """A picture for ``--out``."""
+
+    name: str = Field(pattern=r"^[\w-]+$", description="The file's name, less .png.")
+    kind: Literal["curve", "samples"]
+    x: str | None = Field(default=None, description="The axis that runs across the picture.")
+    where: dict[str, Coordinate | list[Coordinate]] = {}
+    score: str = Field(default="ari", description="What a curve shows.")
+    classes: list[str] | None = Field(default=None, description="The samples shown. Default: all.")
+    diagrams: bool = Field(default=True, description="Draw each sample's diagrams below it.")
+
+
+class Spec(Setup):
+    """An experiment: every method at every point of the sweep, in every trial."""
+
+    format: Annotated[int, Field(ge=1, le=FORMAT)] = FORMAT
+    name: str = "experiment"
+    description: str = ""
+    plugins: list[str] = Field(default=[], description="Python files of components, which are run.")
+    methods: list[Method] = []
+    sweep: dict[str, Any] = Field(default={}, description="For each dotted path, a list of values.")
+    cases: dict[str, dict[str, dict[str, Any]]] = Field(
+        default={}, description="For each axis, named cases that each set several paths."
+    )
+    trials: PositiveInt = 1
+    seed: NonNegativeInt = 0
+    scores: list[Score] | None = Field(default=None, min_length=1)
+    columns: str | None = Field(default=None, description="The axis that heads the table's columns.")
+    published: list[Published] = []
+    figures: list[Figure] = []
+    quick: dict[str, Any] = Field(default={}, description="Keys that --quick replaces.")
+    versions: dict[str, str] = Field(default={}, description="Packages of an earlier run.")
+
+
+def json_schema() -> dict[str, Any]:
+    schema = Spec.model_json_schema()
+    for properties in (schema["properties"], schema["$defs"]["Method"]["properties"]):
+        for key in LISTS:
+            properties[key] = _one_or_many(properties[key], views=key == "kernels")
+    schema["$defs"]["Data"]["properties"]["columns"]["anyOf"].append({"type": "string"})
+    schema["$defs"]["Data"]["properties"]["delimiter"] = {"type": ["string", "null"]}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+
+
+def _one_or_many(array: dict[str, Any], views: bool) -> dict[str, Any]:
+    one = array["items"]
+    if views:
+        one = {"anyOf": [*one["anyOf"], {"type": "string", "pattern": VIEW_PATTERN}]}
+    return {"anyOf": [one, {"type": "array", "items": one}, {"type": "null"}]}

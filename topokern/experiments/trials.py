@@ -1,0 +1,65 @@
+"""One trial: its data, its fits and their scores."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from topokern import pipeline, scores
+from topokern.cache import MemoryStore, Store
+from topokern.collection import as_dataset
+from topokern.dataset import Dataset
+from topokern.experiments.plan import Run
+from topokern.experiments.schema import Data
+from topokern.loading.loader import read_dataset
+from topokern.loading.options import ReadOptions
+from topokern.parallel.runtime import Runtime, blaming
+
+
+def trial_seed(seed: int, trial: int) -> int:
+    """The same for every method and sweep point, so that they are compared on the same draws."""
+    return int(np.random.SeedSequence([seed, trial]).generate_state(1)[0])
+
+
+def data_for(source: Data, seed: int) -> Dataset:
+    if source.generator is not None:
+        with blaming(f"generator {source.generator.name!r}"):
+            # The spawn key keeps this stream apart from the one that preprocesses item 0.
+            rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(1,)))
+            return as_dataset(source.generator.generate(rng), source.kind or "auto")
+    options = ReadOptions.of(**source.model_dump(include=set(ReadOptions.model_fields)))
+    paths = [source.path] if isinstance(source.path, str) else source.path or []
+    return read_dataset(paths, options, source.labels, source.skip_bad)
+
+
+def describe(run: Run) -> str:
+    return ", ".join(f"{axis} {value}" for axis, value in run.at.items())
+
+
+def generated_trial(runs: list[Run], seed: int, workers: int, store: Store) -> list[dict[str, float]]:
+    """Score runs that share a generator, on one draw of it."""
+    with Runtime(workers, MemoryStore(store)) as runtime:
+        data = data_for(runs[0].setup.data, seed)
+        return [score_run(run, data, seed, runtime) for run in runs]
+
+
+def score_run(run: Run, data: Dataset, seed: int, runtime: Runtime) -> dict[str, float]:
+    with blaming(describe(run)):
+        fit = pipeline.fit(run.setup, data, data.labels, seed, runtime)
+    return dict(_scores(fit, data, run.setup.planted))
+
+
+def _scores(fit: pipeline.Fit, data: Dataset, planted: str | None) -> Iterator[tuple[str, float]]:
+    problem, weights = fit.problem, fit.selection.weights
+    yield "n_clusters", problem.n_clusters
+    yield "silhouette", scores.mean_silhouette(problem.combine(weights), fit.labels[fit.sample])
+    for name, weight in zip(problem.channels, weights, strict=True):
+        yield f"weight.{name}", float(weight)
+    if planted is not None:
+        winners = np.flatnonzero(weights == weights.max())
+        yield "hit", float([problem.channels[c] for c in winners] == [planted])
+    if data.labels is not None:
+        truth = np.unique(data.labels, return_inverse=True)[1]
+        yield "ari", scores.adjusted_rand(truth, fit.labels)
+        yield "error", scores.matched_error(truth, fit.labels)
+        for name, gram in zip(problem.channels, problem.grams, strict=True):
+            yield f"alignment.{name}", scores.alignment(gram, truth[fit.sample])

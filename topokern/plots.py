@@ -1,0 +1,64 @@
+"""The report's pictures as matplotlib functions. Each draws on ``ax``, or on new axes, and returns it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from topokern import drawing
+from topokern.estimator import TopologicalKMeans
+from topokern.foreign_diagrams import as_diagrams
+
+__all__ = [
+    "cluster_diagrams",
+    "diagrams",
+    "embedding",
+    "gram",
+    "representative",
+    "simplex",
+    "weights",
+]
+
+
+def embedding(model: TopologicalKMeans, ax: Axes | None = None) -> Axes:
+    """The items along the combined kernel's two principal axes, coloured by cluster."""
+    return _on(ax, drawing.embedding, model._fitted())
+
+
+def gram(model: TopologicalKMeans, ax: Axes | None = None) -> Axes:
+    """The combined Gram matrix, in order of cluster."""
+    return _on(ax, drawing.gram, model._fitted())
+
+
+def weights(model: TopologicalKMeans, ax: Axes | None = None) -> Axes:
+    """A bar for each channel's weight."""
+    return _on(ax, drawing.weights, model._fitted())
+
+
+def simplex(model: TopologicalKMeans, ax: Axes | None = None) -> Axes:
+    """The selector's score at each weight vector that it tried."""
+    return _on(ax, drawing.simplex, model._fitted())
+
+
+def representative(model: TopologicalKMeans, cluster: int, ax: Axes | None = None) -> Axes:
+    """The item nearest to a cluster's centroid."""
+    return _on(ax, drawing.representative, model._fitted(), cluster)
+
+
+def cluster_diagrams(model: TopologicalKMeans, cluster: int, ax: Axes | None = None) -> Axes:
+    """The diagrams of a cluster's representative."""
+    return _on(ax, drawing.cluster_diagrams, model._fitted(), cluster)
+
+
+def diagrams(by_degree: Any, ax: Axes | None = None) -> Axes:
+    """Any one item's diagrams, such as ``topokern.persistence(items)[0]``."""
+    return _on(ax, drawing.diagrams, as_diagrams(by_degree))
+
+
+def _on(ax: Axes | None, draw: Callable[..., None], *arguments: Any) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    draw(*arguments, ax)
+    return ax

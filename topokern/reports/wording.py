@@ -1,0 +1,148 @@
+"""The words and tables of a clustering report, which the terminal and the web page share."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from topokern.explanation import meaning
+from topokern.result import Result
+
+_STABLE = 0.6
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A titled table of plain text."""
+
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    numeric: range = range(0)
+    """The columns that are set flush right."""
+
+    caption: str = ""
+
+
+def component(spec: Mapping[str, Any], digits: int = 3) -> str:
+    """``name(parameter=value, ...)``, less the parameters that are unset."""
+    given = {key: value for key, value in spec.items() if key != "name" and value not in (None, [], ())}
+    return str(spec["name"]) + (f"({short(given, digits)[1:-1]})" if given else "")
+
+
+def short(value: object, digits: int = 3) -> str:
+    if isinstance(value, Mapping):
+        if "name" in value:
+            return component(value, digits)
+        value = [f"{key}={short(item, digits)}" for key, item in value.items()]
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(short(item, digits) for item in value)}]"
+    return f"{value:.{digits}g}" if isinstance(value, float) else str(value)
+
+
+def headline(result: Result) -> str:
+    if result.n_clusters == 1:
+        return "1 cluster"
+    top = max(result.weights, key=result.weights.__getitem__)
+    text = f"{result.n_clusters} clusters"
+    if result.weights[top] > 0.5:
+        text += f", with most weight on {top} ({meaning(top)})"
+    return text if result.ari is None else f"{text}. ARI {result.ari:.3f} against the true labels"
+
+
+def facts(result: Result) -> list[tuple[str, str]]:
+    settings = result.settings
+    source = component(settings["filtration"]) if settings["filtration"] else "as given"
+    kernels = [{**info.kernel, "bandwidth": None, "scale": None} for info in result.channels]
+    names = ", ".join(dict.fromkeys(kernel["name"] for kernel in kernels))
+    described = list(dict.fromkeys(map(component, kernels)))
+    steps = [*settings["preprocess"], *[settings["subsample"]] * bool(settings["subsampled_from"])]
+    pairs = [
+        ("Read", result.read),
+        ("Preprocess", ", ".join(map(component, steps))),
+        ("Diagrams", f"{source}, up to H{settings['max_degree']}"),
+        ("Filters", ", ".join(map(component, settings["diagram_filter"]))),
+        ("Kernel", described[0] if len(described) == 1 else names),
+        ("Selector", component(settings["selector"])),
+        ("Clustering", f"{component(settings['clustering'])}, seed {settings['random_state']}"),
+    ]
+    return [(name, text) for name, text in pairs if text]
+
+
+def grids(result: Result) -> list[Grid]:
+    candidates = [_candidates(result)] if result.candidates else []
+    confusion = [_confusion(result)] if result.true_labels else []
+    return [*candidates, _weights(result), _clusters(result), *confusion]
+
+
+def remarks(result: Result) -> list[str]:
+    shaky = [str(c) for c, info in enumerate(result.clusters) if (info.stability or 1) < _STABLE]
+    lines = [f"Unstable under resampling: cluster {', '.join(shaky)}."] if shaky else []
+    if result.outliers:
+        names = ", ".join(result.names[i] for i in result.outliers[:5])
+        more = f" and {len(result.outliers) - 5} more" if len(result.outliers) > 5 else ""
+        lines.append(f"Likely outliers: {names}{more}.")
+    return [*lines, *result.notes, *(f"Left out {n}: {why}" for n, why in result.skipped.items())]
+
+
+def _weights(result: Result) -> Grid:
+    rows = []
+    for info in result.channels:
+        weight = result.weights[info.name]
+        bandwidth = info.kernel.get("bandwidth")
+        rows.append(
+            [
+                f"{info.name} {meaning(info.name)}",
+                f"{weight:.2f}",
+                "-" if bandwidth is None or info.uninformative else short(bandwidth),
+                f"no information: {info.uninformative}"
+                if info.uninformative
+                else "█" * round(24 * weight),
+            ]
+        )
+    return Grid("Weights", ["channel", "weight", "bandwidth", ""], rows, range(1, 3))
+
+
+def _clusters(result: Result) -> Grid:
+    rows = [
+        [
+            str(label),
+            f"{info.size:,}",
+            "-" if info.stability is None else f"{info.stability:.2f}",
+            f"{info.silhouette:.2f}",
+            result.names[info.representative],
+        ]
+        for label, info in enumerate(result.clusters)
+    ]
+    return Grid(
+        "Clusters", ["cluster", "size", "stability", "silhouette", "representative"], rows, range(4)
+    )
+
+
+def _candidates(result: Result) -> Grid:
+    rows = [
+        [
+            str(candidate.n_clusters),
+            f"{candidate.score:.2f}",
+            "yes" if candidate.separated else "no",
+            "chosen" if candidate.n_clusters == result.n_clusters else "",
+        ]
+        for candidate in result.candidates
+    ]
+    caption = "The largest K within 20% of the best score wins, with gaps if any has them."
+    return Grid("Choosing K", ["K", "score", "gaps all round", ""], rows, range(2), caption)
+
+
+def _confusion(result: Result) -> Grid:
+    assert result.true_labels is not None
+    counts = Counter(zip(result.true_labels, result.labels, strict=True))
+    classes, clusters = sorted(set(result.true_labels)), range(result.n_clusters)
+    title = f"True classes by cluster, ARI {result.ari:.3f}"
+    if result.n_clusters > 12:
+        rows = [
+            [name, ", ".join(f"{counts[name, c]} in {c}" for c in clusters if counts[name, c])]
+            for name in classes
+        ]
+        return Grid(title, ["class", "items in each cluster"], rows)
+    rows = [[name, *(str(counts[name, c] or "·") for c in clusters)] for name in classes]
+    return Grid(title, ["class", *map(str, clusters)], rows, range(1, result.n_clusters + 1))
