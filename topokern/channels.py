@@ -113,6 +113,7 @@ def _all_alike(items: Sequence[Array]) -> bool:
     first = np.sort(items[0], axis=0)
     rounding = 1e-10 * np.abs(first).max(initial=0)
     return all(
-        item.shape == first.shape and np.abs(np.sort(item, axis=0) - first).max(initial=0) <= rounding
+        item.shape == first.shape
+        and np.abs(np.sort(item, axis=0) - first).max(initial=0) <= rounding
         for item in items
     )

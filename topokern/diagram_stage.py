@@ -131,7 +131,9 @@ def calibrate(settings: Settings, data: Dataset, seed: int) -> DiagramStage:
     }
     if data.kind == "diagrams":
         if settings.preprocess or keeps_clouds:
-            raise InputError("diagrams have no points, so no preprocess step or cloud kernel applies")
+            raise InputError(
+                "diagrams have no points, so no preprocess step or cloud kernel applies"
+            )
         top = _top_degree(settings, max(map(len, data.shapes)) - 1)
         return DiagramStage(preprocess=(), filtration=None, max_degree=top, **common)
 

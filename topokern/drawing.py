@@ -25,7 +25,9 @@ def new_figure(width: float, height: float) -> Figure:
 def embedding(outcome: Outcome, ax: Any) -> None:
     eigenvalues, vectors = np.linalg.eigh(centred(outcome.sample_gram))
     variances = np.append(np.maximum(eigenvalues[::-1], 0), 0.0)
-    places = np.column_stack([vectors[:, ::-1], np.zeros(len(vectors))])[:, :2] * variances[:2] ** 0.5
+    places = (
+        np.column_stack([vectors[:, ::-1], np.zeros(len(vectors))])[:, :2] * variances[:2] ** 0.5
+    )
     labels = _sample_labels(outcome)
     for cluster in range(outcome.result.n_clusters):
         marker = _MARKERS[cluster // 10 % len(_MARKERS)]

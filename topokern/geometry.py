@@ -6,7 +6,9 @@ from numpy.typing import NDArray
 from topokern.types import Array, Labels
 
 
-def squared_distances(block: Array, rows: Array | None = None, columns: Array | None = None) -> Array:
+def squared_distances(
+    block: Array, rows: Array | None = None, columns: Array | None = None
+) -> Array:
     """Squared feature-space distances. A block that is no Gram matrix needs both sides' k(x, x)."""
     if rows is None or columns is None:
         rows = columns = block.diagonal()

@@ -70,7 +70,9 @@ class Model:
         nearest = np.concatenate([self.centroids.nearest(block) for block in blocks])
         # Only k-means leaves every training item with its nearest centroid.
         known = dict(zip(map(_content, self.kernel.references), self.reference_labels, strict=True))
-        return np.array([known.get(_content(s), c) for s, c in zip(summaries, nearest, strict=True)])
+        return np.array(
+            [known.get(_content(s), c) for s, c in zip(summaries, nearest, strict=True)]
+        )
 
     def squared_distances(self, summaries: Sequence[Summary], runtime: Runtime) -> Array:
         """(item, cluster) squared distances to the centroids."""

@@ -139,7 +139,9 @@ def _outcome(document: _Document, arrays: dict[str, Any]) -> Outcome:
     model = Model(
         document.stage,
         document.seed,
-        CombinedKernel(document.channels, arrays["weights"], document.settings.combiner, references),
+        CombinedKernel(
+            document.channels, arrays["weights"], document.settings.combiner, references
+        ),
         Centroids(arrays["coefficients"], arrays["squared_norms"]),
         arrays["reference_labels"],
     )
@@ -148,7 +150,12 @@ def _outcome(document: _Document, arrays: dict[str, Any]) -> Outcome:
         for c in range(n_clusters)
     ]
     return Outcome(
-        document.settings, model, document.result, arrays["sample"], arrays["sample_gram"], portraits
+        document.settings,
+        model,
+        document.result,
+        arrays["sample"],
+        arrays["sample_gram"],
+        portraits,
     )
 
 

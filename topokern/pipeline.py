@@ -163,7 +163,9 @@ def _choose(
         # A cluster of fewer than three items cannot be told from chance.
         most = min(settings.max_clusters, distinct, max(2, len(problem.grams[0]) // 3))
         if most > 1:
-            return choose_n_clusters(range(2, most + 1), settings.selector, problem, runtime.progress)
+            return choose_n_clusters(
+                range(2, most + 1), settings.selector, problem, runtime.progress
+            )
         count = 1
     runtime.progress("choosing weights", 0, 1)
     if isinstance(settings.clustering, DiagramClustering):

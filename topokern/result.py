@@ -7,13 +7,12 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict
 
 from topokern import __version__
 from topokern.errors import InputError
 from topokern.files import write_output
 from topokern.scores import adjusted_rand
-from topokern.validation import problems
 
 FORMAT = 1
 

@@ -26,7 +26,9 @@ def check_kernel(
     """
     base = resolve(Kernel, kernel)
     rng = np.random.default_rng(seed)
-    sample = [np.array(x, dtype=np.float64) for x in (_sample(base, rng) if items is None else items)]
+    sample = [
+        np.array(x, dtype=np.float64) for x in (_sample(base, rng) if items is None else items)
+    ]
     checks: list[tuple[str, Callable[[Kernel, list[Array]], str | None]]] = [
         ("untouched inputs", _inputs),
         ("Gram matrix", _gram),

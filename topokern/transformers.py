@@ -50,7 +50,9 @@ class DiagramTransformer(TransformerMixin, TopokernEstimator, auto_wrap_output_k
     def fit(self, X: Any, y: Any = None) -> Self:
         """Choose the filtration, the sample size and any delay embedding."""
         self._seed = as_seed(self.random_state)
-        self._stage = diagram_stage.calibrate(self._settings(), as_dataset(X, self.kind), self._seed)
+        self._stage = diagram_stage.calibrate(
+            self._settings(), as_dataset(X, self.kind), self._seed
+        )
         self.max_degree_ = self._stage.max_degree
         return self
 

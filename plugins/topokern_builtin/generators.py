@@ -34,7 +34,9 @@ class ClassSampler(Generator):
         counts = (counts,) * len(classes) if isinstance(counts, int) else counts
         if len(counts) != len(classes):
             raise InputError(f"n_per_class has {len(counts)} counts for {len(classes)} classes")
-        limits.MEMORY.check(sum(counts) * (24 * self.size() + 300), "Generate fewer items or points")
+        limits.MEMORY.check(
+            sum(counts) * (24 * self.size() + 300), "Generate fewer items or points"
+        )
         drawn = [(label, k) for label, n in zip(classes, counts, strict=True) for k in range(n)]
         return Dataset(
             items=[classes[label](rng) for label, _ in drawn],

@@ -56,7 +56,12 @@ def cluster(
 
 
 def predict(
-    path: Path, paths: list[str], reading: Reading, running: Running, out: Path | None, as_json: bool
+    path: Path,
+    paths: list[str],
+    reading: Reading,
+    running: Running,
+    out: Path | None,
+    as_json: bool,
 ) -> None:
     with context.runtime_for(running) as runtime:
         model = model_file.load(path).model
@@ -65,7 +70,11 @@ def predict(
         data = context.read(paths, replace(reading, kind=model.stage.kind), runtime)
         context.prepare_folder(out)
         labels = model.predict(model.summarise(data, runtime), runtime)
-    answer: dict[str, Any] = {"names": data.names, "labels": labels.tolist(), "skipped": data.skipped}
+    answer: dict[str, Any] = {
+        "names": data.names,
+        "labels": labels.tolist(),
+        "skipped": data.skipped,
+    }
     if data.labels:
         answer["ari"] = adjusted_rand(np.array(data.labels), labels)
     rows = [[name, str(label)] for name, label in zip(data.names, labels, strict=True)]
@@ -74,7 +83,9 @@ def predict(
         print(json.dumps(answer))
     else:
         score = f"ARI {answer['ari']:.3f} against the true labels." if data.labels else ""
-        context.show(terminal.table(Grid(data.describe(), ["item", "cluster"], rows, range(1, 2), score)))
+        context.show(
+            terminal.table(Grid(data.describe(), ["item", "cluster"], rows, range(1, 2), score))
+        )
     if out:
         write_csv(out / "predictions.csv", ["name", "cluster"], rows)
         context.tell([f"Wrote predictions.csv to {out}"])

@@ -113,9 +113,7 @@ def run(
 def reproduce(
     study: Annotated[str, typer.Argument(help="signals, cst, shapes or planted.", metavar="STUDY")],
     *,
-    data: Annotated[
-        Path | None, flag(help="The folder of poses, for shapes.", value="DIR")
-    ] = None,
+    data: Annotated[Path | None, flag(help="The folder of poses, for shapes.", value="DIR")] = None,
     quick: Annotated[bool, flag("--quick", help="Run fewer trials.")] = False,
     out: Out = None,
     as_json: Json = False,

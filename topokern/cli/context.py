@@ -36,7 +36,9 @@ def runtime_for(running: Running) -> Iterator[Runtime]:
         if running.scheduler:
             stack.enter_context(connect(running.scheduler))
         progress = stack.enter_context(progress_bars())
-        yield stack.enter_context(Runtime(running.n_jobs, open_store(not running.no_cache), progress))
+        yield stack.enter_context(
+            Runtime(running.n_jobs, open_store(not running.no_cache), progress)
+        )
 
 
 def read(paths: list[str], reading: Reading, runtime: Runtime) -> Dataset:

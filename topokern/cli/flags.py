@@ -38,7 +38,10 @@ class Reading:
     id_column: Annotated[Text, flag(help="Splits a long table into items.", value="COL")] = None
     label_column: Annotated[Text, flag(help="Holds the true labels.", value="COL")] = None
     layout: Annotated[
-        Text, flag(help="An item in each file, each row, or each labelled row.", value="columns|rows|ucr")
+        Text,
+        flag(
+            help="An item in each file, each row, or each labelled row.", value="columns|rows|ucr"
+        ),
     ] = None
     header: Annotated[
         int | None, flag(help="The line with the column names; 0 for none.", value="LINE")

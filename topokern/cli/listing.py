@@ -65,13 +65,20 @@ def _overview(components: list[Description]) -> list[RenderableType]:
     parts = []
     for stage in dict.fromkeys(each.stage for each in components):
         rows = [
-            [each.name, ", ".join([*each.extensions, *(p.name for p in each.parameters)]), each.package]
+            [
+                each.name,
+                ", ".join([*each.extensions, *(p.name for p in each.parameters)]),
+                each.package,
+            ]
             for each in components
             if each.stage == stage
         ]
         header = ["name", "extensions" if stage == "reader" else "parameters", "package"]
         parts.append(terminal.table(Grid(stage, header, rows)))
-    return [*parts, terminal.plain("\n'topokern plugins NAME' explains one, with its defaults.", "dim")]
+    return [
+        *parts,
+        terminal.plain("\n'topokern plugins NAME' explains one, with its defaults.", "dim"),
+    ]
 
 
 def _in_full(component: Description) -> RenderableType:
@@ -92,4 +99,6 @@ def cache(clear: bool, as_json: bool) -> None:
         facts = {"folder": str(store.folder), "entries": entries, "bytes": size}
         print(json.dumps(facts | {"capacity": store.capacity}))
     else:
-        print(f"{store.folder}\n{entries:,} entries, {size / 1e6:,.1f} of {store.capacity / 1e6:,.0f} MB")
+        print(
+            f"{store.folder}\n{entries:,} entries, {size / 1e6:,.1f} of {store.capacity / 1e6:,.0f} MB"
+        )

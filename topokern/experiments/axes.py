@@ -29,14 +29,20 @@ class Step:
 def axes_of(document: Mapping[str, Any]) -> dict[str, list[Step]]:
     """Methods come first, so that a sweep applies to each method's own components."""
     methods = [
-        Step(str(method.get("name")), {k: v for k, v in method.items() if k != "name"}, f"methods[{n}]")
+        Step(
+            str(method.get("name")),
+            {k: v for k, v in method.items() if k != "name"},
+            f"methods[{n}]",
+        )
         for n, method in enumerate(document.get("methods") or [])
     ]
     axes = {"method": methods or [Step("topokern", {}, "")]}
     sweep = flattened(document.get("sweep") or {})
     last_parts = Counter(path.rpartition(".")[2] for path in sweep)
     for name, cases in (document.get("cases") or {}).items():
-        steps = [Step(case, flattened(sets), f"cases.{name}.{case}") for case, sets in cases.items()]
+        steps = [
+            Step(case, flattened(sets), f"cases.{name}.{case}") for case, sets in cases.items()
+        ]
         _add(axes, name, steps, f"cases.{name}")
     for path, values in sweep.items():
         if not isinstance(values, list):

@@ -31,7 +31,9 @@ def read_document(path: Path) -> dict[str, Any]:
     except InputError:
         raise
     except (ValueError, yaml.YAMLError) as error:
-        raise InputError(f"is not valid {path.suffix[1:].upper()}: {' '.join(str(error).split())}") from None
+        raise InputError(
+            f"is not valid {path.suffix[1:].upper()}: {' '.join(str(error).split())}"
+        ) from None
 
 
 def plain_copy(document: Any) -> dict[str, Any]:
@@ -44,7 +46,9 @@ def plain_copy(document: Any) -> dict[str, Any]:
         nonlocal values
         values += 1
         if values % 1000 == 0:
-            limits.SPEC_BYTES.check(10 * values, "With its aliases expanded, it is too large: trim it")
+            limits.SPEC_BYTES.check(
+                10 * values, "With its aliases expanded, it is too large: trim it"
+            )
         if isinstance(value, dict | list | tuple):
             limits.SPEC_DEPTH.check(depth, _TOO_DEEP)
         if isinstance(value, dict):
@@ -73,7 +77,9 @@ class _Yaml(yaml.SafeLoader):
 
     def flatten_mapping(self, node: Any) -> None:
         super().flatten_mapping(node)
-        limits.SPEC_BYTES.check(10 * len(node.value), "With its merges expanded, it is too large: trim it")
+        limits.SPEC_BYTES.check(
+            10 * len(node.value), "With its merges expanded, it is too large: trim it"
+        )
 
 
 _Yaml.add_implicit_resolver(  # type: ignore[no-untyped-call]

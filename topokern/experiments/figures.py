@@ -52,7 +52,9 @@ def _curves(result: ExperimentResult, figure: Figure) -> drawing.Figure:
         across, means = [p.at[x] for p in points], np.array([p.mean for p in points])
         (line,) = ax.plot(across, means, marker=marker, markersize=4, label=label or figure.score)
         errors = np.array([p.std or 0 for p in points]) / np.sqrt(result.spec["trials"])
-        ax.fill_between(across, means - errors, means + errors, color=line.get_color(), alpha=0.15, lw=0)
+        ax.fill_between(
+            across, means - errors, means + errors, color=line.get_color(), alpha=0.15, lw=0
+        )
     ax.set(xlabel=x, ylabel=f"mean {figure.score}, ± standard error", title=result.spec["name"])
     ax.legend(title=", ".join(others), loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     ax.spines[["top", "right"]].set_visible(False)

@@ -114,8 +114,12 @@ def _step_errors(base: dict[str, Any], axes: dict[str, list[Step]]) -> list[str]
     names = [str(method.label) for method in methods]
     for step in itertools.chain(*others):
         for path in step.changes:
-            if path.startswith("methods.") and not path.startswith(tuple(f"methods.{n}." for n in names)):
-                errors.append(f"{step.origin}: no such method. {suggest(path.split('.')[1], names)}")
+            if path.startswith("methods.") and not path.startswith(
+                tuple(f"methods.{n}." for n in names)
+            ):
+                errors.append(
+                    f"{step.origin}: no such method. {suggest(path.split('.')[1], names)}"
+                )
     return errors
 
 
@@ -137,7 +141,9 @@ def _resolved(spec: Spec, base: dict[str, Any], methods: list[Step]) -> dict[str
         setup = Setup.model_validate(base | method.changes)
         return {"name": method.label, **setup.model_dump(mode="json", exclude={"data", "planted"})}
 
-    rest = spec.model_dump(mode="json", exclude={*Settings.model_fields, "methods", "sweep", "cases"})
+    rest = spec.model_dump(
+        mode="json", exclude={*Settings.model_fields, "methods", "sweep", "cases"}
+    )
     return rest | {
         "quick": {},
         "methods": [full(method) for method in methods],

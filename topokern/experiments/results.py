@@ -114,7 +114,9 @@ def summarise(
         at = dict(zip(plan.axes, point, strict=True))
         std = float(np.std(found, ddof=1)) if len(found) > 1 else None
         published = _published(plan, score, at)
-        summary.append(Average(at=at, score=score, mean=np.mean(found), std=std, published=published))
+        summary.append(
+            Average(at=at, score=score, mean=np.mean(found), std=std, published=published)
+        )
     return ExperimentResult(
         spec=resolved,
         axes=plan.axes,

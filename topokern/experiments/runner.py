@@ -65,7 +65,9 @@ def _check_against_data(plan: Plan, seed: int) -> dict[str, Dataset]:
             loaded[_data_key(each)] = trials.data_for(each.setup.data, seed)
         data, planted = loaded[_data_key(each)], each.setup.planted
         try:
-            channels = [c.name for c in pipeline.prepare(each.setup, data, data.labels, seed).channels]
+            channels = [
+                c.name for c in pipeline.prepare(each.setup, data, data.labels, seed).channels
+            ]
             if planted not in (None, *channels):
                 raise InputError(f"planted: no channel {planted!r}. {suggest(planted, channels)}")
         except InputError as error:
@@ -105,7 +107,9 @@ def _on_generated(plan: Plan, seeds: list[int], runtime: Runtime) -> Iterator[Sc
     workers = runtime.workers if len(jobs) == 1 and not remote else 1
     store = NoStore() if remote else runtime.store
     tasks = (Task(f"trial {trial}", (runs, seeds[trial], workers, store)) for runs, trial in jobs)
-    results = runtime.map(trials.generated_trial, tasks, stage="trials", total=len(jobs), threads=False)
+    results = runtime.map(
+        trials.generated_trial, tasks, stage="trials", total=len(jobs), threads=False
+    )
     for (runs, trial), scores in zip(jobs, results, strict=True):
         for each, values in zip(runs, scores, strict=True):
             yield Scored(at=each.at, trial=trial, scores=values)

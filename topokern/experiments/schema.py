@@ -1,6 +1,6 @@
 """The keys of a spec."""
 
-from typing import Annotated, Any, Literal, Self, TypeAlias, get_args
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import (
     AfterValidator,
@@ -97,7 +97,9 @@ class Spec(Setup):
     trials: PositiveInt = 1
     seed: NonNegativeInt = 0
     scores: list[Score] | None = Field(default=None, min_length=1)
-    columns: str | None = Field(default=None, description="The axis that heads the table's columns.")
+    columns: str | None = Field(
+        default=None, description="The axis that heads the table's columns."
+    )
     published: list[Published] = []
     figures: list[Figure] = []
     quick: dict[str, Any] = Field(default={}, description="Keys that --quick replaces.")

@@ -9,7 +9,9 @@ from topokern.errors import InputError
 from topokern.experiments.document import plain_copy, read_document
 from topokern.experiments.paths import flattened
 from topokern.experiments.plan import Plan, make_plan
+from topokern.experiments.schema import FORMAT
 from topokern.local_plugins import register
+from topokern.result import check_format
 
 _FILE_KEYS = ("data.path", "data.labels")
 
@@ -32,6 +34,8 @@ def open_spec(
 def _plan(
     document: dict[str, Any], folder: Path, data: str | os.PathLike[str] | None, quick: bool
 ) -> Plan:
+    if isinstance(document.get("format"), int):
+        check_format(document, FORMAT, "spec")
     if quick and isinstance(document.get("quick", {}), dict):
         document |= document.get("quick") or {"trials": 1}
     _anchor_paths(document, folder)

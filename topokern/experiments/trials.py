@@ -35,7 +35,9 @@ def describe(run: Run) -> str:
     return ", ".join(f"{axis} {value}" for axis, value in run.at.items())
 
 
-def generated_trial(runs: list[Run], seed: int, workers: int, store: Store) -> list[dict[str, float]]:
+def generated_trial(
+    runs: list[Run], seed: int, workers: int, store: Store
+) -> list[dict[str, float]]:
     """Score runs that share a generator, on one draw of it."""
     with Runtime(workers, MemoryStore(store)) as runtime:
         data = data_for(runs[0].setup.data, seed)

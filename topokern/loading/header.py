@@ -45,7 +45,9 @@ def find_header(rows: list[Row], comments: list[Row], width: int, numeric: list[
         start = candidates[-1] + 1
         return Head(rows[chosen].cells, start, [*rows[:chosen], *rows[chosen + 1 : start]])
     start = 0
-    while start < clean and _is_title(rows[start], width, len(rows) - clean, numbers_in(rows[start])):
+    while start < clean and _is_title(
+        rows[start], width, len(rows) - clean, numbers_in(rows[start])
+    ):
         start += 1
     named = comments and len(comments[-1].cells) == width and could_name(comments[-1])
     return Head(comments[-1].cells if named else None, start, rows[:start])

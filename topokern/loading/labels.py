@@ -30,7 +30,9 @@ def _match(source: Source, names: list[str], wanted: int | str | None) -> list[s
         raise InputError(f"no column holds the items' names, such as {names[0]!r}")
 
     def reach(column: int) -> int:
-        return len({_key(row.cells[column]) for row in rows if column < len(row.cells)} & set(items))
+        return len(
+            {_key(row.cells[column]) for row in rows if column < len(row.cells)} & set(items)
+        )
 
     name_column = max(hits, key=reach)
     body = [r for r in rows if name_column < len(r.cells) and _key(r.cells[name_column]) in items]

@@ -166,7 +166,9 @@ def _read(
     except InputError:
         raise
     except Exception as error:
-        raise InputError(f"reader {reader.name!r} failed: {type(error).__name__}: {error}") from error
+        raise InputError(
+            f"reader {reader.name!r} failed: {type(error).__name__}: {error}"
+        ) from error
     return source, [item._replace(kind=_final_kind(item.kind, options.kind)) for item in found]
 
 

@@ -48,7 +48,9 @@ class Source:
     def text(self) -> str:
         text, note = decode(self.content, self.options.encoding)
         # A line, split into Python strings, takes about 150 bytes and 10 more for each character.
-        limits.MEMORY.check(150 * text.count("\n") + 10 * len(text), "Save it as .npy or binary PLY")
+        limits.MEMORY.check(
+            150 * text.count("\n") + 10 * len(text), "Save it as .npy or binary PLY"
+        )
         if note:
             self.note(note)
         return text

@@ -54,14 +54,22 @@ class Table:
         names, body = head.names, rows[head.start :]
         if not body:
             raise InputError("has a header but no rows")
-        if len(body) > 1 and _TOTALS.fullmatch(body[-1].cells[0]) and body[-2].cells[0] != body[-1].cells[0]:
-            raise InputError(f"line {body[-1].line}: {body[-1].cells[0]!r} is a summary row; delete it")
+        if (
+            len(body) > 1
+            and _TOTALS.fullmatch(body[-1].cells[0])
+            and body[-2].cells[0] != body[-1].cells[0]
+        ):
+            raise InputError(
+                f"line {body[-1].line}: {body[-1].cells[0]!r} is a summary row; delete it"
+            )
         if names is not None:
             # R leaves the name of its row names out.
             names = [""] * (len(names) == width - 1) + [clean_name(name) for name in names]
             width = max(width, len(names))
             names += [""] * (width - len(names))
-        return cls(names, body, width, numeric, head.ignored, options.decimal, split.delimiter == ";")
+        return cls(
+            names, body, width, numeric, head.ignored, options.decimal, split.delimiter == ";"
+        )
 
     def find(self, column: int | str, option: str) -> int:
         """The position of a column that the user named or numbered."""
@@ -71,7 +79,9 @@ class Table:
             return int(wanted) - 1
         if wanted in names:
             return names.index(wanted)
-        choices = suggest(column, self.names) if self.names else f"It has {self.width} and no header"
+        choices = (
+            suggest(column, self.names) if self.names else f"It has {self.width} and no header"
+        )
         raise InputError(f"has no column {column!r}, which {option} names. {choices}")
 
     def describe(self, column: int) -> str:

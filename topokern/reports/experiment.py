@@ -85,4 +85,7 @@ def _recovery(suffix: str, recovery: Recovery) -> list[Grid]:
         title = f"{name} confusion{suffix}: diagonal mass {confusion.diagonal_mass:.3f}{published}"
         found.append(Grid(title, ["planted", *channels], rows, range(1, len(channels) + 1)))
     verdicts = [[name, "yes" if holds else "no"] for name, holds in recovery.consistent.items()]
-    return [*found, Grid(f"Consistency{suffix}", ["planted", "has the top weight and alignment"], verdicts)]
+    return [
+        *found,
+        Grid(f"Consistency{suffix}", ["planted", "has the top weight and alignment"], verdicts),
+    ]

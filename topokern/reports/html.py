@@ -38,7 +38,10 @@ def summary(result: Result) -> str:
 def write_report(outcome: Outcome, path: str | os.PathLike[str]) -> None:
     result = outcome.result
     overview = [
-        (drawing.embedding, "The items along the kernel's two main axes. Rings mark representatives."),
+        (
+            drawing.embedding,
+            "The items along the kernel's two main axes. Rings mark representatives.",
+        ),
         (drawing.gram, "The kernel's value for each two items, in order of cluster."),
         (drawing.weights, "Each channel's share of the kernel."),
     ]

@@ -26,7 +26,9 @@ class Grid:
 
 def component(spec: Mapping[str, Any], digits: int = 3) -> str:
     """``name(parameter=value, ...)``, less the parameters that are unset."""
-    given = {key: value for key, value in spec.items() if key != "name" and value not in (None, [], ())}
+    given = {
+        key: value for key, value in spec.items() if key != "name" and value not in (None, [], ())
+    }
     return str(spec["name"]) + (f"({short(given, digits)[1:-1]})" if given else "")
 
 

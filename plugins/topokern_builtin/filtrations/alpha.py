@@ -38,7 +38,9 @@ class Alpha(MetricFiltration):
 
         cloud, scale = normalised_cloud(item)
         # The "fast" precision gives wild values on nearly flat clouds.
-        tree = gudhi.AlphaComplex(points=_in_own_span(cloud), precision="safe").create_simplex_tree()
+        tree = gudhi.AlphaComplex(
+            points=_in_own_span(cloud), precision="safe"
+        ).create_simplex_tree()
         tree.prune_above_dimension(max_degree + 1)
         tree.compute_persistence(2, persistence_dim_max=tree.dimension() <= max_degree)
         squared_radii = map(tree.persistence_intervals_in_dimension, range(max_degree + 1))

@@ -30,7 +30,9 @@ class MetricFiltration(Filtration):
             bars = np.asarray(bars, dtype=np.float64).reshape(-1, 2)
             real = (bars[:, 0] < bars[:, 1] * (1 - _SHORTEST_BAR)) & (bars[:, 1] > _SMALLEST_DEATH)
             bars = bars[real]
-            bars = bars[np.lexsort(bars.T[::-1])] * (scale if self.unit == "diameter" else scale / 2)
+            bars = bars[np.lexsort(bars.T[::-1])] * (
+                scale if self.unit == "diameter" else scale / 2
+            )
             cleaned.append(bars**2 if self.unit == "squared_radius" else bars)
         return cleaned
 

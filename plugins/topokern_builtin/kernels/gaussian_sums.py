@@ -64,7 +64,9 @@ class WeightedGaussian(DistanceKernel):
 
     def distances(self, left: Sequence[Array], right: Sequence[Array]) -> Array:
         own = [[self._product(bars, bars) for bars in side] for side in (left, right)]
-        return np.asarray(np.maximum(np.add.outer(*own) - 2 * pairwise(self._product, left, right), 0))
+        return np.asarray(
+            np.maximum(np.add.outer(*own) - 2 * pairwise(self._product, left, right), 0)
+        )
 
     def _product(self, first: Diagram, second: Diagram) -> float:
         assert self.sigma is not None

@@ -41,7 +41,10 @@ class SlicedWasserstein(DistanceKernel):
             return _tile(left, right, _directions(self.n_directions))
         rows, columns = range(0, len(left), size), range(0, len(right), size)
         return np.block(
-            [[self.distances(left[i : i + size], right[j : j + size]) for j in columns] for i in rows]
+            [
+                [self.distances(left[i : i + size], right[j : j + size]) for j in columns]
+                for i in rows
+            ]
         )
 
 

@@ -53,7 +53,8 @@ class UniformNoise(NumpyStep):
 
     level: NonNegativeFloat = Field(default=1.0, description="The width of the interval.")
     keep_flat: tuple[NonNegativeInt, ...] = Field(
-        default=(), description="Columns, from 0, that get no noise in items where they are constant."
+        default=(),
+        description="Columns, from 0, that get no noise in items where they are constant.",
     )
 
     def apply(self, item: Array, kind: Kind, rng: np.random.Generator) -> Array:

@@ -57,7 +57,10 @@ class Npz(Reader):
             if values is not None and values.size != len(found):
                 source.note(f"its {values.size} {field}s do not fit its {len(found)} items")
             elif values is not None:
-                texts = [v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in values.flat]
+                texts = [
+                    v.decode(errors="replace") if isinstance(v, bytes) else str(v)
+                    for v in values.flat
+                ]
                 found = [f._replace(**{field: text}) for f, text in zip(found, texts, strict=True)]  # type: ignore[arg-type]
         return found
 

@@ -98,7 +98,9 @@ def _unnamed_axes(source: Source, table: Table, free: list[int], kind: Kind) -> 
         for column in table.numeric
         if column in free
         and not is_bookkeeping(names[column])
-        and not (kind == "cloud" and (_ATTRIBUTE.fullmatch(names[column]) or names[column] in colours))
+        and not (
+            kind == "cloud" and (_ATTRIBUTE.fullmatch(names[column]) or names[column] in colours)
+        )
         and not (column == 0 and table.names and not table.names[0])
     ]
     if len(chosen) < 2 or len(table.rows) < 3:

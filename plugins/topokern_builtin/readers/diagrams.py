@@ -45,7 +45,9 @@ def bars_of(table: Table) -> Array:
             f"line {table.rows[int(wrong.argmax())].line}: the death is missing or before the "
             "birth. With no header, the columns are degree, birth and death"
         )
-    return np.column_stack([bars, np.zeros(len(bars)) if degree is None else _degrees(table, degree)])
+    return np.column_stack(
+        [bars, np.zeros(len(bars)) if degree is None else _degrees(table, degree)]
+    )
 
 
 def _degrees(table: Table, column: int) -> list[int]:

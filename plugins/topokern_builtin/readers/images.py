@@ -23,7 +23,10 @@ class Picture(Reader):
 
         stream = io.BytesIO(source.content)
         try:
-            with warnings.catch_warnings(action="ignore"), Image.open(stream, formats=_FORMATS) as image:
+            with (
+                warnings.catch_warnings(action="ignore"),
+                Image.open(stream, formats=_FORMATS) as image,
+            ):
                 count = getattr(image, "n_frames", 1) if image.format == "TIFF" else 1
                 limits.POINTS.check(image.width * image.height * count, "Scale the image down")
                 frames = ImageSequence.Iterator(image) if count > 1 else [image]

@@ -29,7 +29,9 @@ def matrix_of(source: Source) -> Array:
         half = "lower" if lengths == rising else "upper"
         ends = np.array([row[-1 if half == "lower" else 0] for row in rows])
         is_correlation = (ends == 1).all() and np.abs(values).max() <= 1
-        if count > 1 and (not ends.any() or (is_correlation and "distance" not in source.extension)):
+        if count > 1 and (
+            not ends.any() or (is_correlation and "distance" not in source.extension)
+        ):
             return _filled(values, count, half, with_diagonal=True)
     elif half is None and (count == 1 or max(lengths) == 1):
         raise InputError("is a flat list of distances; set --triangle to lower or upper")
@@ -48,7 +50,9 @@ def matrix_of(source: Source) -> Array:
 def _filled(values: Array, side: int, half: str, *, with_diagonal: bool) -> Array:
     limits.MEMORY.check(40 * side**2, "Use fewer points")
     matrix, offset = np.zeros((side, side)), int(not with_diagonal)
-    rows, columns = np.tril_indices(side, -offset) if half == "lower" else np.triu_indices(side, offset)
+    rows, columns = (
+        np.tril_indices(side, -offset) if half == "lower" else np.triu_indices(side, offset)
+    )
     matrix[rows, columns] = matrix[columns, rows] = values
     return matrix
 

@@ -68,7 +68,9 @@ class Off(Reader):
                 dimension = dimension or _plain_dimension(source, number, width, has_extras)
             if len(words) < dimension or (len(words) != width and not has_extras):
                 expected = max(width, dimension)
-                raise InputError(f"line {number}: has {len(words)} values for a vertex's {expected}")
+                raise InputError(
+                    f"line {number}: has {len(words)} values for a vertex's {expected}"
+                )
             cells += words[:dimension]
             numbers.append(number)
         if len(numbers) < n_vertices:

@@ -81,7 +81,9 @@ def _header(lines: list[str]) -> tuple[str, list[_Element]]:
             ):
                 elements[-1].properties.append((name, _TYPES[kind], _TYPES[length]))
             case ["format" | "element" | "property", *_]:
-                raise InputError(f"line {number}: {line.strip()!r:.60} is not valid in a PLY header")
+                raise InputError(
+                    f"line {number}: {line.strip()!r:.60} is not valid in a PLY header"
+                )
     raise InputError("is cut short: its header has no end_header line")
 
 
@@ -109,7 +111,9 @@ def _text_vertices(source: Source, lines: list[str], elements: list[_Element]) -
 
 def _binary_vertices(content: bytes, offset: int, order: str, elements: list[_Element]) -> Array:
     def least_bytes(element: _Element) -> int:
-        return element.count * sum(int((length or kind)[1]) for _, kind, length in element.properties)
+        return element.count * sum(
+            int((length or kind)[1]) for _, kind, length in element.properties
+        )
 
     if offset + sum(map(least_bytes, elements)) > len(content):
         raise InputError("is cut short: it has too few bytes for what its header declares")
@@ -130,7 +134,9 @@ def _binary_vertices(content: bytes, offset: int, order: str, elements: list[_El
                 first = offset - least_bytes(element) + sum(sizes[:axis]) * bool(element.count)
                 columns.append(np.ndarray(element.count, kind, content, first, sum(sizes)))
             else:
-                columns.append(np.array([np.frombuffer(content, kind, 1, s[axis])[0] for s in starts]))
+                columns.append(
+                    np.array([np.frombuffer(content, kind, 1, s[axis])[0] for s in starts])
+                )
         return np.column_stack(columns)
     raise AssertionError("the header has a vertex element")
 

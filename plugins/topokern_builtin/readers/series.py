@@ -101,7 +101,14 @@ def series_in_rows(source: Source, table: Table, label_first: bool) -> list[Foun
     for k, row in enumerate(table.rows):
         values = _unpadded(table.row_numbers(row._replace(cells=row.cells[:stop]), start), row.line)
         name = f"series {k}" if ids is None or ids >= len(row.cells) else row.cells[ids]
-        found.append(Found(values, "series", name if len(table.rows) > 1 else None, labels and labels[k] or None))
+        found.append(
+            Found(
+                values,
+                "series",
+                name if len(table.rows) > 1 else None,
+                (labels and labels[k]) or None,
+            )
+        )
     return found
 
 

@@ -101,5 +101,7 @@ def _split(
 def _texts(table: Table, column: int) -> list[str]:
     cells = [unicodedata.normalize("NFC", cell).strip("\0") for cell in table.cells(column)]
     if "" in cells:
-        raise InputError(f"line {table.rows[cells.index('')].line}: {table.describe(column)} is empty")
+        raise InputError(
+            f"line {table.rows[cells.index('')].line}: {table.describe(column)} is empty"
+        )
     return cells
