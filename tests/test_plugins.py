@@ -129,7 +129,8 @@ class Count(Kernel):
     power: int = 1
 
     def block(self, left, right):
-        return np.outer(*([np.diff(bars).sum() ** self.power for bars in side] for side in (left, right)))
+        totals = ([np.diff(bars).sum() for bars in side] for side in (left, right))
+        return np.outer(*totals) ** self.power
 
 @hookimpl
 def {hook}():

@@ -61,6 +61,6 @@ def test_each_pair_is_explained_by_its_own_degree(rng):
         return [np.array([[0, length + 0.02 * rng.normal()]]) for length in (first, second)]
 
     items = [item(*lengths) for lengths in ((1, 1), (2, 1), (1, 2)) for _ in range(6)]
-    result = tk.TopologicalKMeans(3, random_state=0).fit(items).result_
+    result = tk.TopologicalKMeans(3, selector="equal", random_state=0).fit(items).result_
     channels = {pair.clusters: pair.channel for pair in result.separations}
     assert (channels[0, 1], channels[0, 2]) == ("H0", "H1")

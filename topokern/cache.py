@@ -109,7 +109,7 @@ class DiskCache:
             path.unlink(missing_ok=True)
 
     def _trim(self) -> int:
-        """Drop the least recently used entries, and return the bytes to write before looking again."""
+        """Drop the least recently used entries. Return the bytes to write before the next trim."""
         entries = sorted(self._entries())
         total = sum(size for _, size, _ in entries)
         if total > self.capacity:

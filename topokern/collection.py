@@ -50,7 +50,7 @@ def _values_and_names(items: Any) -> tuple[Sequence[Any], list[str]]:
     if not isinstance(items, Iterable):
         raise InputError(f"the items must be a list of arrays; got {items!r:.60}")
     if hasattr(items, "columns"):
-        items = items.to_numpy()
+        items = np.asarray(items)
     values = items if isinstance(items, Sequence | np.ndarray) else list(items)
     return values, [f"item {position}" for position in range(len(values))]  # type: ignore[return-value]
 

@@ -26,7 +26,7 @@ def item_confidence(fit: Fit, diagonal: Array) -> tuple[Array, Labels]:
 
 
 def stabilities(fit: Fit) -> list[float | None]:
-    """Each cluster's mean overlap with its best match in clusterings of subsamples (Hennig, 2007)."""
+    """Each cluster's mean overlap with its best match among subsamples' (Hennig, 2007)."""
     problem, labels = fit.problem, fit.labels[fit.sample]
     size = int(_KEPT_SHARE * len(labels))
     if size < problem.n_clusters or isinstance(problem.clustering, DiagramClustering):

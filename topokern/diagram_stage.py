@@ -63,6 +63,7 @@ class DiagramStage(StrictModel):
     def run(self, data: Dataset, seed: int, runtime: Runtime) -> list[Summary]:
         """Reduce each item to its summary, holding only a few items at a time."""
         self._check_alike(data)
+        found: Iterator[list[Array]]
         if self.filtration is None:
             found = (cast(Diagrams, item) for item in data.items)
         else:

@@ -160,7 +160,10 @@ def _cloud(points: Array, ax: Any, colour: Any) -> None:
     """Seen along its thinnest axis, with nearer points larger."""
     points = points - points.mean(axis=0)
     if points.shape[1] > 2:
-        points = points @ np.linalg.svd(points, full_matrices=False)[2].T
+        axes = np.linalg.svd(points, full_matrices=False)[2]
+        # Each axis points along its nearest coordinate, so that up tends to stay up.
+        signs = np.sign(axes[np.arange(len(axes)), np.abs(axes).argmax(axis=1)])
+        points = points @ axes.T * signs
     x, y, depth = np.pad(points, ((0, 0), (0, 2))).T[:3]
     nearness = 0.5 + depth / (np.ptp(x) or 1)
     ax.scatter(x, y, s=np.clip(2500 / len(x), 2, 16) * nearness.clip(0.1) * 1.6, color=colour, lw=0)

@@ -1,4 +1,4 @@
-"""Writes files so that a reader, or a crash, sees the old content or the new and nothing between."""
+"""Writes files so that a reader, or a crash, sees either the old content or the new."""
 
 import csv
 import io

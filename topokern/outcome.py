@@ -102,7 +102,7 @@ def _result(settings: Settings, data: Dataset, fit: Fit) -> Result:
 def _chosen_settings(settings: Settings, fit: Fit) -> dict[str, Any]:
     landmarks = len(fit.references) if len(fit.references) < len(fit.labels) else None
     return {
-        **fit.model.stage.model_dump(exclude={"width", "keeps_clouds"}),
+        **fit.model.stage.model_dump(mode="json", exclude={"width", "keeps_clouds"}),
         **settings.model_dump(include={"combiner", "selector", "clustering"}),
         "n_landmarks": landmarks,
         "random_state": fit.model.seed,

@@ -82,7 +82,7 @@ def fit(
     summaries = stage.run(data, seed, runtime)
     compared = [summaries[i] for i in references]
     channels, grams = zip(*(channel.fit(compared, runtime) for channel in planned), strict=True)
-    distinct = count_distinct(sum(gram / (np.abs(gram).max() or 1) for gram in grams))
+    distinct = count_distinct(np.asarray(sum(g / (np.abs(g).max() or 1) for g in grams)))
     _check_count(settings, distinct, "items with distinct diagrams")
 
     whole = WeightProblem(
@@ -129,9 +129,10 @@ def _classes(settings: Settings, truth: Sequence[object] | None, count: int) -> 
         raise InputError(
             f"selector {settings.selector.name!r} needs true labels: subfolders, a label file, or y"
         )
-    if np.shape(truth) != (count,):
-        raise InputError(f"there are {count} items, but the labels have shape {np.shape(truth)}")
-    return np.unique([str(label) for label in truth], return_inverse=True)[1]
+    labels = np.asarray(truth, dtype=str)
+    if labels.shape != (count,):
+        raise InputError(f"there are {count} items, but the labels have shape {labels.shape}")
+    return np.unique(labels, return_inverse=True)[1]
 
 
 def _check_count(settings: Settings, available: int, noun: str) -> None:

@@ -1,4 +1,4 @@
-"""The report's pictures as matplotlib functions. Each draws on ``ax``, or on new axes, and returns it."""
+"""The report's pictures. Each function draws on ``ax``, or on new axes, and returns them."""
 
 from collections.abc import Callable
 from typing import Any

@@ -13,7 +13,7 @@ from topokern.validation import problems
 
 
 def load_result(path: str | os.PathLike[str]) -> Result | ExperimentResult:
-    """Open the ``result.json`` of a clustering or an experiment, from this or an earlier release."""
+    """Open the ``result.json`` of a clustering or an experiment, of any release up to this."""
     try:
         stored = json.loads(Path(path).read_bytes())
         check_format(stored, FORMAT, "result")

@@ -2,18 +2,21 @@
 
 import numpy as np
 
+from topokern.gaps import separated_pairs
 from topokern.geometry import centred, isolated, memberships, squared_distances, unsaturated
 from topokern.types import Array, Labels
 
 _WEAKEST_CONTRAST = 0.01
 _FULL_SUPPORT = 4
+_WITHOUT_GAPS = 0.8
 
 
 def partition_score(gram: Array, labels: Labels) -> float:
     """How well a kernel supports a partition, from 0 to 1, with no use of true labels.
 
     It is the kernel's alignment with the partition, times the evenness of the K − 1 contrasts
-    between the clusters, times their support. docs/selector.md gives the reason for each factor.
+    between the clusters, times their support, and less if gaps do not part them all.
+    docs/selector.md gives the reason for each factor.
     """
     if labels.max() < 1 or len(labels) < 4:
         return 0.0
@@ -26,7 +29,9 @@ def partition_score(gram: Array, labels: Labels) -> float:
     contrasts = np.linalg.eigvalsh(between)[1:]
     contrasts = np.maximum(contrasts, _WEAKEST_CONTRAST * contrasts[-1])
     evenness = _geometric_mean(contrasts) / contrasts.mean()
-    return float(np.trace(between) / (sizes[0] * sizes[1]) * evenness * _support(gram, members))
+    gaps = 1.0 if separated_pairs(gram, labels).all() else _WITHOUT_GAPS
+    aligned = np.trace(between) / (sizes[0] * sizes[1])
+    return float(aligned * evenness * _support(gram, members) * gaps)
 
 
 def _support(gram: Array, members: Array) -> float:

@@ -26,14 +26,19 @@ LISTS = ("preprocess", "diagram_filter", "kernels")
 """The settings that take one component or a list."""
 
 
+def _by_name(name: str) -> Any:
+    """A default that validation turns into a component."""
+    return Field(default=name)
+
+
 class Implied(StrictModel):
     """The steps that a run adds by itself where the items call for them."""
 
     model_config = ConfigDict(validate_default=True)
 
-    embedding: Annotated[Preprocessor, Resolved()] = Field(default="takens")
-    subsample: Annotated[Preprocessor, Resolved()] = Field(default="subsample")
-    infinite_bars: Annotated[DiagramFilter, Resolved()] = Field(default="infinite_bars")
+    embedding: Annotated[Preprocessor, Resolved()] = _by_name("takens")
+    subsample: Annotated[Preprocessor, Resolved()] = _by_name("subsample")
+    infinite_bars: Annotated[DiagramFilter, Resolved()] = _by_name("infinite_bars")
 
 
 class Settings(StrictModel):
@@ -45,13 +50,13 @@ class Settings(StrictModel):
     max_clusters: AtLeastTwo = 10
     preprocess: tuple[Annotated[Preprocessor, Resolved()], ...] = ()
     max_points: AtLeastTwo | Literal["auto", "all"] = "auto"
-    filtration: Annotated[Filtration, Resolved()] = Field(default="auto")
+    filtration: Annotated[Filtration, Resolved()] = _by_name("auto")
     max_degree: Annotated[NonNegativeInt, Field(le=MAX_DEGREE)] | None = None
     diagram_filter: tuple[Annotated[DiagramFilter, Resolved()], ...] = ()
     kernels: tuple[Annotated[Kernel, Resolved()], ...] = ()
-    combiner: Annotated[Combiner, Resolved()] = Field(default="convex")
-    selector: Annotated[Selector, Resolved()] = Field(default="auto")
-    clustering: Annotated[Clustering, Resolved()] = Field(default="kernel_kmeans")
+    combiner: Annotated[Combiner, Resolved()] = _by_name("convex")
+    selector: Annotated[Selector, Resolved()] = _by_name("auto")
+    clustering: Annotated[Clustering, Resolved()] = _by_name("kernel_kmeans")
     n_landmarks: AtLeastTwo | Literal["auto", "all"] = "auto"
 
     # Resolved with the rest, so that a worker which is sent settings needs no registry.

@@ -69,7 +69,8 @@ def test_is_right_on_a_cpu_with_no_wide_vectors(tmp_path):
 import numpy as np, topokern as tk
 from tests.support import random_diagrams, sliced_wasserstein
 bars = random_diagrams(np.random.default_rng(0), 70, 30)
-np.testing.assert_allclose(tk.distances(bars)[69], [sliced_wasserstein(bars[69], b) for b in bars], 1e-9)
+expected = [sliced_wasserstein(bars[69], other) for other in bars]
+np.testing.assert_allclose(tk.distances(bars)[69], expected, rtol=1e-9)
 """
     generic = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "NUMBA_BOUNDSCHECK": "1"}
     done = python("-c", program, PYTHONPATH=str(ROOT), NUMBA_CACHE_DIR=str(tmp_path), **generic)
@@ -102,3 +103,15 @@ def test_bucket_sort_is_a_stable_sort(draw, rng):
 def test_bad_diagrams_are_named(bars, cause):
     with pytest.raises(tk.InputError, match=f"diagram 1: .*{cause}"):
         tk.distances([[[0, 1]], bars])
+
+
+def test_binning_gives_a_lower_bound_that_tends_to_the_distance(rng):
+    diagrams = random_diagrams(rng, 6, 50)
+    exact = np.array(by_definition(diagrams, diagrams))
+    coarse, fine = (
+        tk.distances(diagrams, kernel={"name": "binned_sliced_wasserstein", "n_bins": n_bins})
+        for n_bins in (8, 8192)
+    )
+    assert (coarse <= fine + 1e-12).all()
+    assert (fine <= exact + 1e-12).all()
+    np.testing.assert_allclose(fine, exact, rtol=1e-3)

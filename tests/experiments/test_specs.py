@@ -66,8 +66,9 @@ def test_the_resolved_spec_reruns_to_the_same_numbers_on_any_cores(write, tmp_pa
 def test_shared_stages_are_computed_once(source, clouds, write, monkeypatch):
     calls = []
     for cls, method in ((Alpha, "diagrams"), (SlicedWasserstein, "distances")):
+        original = getattr(cls, method)
 
-        def recording(*arguments, original=getattr(cls, method), method=method):
+        def recording(*arguments, original=original, method=method):
             calls.append(method)
             return original(*arguments)
 

@@ -88,6 +88,6 @@ def test_a_set_too_large_to_keep_is_read_again_on_demand(clouds, monkeypatch):
     streamed = tk.load(clouds)
     np.testing.assert_equal(tk.persistence(streamed), tk.persistence(kept))
     np.testing.assert_equal(list(streamed.items[3::2]), kept.items[3::2])
-    (clouds / streamed.names[-1]).unlink()
+    (clouds / streamed.names[-2]).unlink()
     with pytest.raises(tk.InputError, match="changed after it was loaded"):
-        streamed.items[-1]
+        streamed.items[-2]

@@ -209,11 +209,8 @@ def test_cut_and_mangled_files_give_only_clean_errors(name, write, rng):
         except tk.InputError as error:
             refused += 1
             # The loader wraps a reader's own crash in these words.
-            if (
-                "' failed: " in str(error)
-                or (name not in str(error)
-                and "long" not in name
-                and "wide" not in name)
+            if "' failed: " in str(error) or (
+                name not in str(error) and "long" not in name and "wide" not in name
             ):
                 faults.append((content, str(error)))
     assert not faults

@@ -99,7 +99,9 @@ class Running:
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the flags of each group among its parameters. Typer has no such sharing."""
     parameters = inspect.signature(command).parameters
-    groups = {name: p.annotation for name, p in parameters.items() if is_dataclass(p.annotation)}
+    groups: dict[str, Any] = {
+        name: p.annotation for name, p in parameters.items() if is_dataclass(p.annotation)
+    }
     members = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
     @functools.wraps(command)

@@ -99,6 +99,5 @@ def cache(clear: bool, as_json: bool) -> None:
         facts = {"folder": str(store.folder), "entries": entries, "bytes": size}
         print(json.dumps(facts | {"capacity": store.capacity}))
     else:
-        print(
-            f"{store.folder}\n{entries:,} entries, {size / 1e6:,.1f} of {store.capacity / 1e6:,.0f} MB"
-        )
+        print(store.folder)
+        print(f"{entries:,} entries, {size / 1e6:,.1f} of {store.capacity / 1e6:,.0f} MB")

@@ -16,7 +16,7 @@ _TOO_DEEP = "Flatten the spec"
 
 
 def read_document(path: Path) -> dict[str, Any]:
-    parsers = {".toml": tomllib.loads, ".json": _json, ".yaml": _yaml, ".yml": _yaml}
+    parsers = {".toml": _toml, ".json": _json, ".yaml": _yaml, ".yml": _yaml}
     parse = parsers.get(path.suffix.lower())
     if parse is None:
         raise InputError("a spec's name ends in .toml, .yaml, .yml or .json")
@@ -60,6 +60,10 @@ def plain_copy(document: Any) -> dict[str, Any]:
     return dict(copy(document, 1))
 
 
+def _toml(text: str) -> Any:
+    return tomllib.loads(text)
+
+
 def _json(text: str) -> Any:
     def table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         _refuse_repeats([key for key, _ in pairs])
@@ -82,7 +86,7 @@ class _Yaml(yaml.SafeLoader):
         )
 
 
-_Yaml.add_implicit_resolver(  # type: ignore[no-untyped-call]
+_Yaml.add_implicit_resolver(
     "tag:yaml.org,2002:float", re.compile(r"[-+]?\d+(\.\d*)?[eE][-+]?\d+$"), list("-+0123456789")
 )
 

@@ -73,7 +73,7 @@ class ExperimentResult(Record):
         return json.dumps(self.model_dump())
 
     def save(self, folder: str | os.PathLike[str]) -> list[str]:
-        """Write the result, the tidy table, the resolved spec and the figures. Return their names."""
+        """Write the result, a tidy table, the resolved spec and figures. Return the file names."""
         from topokern.experiments.figures import draw_figures
 
         folder, rows = Path(folder), self.rows()

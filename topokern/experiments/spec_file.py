@@ -49,7 +49,7 @@ def _plan(
 
 
 def _anchor_paths(document: dict[str, Any], folder: Path) -> None:
-    """Make file names absolute, wherever they stand. Values of a wrong type are left to the schema."""
+    """Make file names absolute. Values of a wrong type are left for the schema to refuse."""
 
     def anchored(value: Any) -> Any:
         if isinstance(value, list):

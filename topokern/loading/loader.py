@@ -160,7 +160,7 @@ def _read(
     if len(names) != 1:
         cause = f"both {' and '.join(names)} read" if names else "no reader knows"
         raise InputError(f"{cause} the extension {source.extension!r}; set --format")
-    reader = resolve(Reader, names[0])  # type: ignore[type-abstract]
+    reader = resolve(Reader, names[0])
     try:
         found = reader.read(source)
     except InputError:

@@ -147,7 +147,7 @@ def _collect(waiting: deque[_Batch], backend: backends.Backend) -> list[Any]:
     try:
         waiting[0].results()
     except backend.crashes:
-        # A dead process fails every task in flight. Only running each alone shows whose fault it is.
+        # A dead process fails every task in flight. Running each alone finds the culprit.
         backend.abort()
         for batch in waiting:
             batch.rerun_one_by_one()

@@ -24,6 +24,7 @@ table { border-collapse: collapse; } th { font-weight: 600; white-space: nowrap;
 th, td { padding: .15rem .9rem .15rem 0; vertical-align: top; }
 thead th { border-bottom: 1px solid #b8bfca; }
 img { max-width: 100%; } figure { margin: 0; } figcaption, small { color: #5a6373; }
+.tables { display: flex; flex-wrap: wrap; gap: 0 3rem; }
 .pairs { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(420px, 100%), 1fr));
          gap: 1.2rem 2rem; }
 """
@@ -66,7 +67,7 @@ def write_report(outcome: Outcome, path: str | os.PathLike[str]) -> None:
         _facts(result),
         _list("Notes", wording.remarks(result)),
         f'<h2>Overview</h2><div class="pairs">{"".join(figures)}</div>',
-        f'<div class="pairs">{"".join(tables)}</div>',
+        f'<div class="tables">{"".join(tables)}</div>',
         f'<h2>Representatives and their diagrams</h2><div class="pairs">{"".join(portraits)}</div>',
         _list("What separates the clusters", [pair.sentence for pair in result.separations]),
         f"<br><details><summary>Items</summary>{table_html(_items(result))}</details>",

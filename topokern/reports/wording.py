@@ -56,7 +56,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
     settings = result.settings
     source = component(settings["filtration"]) if settings["filtration"] else "as given"
     kernels = [{**info.kernel, "bandwidth": None, "scale": None} for info in result.channels]
-    names = ", ".join(dict.fromkeys(kernel["name"] for kernel in kernels))
+    names = ", ".join(dict.fromkeys(str(kernel["name"]) for kernel in kernels))
     described = list(dict.fromkeys(map(component, kernels)))
     steps = [*settings["preprocess"], *[settings["subsample"]] * bool(settings["subsampled_from"])]
     pairs = [

@@ -16,7 +16,7 @@ class Component(StrictModel):
     stage: ClassVar[str]
 
     def runs_in_threads(self) -> bool:
-        """Return True for code that releases the GIL and cannot crash. Other code gets processes."""
+        """True for code that releases the GIL and cannot crash. Other code gets processes."""
         return False
 
     def spec(self) -> dict[str, Any]:

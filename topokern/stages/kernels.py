@@ -12,6 +12,7 @@ from topokern.stages.component import Component
 from topokern.types import Array
 
 VIEW_PATTERN = r"^(H(0|[1-9][0-9]*)|union|cloud)$"
+View = Annotated[str, StringConstraints(pattern=VIEW_PATTERN)]
 _BANDWIDTH_SAMPLE = 200
 
 
@@ -29,13 +30,13 @@ class Kernel(Component):
     block_size: ClassVar[int] = 32
     """The most items on each side of one call, which is one task for a worker."""
 
-    views: tuple[Annotated[str, StringConstraints(pattern=VIEW_PATTERN)], ...] | None = Field(
+    views: tuple[View, ...] | None = Field(
         default=None,
         min_length=1,
         description="One channel for each of H0, H1, ..., union or cloud. Default: every degree.",
     )
 
-    @field_validator("views", mode="before")
+    @field_validator("views", mode="before", json_schema_input_type=View | list[View] | None)
     @classmethod
     def _one_view_is_a_list(cls, value: Any) -> Any:
         return [value] if isinstance(value, str) else value

@@ -1,7 +1,8 @@
 """The inner loops of k-means on a Gram matrix.
 
 With S[c, i] the sum of k(i, j) over the n[c] items j of cluster c, and T[c] the sum of S[c, i]
-over them, the squared distance from item i to that centroid is k(i, i) − 2S[c, i]/n[c] + T[c]/n[c]².
+over them, the squared distance from item i to that centroid is
+k(i, i) − 2S[c, i]/n[c] + T[c]/n[c]².
 """
 
 import numba

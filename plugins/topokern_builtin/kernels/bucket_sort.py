@@ -18,12 +18,12 @@ def sort_by_key(keys: Array, tags: NDArray[np.int32]) -> None:
     """Sort finite ``keys`` in place, stably, and move ``tags`` with them."""
     spare_keys, spare_tags = np.empty_like(keys), np.empty_like(tags)
     ends = np.empty(len(keys) + 1, np.uint32)
-    crowded = [(0, len(keys))]
+    crowded = [(np.int64(0), np.int64(len(keys)))]
     while crowded:
         start, stop = crowded.pop()
         run_keys, run_tags = keys[start:stop], tags[start:stop]
         if _scatter(run_keys, run_tags, spare_keys, spare_tags, ends):
-            begin = 0
+            begin = np.int64(0)
             for end in ends[: stop - start]:
                 if end - begin > _SHORT_RUN:
                     crowded.append((start + begin, start + np.int64(end)))

@@ -41,7 +41,7 @@ class CloudSlicedWasserstein(DistanceKernel):
 
 
 def _quantiles_by_size(clouds: Sequence[Array], directions: Array) -> list[tuple[list[int], Array]]:
-    """For each size, the clouds' positions and their (cloud, point, direction) sorted projections."""
+    """For each size, the clouds' positions and sorted (cloud, point, direction) projections."""
     by_size = defaultdict(list)
     for position, cloud in enumerate(clouds):
         by_size[len(cloud)].append(position)

@@ -103,8 +103,7 @@ def _sweep(
             _add_masked(sums[last, 64 * word :], masks[last, word], amounts[last])
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _add_masked(typing_context: Any, sums: Any, masks: Any, amounts: Any) -> Any:
+def _emit_add_masked(typing_context: Any, sums: Any, masks: Any, amounts: Any) -> Any:
     """For each step of a group, add its amount to those of 64 sums whose bit is set in its mask.
 
     numba does not vectorise this from a loop. The code is generic LLVM, valid on any CPU.
@@ -129,3 +128,6 @@ def _add_masked(typing_context: Any, sums: Any, masks: Any, amounts: Any) -> Any
         return context.get_dummy_value()
 
     return numba.void(sums, masks, amounts), emit
+
+
+_add_masked: Any = intrinsic(_emit_add_masked)

@@ -38,7 +38,7 @@ class SlicedWasserstein(DistanceKernel):
     def distances(self, left: Sequence[Array], right: Sequence[Array]) -> Array:
         size = MOST_DIAGRAMS
         if max(len(left), len(right)) <= size:
-            return _tile(left, right, _directions(self.n_directions))
+            return _tile(left, right, midpoint_directions(self.n_directions))
         rows, columns = range(0, len(left), size), range(0, len(right), size)
         return np.block(
             [
@@ -48,7 +48,7 @@ class SlicedWasserstein(DistanceKernel):
         )
 
 
-def _directions(count: int) -> Array:
+def midpoint_directions(count: int) -> Array:
     angles = np.pi * ((np.arange(count) + 0.5) / count - 0.5)
     directions = np.column_stack([np.cos(angles), np.sin(angles)])
     # The opposite direction gives the same distance, and the sweep wants this one.
@@ -95,7 +95,7 @@ def _mean_overlaps(
         lambda start: overlaps(points, owners, n_left, n_right, directions[start : start + step]),
         range(0, len(directions), step),
     )
-    return np.asarray(sum(parts)) / len(directions)
+    return np.asarray(sum(parts) / len(directions))
 
 
 def _by_sorting(first: Array, second: Array, directions: Array) -> float:

@@ -42,7 +42,7 @@ class Landscape(Vectorisation):
     )
 
     def calibrate(self, items: Sequence[Array]) -> Self:
-        return self.replace(span=self.span or _span(np.concatenate(items)))
+        return self.replace(span=self.span or span_of(items))
 
     def vectors(self, diagrams: Sequence[Diagram]) -> Array:
         require_gudhi("the landscape kernel")
@@ -95,5 +95,6 @@ class Image(Vectorisation):
         return np.asarray((np.diff(across) * np.minimum(lengths / self.longest, 1)).T @ np.diff(up))
 
 
-def _span(bars: Array) -> tuple[float, float]:
+def span_of(diagrams: Sequence[Diagram]) -> tuple[float, float]:
+    bars = np.concatenate(diagrams)
     return (float(bars.min()), float(bars.max())) if len(bars) and np.ptp(bars) else (0.0, 1.0)

@@ -107,9 +107,9 @@ def _unnamed_axes(source: Source, table: Table, free: list[int], kind: Kind) -> 
         return chosen
     values = table.numbers(chosen)
     steps = np.diff(values, axis=0)
-    counts = (steps == 1).all(axis=0) & np.isin(values[0], (0, 1))
+    counts = np.asarray((steps == 1).all(axis=0) & np.isin(values[0], (0, 1)))
     keep = ~counts if not counts.all() else np.ones(len(chosen), dtype=bool)
-    if keep[0] and _is_clock(steps[:, 0], kind):
+    if keep[0] and time_column(table) is None and _is_clock(steps[:, 0], kind):
         if kind == "series":
             keep[0] = False
         else:
@@ -131,6 +131,6 @@ def _is_clock(steps: Array, kind: Kind) -> bool:
 
 def _are_colours(values: Array) -> bool:
     """Whether three neighbouring columns after fractional x, y and z hold bytes."""
-    is_byte = np.isin(values, np.arange(256)).all(axis=0)
+    is_byte = np.asarray(np.isin(values, np.arange(256)).all(axis=0))
     runs = is_byte[3:-2] & is_byte[4:-1] & is_byte[5:]
     return bool(runs.any() and not is_byte[:3].any())

@@ -10,7 +10,7 @@ def test_keeps_the_kernel_contract():
 
 
 def test_one_bar_against_none_has_a_closed_form():
-    # The support is the bar and its projection, √2 apart, where the densities are (1, g) and (g, 1).
+    # On the bar and its projection, √2 apart, the densities are (1, g) and (g, 1).
     g = np.exp(-1)
     found = tk.distances([[[0, 2]], []], kernel=PersistenceFisher(sigma=1))[0, 1]
     assert found == pytest.approx(np.arccos(2 * np.sqrt(g) / (1 + g)))
