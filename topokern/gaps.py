@@ -14,7 +14,8 @@ from scipy.special import bdtr
 from topokern.geometry import memberships, unsaturated
 from topokern.types import Array, Labels
 
-_SIGNIFICANCE = 0.01
+# Strict, because the selector tries many partitions and favours one that shows gaps.
+_SIGNIFICANCE = 0.002
 _SAMPLING_MARGIN = 4
 
 
