@@ -30,6 +30,7 @@ SAVED_AS = {
     "sep line": "sep=|\n" + CLEAN.replace(",", "|"),
     "typographic minus": CLEAN.replace("-", "−"),
     "numpy comment header": "# z y x\n" + lines("{2} {1} {0}"),
+    "a remark of three words": "# time series data\n" + lines(),
     "padded with tabs": lines("{},\t{},\t{}"),
     "columns reversed": "X3,X2,X1\n" + lines("{2},{1},{0}"),
     "extra columns": "name,x,y,z,weight\n" + lines("p,{},{},{},3.5"),
@@ -52,7 +53,8 @@ def test_a_file_as_people_save_it_gives_the_clean_result(way, write):
     "way", ["bare index", "time and text", "extra columns", "title", "code page"]
 )
 def test_whatever_is_left_out_or_assumed_gets_a_note(way, write):
-    assert tk.load(write("a.csv", SAVED_AS[way])).notes
+    with pytest.warns(tk.TopokernWarning):
+        assert tk.load(write("a.csv", SAVED_AS[way])).notes
 
 
 @pytest.mark.parametrize(
@@ -84,7 +86,8 @@ def test_a_bad_cell_in_the_first_row_is_never_taken_for_a_header(header, cell, w
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("x,y,z\n", "no column of coordinates"),
+        ("x,y,z\n", "a header but no rows"),
+        ("file,label\na,cat\nb,dog\n", "no column of coordinates.*--labels"),
         (CLEAN + "1,2\n", "line 6, column 'z'"),
         (CLEAN + "1,2,3,4\n", "line 6: has 4 cells"),
         ("x,y,z\n" + lines("{},{},"), "line 2, column 'z'"),

@@ -6,22 +6,20 @@ import sys
 import warnings
 
 from topokern.cli.commands import app
-from topokern.errors import InputError, TopokernError, TopokernWarning
+from topokern.errors import InputError, TopokernError
+from topokern.printable import printable
 
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    # The report shows these itself.
-    warnings.simplefilter("ignore", TopokernWarning)
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {printable(message)}\n"
     try:
         app(prog_name="topokern")
     except TopokernError as error:
         if os.environ.get("TOPOKERN_TRACEBACK"):
             raise
-        from topokern.printable import printable
-
         print(f"Error: {printable(error)}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
     except SystemExit as stop:

@@ -3,13 +3,14 @@
 import json
 import re
 import tomllib
+import warnings
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from topokern import limits
-from topokern.errors import InputError
+from topokern.errors import InputError, TopokernWarning
 from topokern.loading.text import decode
 
 _TOO_DEEP = "Flatten the spec"
@@ -22,7 +23,9 @@ def read_document(path: Path) -> dict[str, Any]:
         raise InputError("a spec's name ends in .toml, .yaml, .yml or .json")
     try:
         limits.SPEC_BYTES.check(path.stat().st_size, "Keep data out of the spec")
-        text = decode(path.read_bytes())[0]
+        text, note = decode(path.read_bytes())
+        if note:
+            warnings.warn(f"{path}: {note}; save it as UTF-8", TopokernWarning, stacklevel=2)
         return plain_copy(parse(text))
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None

@@ -8,6 +8,7 @@ from topokern.loading.numbers import MISSING, looks_numeric
 from topokern.loading.rows import Row
 
 _LOOKAHEAD = 60
+_AXIS = re.compile(r"([t-z]\d*|id|birth)\b", re.IGNORECASE)
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[kcmµμunp]?(m|s|g|v|a|hz|pa)|m/s.*|px|deg|rad|sec|units?|°.?|%|-|", re.IGNORECASE
 )
@@ -50,6 +51,8 @@ def find_header(rows: list[Row], comments: list[Row], width: int, numeric: list[
     ):
         start += 1
     named = comments and len(comments[-1].cells) == width and could_name(comments[-1])
+    # "# time series data" over three columns is a remark.
+    named = named and any(_AXIS.match(cell) for cell in comments[-1].cells)
     return Head(comments[-1].cells if named else None, start, rows[:start])
 
 

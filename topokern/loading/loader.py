@@ -4,6 +4,7 @@ import functools
 import math
 import os
 import unicodedata
+import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from topokern.dataset import Dataset
-from topokern.errors import ComponentError, InputError
+from topokern.errors import ComponentError, InputError, TopokernWarning
 from topokern.items import LazyItems, as_item, describe_all, odd_widths, shape_of, suspicion
 from topokern.loading.discovery import File, discover
 from topokern.loading.labels import read_labels
@@ -27,6 +28,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 # Beyond this, items are read again when they are needed, so that any folder fits in memory.
 KEPT_BYTES = 256_000_000
+_STRAYS = "Skipped, as not data"
 
 
 def load(
@@ -43,7 +45,10 @@ def load(
     The other options, such as ``kind``, ``columns`` and ``id_column``, are in docs/formats.md.
     """
     paths = [path] if isinstance(path, str | os.PathLike) else list(path)
-    return read_dataset(paths, ReadOptions.of(**options), labels, skip_bad)
+    data = read_dataset(paths, ReadOptions.of(**options), labels, skip_bad)
+    if assumed := [note for note in data.notes if not note.startswith(_STRAYS)]:
+        warnings.warn("\n".join(assumed), TopokernWarning, stacklevel=2)
+    return data
 
 
 @dataclass(frozen=True, slots=True)
@@ -208,7 +213,7 @@ def _dataset(
     entries, names = scan.entries, [entry.name for entry in scan.entries]
     notes = [f"{_some(files)}: {note}" for note, files in scan.notes.items()]
     if scan.strays:
-        notes.append(f"Skipped, as not data: {_some(scan.strays, 5)}")
+        notes.append(f"{_STRAYS}: {_some(scan.strays, 5)}")
     if label_file is None:
         labels = _own_labels(entries, notes)
     else:

@@ -52,7 +52,7 @@ class Source:
             150 * text.count("\n") + 10 * len(text), "Save it as .npy or binary PLY"
         )
         if note:
-            self.note(note)
+            self.note(f"{note}; if names look wrong, set --encoding")
         return text
 
     def rows(self) -> Rows:

@@ -25,7 +25,7 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None
             raise InputError(f"is not {encoding} text ({error}); set --encoding") from None
         # Numbers are the same in every legacy code page, so a guess can only spoil names.
         text = content.decode("utf-8", "surrogateescape").translate(_ESCAPED_BYTES)
-        note = "is not UTF-8, and was read as Windows-1252; if names look wrong, set --encoding"
+        note = "is not UTF-8, and was read as Windows-1252"
     if re.search("[\x01-\x08]|\0{64}", text[:4096]):
         raise InputError("is not a text file; if its extension is wrong, set --format")
     text = text.replace("\ufeff", "").rstrip("\x1a")
@@ -34,6 +34,8 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None
 
 def clean_name(text: str) -> str:
     """One spelling for names that look alike, whichever system stored their accents."""
+    # In an ASCII locale, a UTF-8 file name arrives as escaped bytes.
+    text = text.encode("utf-8", "surrogateescape").decode("utf-8", "surrogateescape")
     readable = text.translate(_ESCAPED_BYTES).replace("\0", "")
     return unicodedata.normalize("NFC", readable).strip()
 

@@ -57,6 +57,8 @@ def coordinates(source: Source, table: Table, kind: Kind, taken: Collection[int 
         return table.numbers([table.find(name, "--columns") for name in source.options.columns])
     free = [column for column in range(table.width) if column not in taken]
     chosen = _named_axes(table, free, kind) or _unnamed_axes(source, table, free, kind)
+    if not chosen and len(table.rows) == 1 and not table.names:
+        raise InputError("has a header but no rows of numbers")
     if not chosen:
         raise InputError(
             "has no column of coordinates. Name them with --columns, or if it is a table of "
