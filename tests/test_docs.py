@@ -26,7 +26,7 @@ def examples_of(page):
     return re.findall(r"^```(sh|python)\n(.*?)^```", text_of(page), re.M | re.S)
 
 
-@pytest.mark.parametrize("page", filter(examples_of, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(examples_of, PAGES)], ids=lambda page: page.name)
 def test_examples_run(page, cli, tmp_path, monkeypatch):
     shutil.copytree(DOCS / "examples", tmp_path / "docs" / "examples")
     monkeypatch.chdir(tmp_path)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from topokern.gaps import has_structure, separated_pairs
+from topokern.gaps import has_structure
 from topokern.geometry import isolated, memberships, squared_distances, unsaturated
 from topokern.parallel.threads import thread_map
 from topokern.pipeline import Fit
@@ -50,7 +50,7 @@ def shows_structure(fit: Fit, selector: Selector) -> bool:
     """Whether gaps part these clusters or, in case K is too large to show them, coarser ones."""
     problem = fit.problem
     labels = np.unique(fit.labels[fit.sample], return_inverse=True)[1]
-    if has_structure(separated_pairs(problem.combine(fit.selection.weights), labels)):
+    if has_structure(problem.combine(fit.selection.weights), labels):
         return True
     if isinstance(problem.clustering, DiagramClustering):
         return False
@@ -61,6 +61,6 @@ def shows_structure(fit: Fit, selector: Selector) -> bool:
         else:
             attempt = Attempt.at(count, selector, problem)
             gram, labels = attempt.gram, attempt.labels
-        if has_structure(separated_pairs(gram, labels)):
+        if has_structure(gram, labels):
             return True
     return False

@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from topokern import diagram_stage
 from topokern.blocks import raw_matrix
 from topokern.cache import open_store
+from topokern.calibration import calibrate
 from topokern.collection import as_dataset
 from topokern.errors import ComponentError, InputError
 from topokern.foreign_diagrams import as_diagram
@@ -54,7 +54,7 @@ def persistence(
     )
     data, seed = as_dataset(items, kind), as_seed(random_state)
     with Runtime(n_jobs, open_store(cache)) as runtime:
-        summaries = diagram_stage.calibrate(settings, data, seed).run(data, seed, runtime)
+        summaries = calibrate(settings, data, seed).run(data, seed, runtime)
     return [[np.array(bars) for bars in summary.diagrams] for summary in summaries]
 
 

@@ -5,10 +5,10 @@ a single peak, no stretch between them would be emptier than the thinner of the 
 """
 
 import itertools
+from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse.csgraph import connected_components
+from scipy.cluster.hierarchy import DisjointSet
 from scipy.special import bdtr
 
 from topokern.geometry import memberships, unsaturated
@@ -19,21 +19,26 @@ _SIGNIFICANCE = 0.002
 _SAMPLING_MARGIN = 4
 
 
-def separated_pairs(gram: Array, labels: Labels) -> NDArray[np.bool_]:
-    """For each two clusters, whether a gap lies between them. The diagonal is True."""
+def all_separated(gram: Array, labels: Labels) -> bool:
+    """Whether a gap lies between each two clusters."""
+    return next(_touching_pairs(gram, labels), None) is None
+
+
+def has_structure(gram: Array, labels: Labels) -> bool:
+    """Whether gaps cut the clusters into at least two groups."""
+    groups = DisjointSet(range(labels.max() + 1))
+    for a, b in _touching_pairs(gram, labels):
+        groups.merge(a, b)
+    return bool(groups.n_subsets > 1)
+
+
+def _touching_pairs(gram: Array, labels: Labels) -> Iterator[tuple[int, int]]:
     to_centres = _to_centres(unsaturated(gram) ** 2, labels)
-    n_clusters = to_centres.shape[1]
-    separated = np.eye(n_clusters, dtype=bool)
-    for a, b in itertools.combinations(range(n_clusters), 2):
+    for a, b in itertools.combinations(range(to_centres.shape[1]), 2):
         along = to_centres[:, a] - to_centres[:, b]
         low, high = along[labels == a], along[labels == b]
-        separated[a, b] = separated[b, a] = _far_apart(low, high) or _has_valley(low, high)
-    return separated
-
-
-def has_structure(separated: NDArray[np.bool_]) -> bool:
-    """Whether gaps cut the clusters into at least two groups."""
-    return bool(connected_components(~separated)[0] > 1)
+        if not (_far_apart(low, high) or _has_valley(low, high)):
+            yield a, b
 
 
 def _to_centres(squared: Array, labels: Labels) -> Array:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topokern import diagram_stage, limits
+from topokern import limits
+from topokern.calibration import calibrate
 from topokern.centroids import Centroids, extend_from_landmarks
 from topokern.channels import Channel, plan_channels
 from topokern.dataset import Dataset
@@ -66,7 +67,7 @@ def prepare(
     classes = _classes(settings, truth, len(data))
     _check_count(settings, len(data), "items")
     references, sample = _choose_references(settings, len(data), seed)
-    stage = diagram_stage.calibrate(settings, data, seed)
+    stage = calibrate(settings, data, seed)
     channels = plan_channels(settings.kernels, stage.max_degree)
     settings.selector.check([channel.name for channel in channels])
     limits.MEMORY.check(8 * (len(channels) + 3) * len(references) ** 2, "Lower n_landmarks")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from topokern.gaps import separated_pairs
+from topokern.gaps import all_separated
 from topokern.geometry import centred, isolated, memberships, squared_distances, unsaturated
 from topokern.types import Array, Labels
 
@@ -29,7 +29,7 @@ def partition_score(gram: Array, labels: Labels) -> float:
     contrasts = np.linalg.eigvalsh(between)[1:]
     contrasts = np.maximum(contrasts, _WEAKEST_CONTRAST * contrasts[-1])
     evenness = _geometric_mean(contrasts) / contrasts.mean()
-    gaps = 1.0 if separated_pairs(gram, labels).all() else _WITHOUT_GAPS
+    gaps = 1.0 if all_separated(gram, labels) else _WITHOUT_GAPS
     aligned = np.trace(between) / (sizes[0] * sizes[1])
     return float(aligned * evenness * _support(gram, members) * gaps)
 

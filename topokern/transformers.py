@@ -8,7 +8,8 @@ import numpy as np
 from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from topokern import diagram_stage, pipeline
+from topokern import pipeline
+from topokern.calibration import calibrate
 from topokern.collection import as_dataset
 from topokern.estimator_base import TopokernEstimator
 from topokern.resolver import ComponentLike
@@ -50,9 +51,7 @@ class DiagramTransformer(TransformerMixin, TopokernEstimator, auto_wrap_output_k
     def fit(self, X: Any, y: Any = None) -> Self:
         """Choose the filtration, the sample size and any delay embedding."""
         self._seed = as_seed(self.random_state)
-        self._stage = diagram_stage.calibrate(
-            self._settings(), as_dataset(X, self.kind), self._seed
-        )
+        self._stage = calibrate(self._settings(), as_dataset(X, self.kind), self._seed)
         self.max_degree_ = self._stage.max_degree
         return self
 

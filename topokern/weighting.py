@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from topokern.errors import ComponentError
-from topokern.gaps import separated_pairs
+from topokern.gaps import all_separated
 from topokern.parallel.runtime import Progress, blaming
 from topokern.result import Candidate
 from topokern.scores import partition_score
@@ -58,7 +58,7 @@ def choose_n_clusters(
             Candidate(
                 n_clusters=count,
                 score=partition_score(attempt.gram, attempt.labels),
-                separated=bool(separated_pairs(attempt.gram, attempt.labels).all()),
+                separated=all_separated(attempt.gram, attempt.labels),
             )
         )
     progress("choosing K", len(counts), len(counts))

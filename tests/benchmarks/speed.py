@@ -1,9 +1,12 @@
 """Times topokern beside GUDHI, persim and ripser. The cache is off throughout."""
 
 import math
+import os
+import signal
 import subprocess
 import sys
 import tempfile
+import time
 import timeit
 from pathlib import Path
 
@@ -146,6 +149,29 @@ def startup(data):
     )
 
 
+def interrupt(data):
+    def row(stage, name, array, *flags):
+        path = Path(folder) / f"{name}.npy"
+        np.save(path, array)
+        command = [sys.executable, "-m", "topokern", "cluster", path, "--no-cache", *flags]
+        with subprocess.Popen(command, stderr=subprocess.DEVNULL, start_new_session=True) as run:
+            time.sleep(5)
+            os.killpg(run.pid, signal.SIGINT)
+            seconds = timeit.timeit(run.wait, number=1)
+        return [stage, f"{seconds:.2f} s", run.returncode]
+
+    spheres = [jobs.cloud_of("exact sphere", 300)] * 20
+    cases = [
+        ("GUDHI, in threads", "a", spheres, "--filtration", "rips"),
+        ("ripser, in processes", "b", spheres, "--filtration", "rips:engine=ripser"),
+        ("distances", "c", jobs.diagrams_of(1000, 2000), "--kind", "diagrams"),
+    ]
+    # A shell ignores Ctrl-C on behalf of its background jobs, and children inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    with tempfile.TemporaryDirectory() as folder:
+        table(["Ctrl-C during", "stops after", "exit code"], (row(*case) for case in cases))
+
+
 def reading(data):
     ply = "ply\nformat ascii 1.0\nelement vertex {}\n" + "".join(
         f"property float {a}\n" for a in "xyz"
@@ -183,6 +209,9 @@ def reading(data):
 
 if __name__ == "__main__":
     main(
-        {f.__name__: f for f in (distances, binned, clustering, rips, scale, startup, reading)},
+        {
+            f.__name__: f
+            for f in (distances, binned, clustering, rips, scale, startup, interrupt, reading)
+        },
         __doc__,
     )

@@ -3,7 +3,7 @@ import pytest
 
 import topokern as tk
 from tests.loading.samples import lines
-from topokern.loading import loader
+from topokern.loading import scan
 
 
 @pytest.fixture
@@ -84,7 +84,7 @@ def test_bad_label_files(content, message, folder, write):
 
 def test_a_set_too_large_to_keep_is_read_again_on_demand(clouds, monkeypatch):
     kept = tk.load(clouds)
-    monkeypatch.setattr(loader, "KEPT_BYTES", 1000)
+    monkeypatch.setattr(scan, "KEPT_BYTES", 1000)
     streamed = tk.load(clouds)
     np.testing.assert_equal(tk.persistence(streamed), tk.persistence(kept))
     np.testing.assert_equal(list(streamed.items[3::2]), kept.items[3::2])

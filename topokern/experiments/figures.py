@@ -8,7 +8,8 @@ from typing import Any, cast
 
 import numpy as np
 
-from topokern import diagram_stage, drawing
+from topokern import drawing
+from topokern.calibration import calibrate
 from topokern.dataset import Dataset
 from topokern.errors import InputError
 from topokern.experiments import trials
@@ -71,7 +72,7 @@ def _samples(plan: Plan, figure: Figure) -> drawing.Figure:
     panels = []
     for value, run in list(runs.items())[: None if figure.x else 1]:
         data = trials.data_for(run.setup.data, seed)
-        stage = diagram_stage.calibrate(run.setup, data, seed)
+        stage = calibrate(run.setup, data, seed)
         labels = data.labels or [""]
         for label in figure.classes or dict.fromkeys(labels):
             if label in labels:

@@ -1,5 +1,6 @@
 """True labels from a table of names and labels."""
 
+import unicodedata
 from collections import Counter
 from pathlib import Path, PurePosixPath
 
@@ -90,3 +91,15 @@ def _items_by_alias(names: list[str]) -> dict[str, int]:
 
 def _key(name: str) -> str:
     return name.replace("\\", "/").removeprefix("./")
+
+
+def lookalike_labels(labels: list[str]) -> list[str]:
+    spellings: dict[str, list[str]] = {}
+    for label in dict.fromkeys(labels):
+        key = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        spellings.setdefault(key, []).append(label)
+    return [
+        f"The labels {' and '.join(map(repr, alike))} look alike, but count as different classes"
+        for alike in spellings.values()
+        if len(alike) > 1
+    ]

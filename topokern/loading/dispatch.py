@@ -1,0 +1,58 @@
+"""Hands each file to the reader for its format."""
+
+from topokern.errors import InputError
+from topokern.loading.discovery import File
+from topokern.loading.options import ReadOptions
+from topokern.loading.source import Source, extension_of
+from topokern.registry import registry
+from topokern.resolver import resolve
+from topokern.stages.reading import Found, Reader
+from topokern.types import Kind
+
+
+def readers_by_extension() -> dict[str, list[str]]:
+    """The names of the readers that claim each extension."""
+    claims: dict[str, list[str]] = {}
+    for entry in registry().entries("reader"):
+        for extension in getattr(entry.component, "extensions", ()):
+            claims.setdefault(extension, []).append(entry.component.name)
+    return claims
+
+
+def without_stray_pictures(
+    files: list[File], readers: dict[str, list[str]], options: ReadOptions
+) -> tuple[list[File], list[str]]:
+    """Pictures among other data are textures or previews."""
+    pictures = {file for file in files if readers.get(extension_of(file.path)) == ["image"]}
+    others = [file for file in files if file not in pictures]
+    only_text = all(extension_of(file.path) in (".txt", ".csv") for file in others)
+    if options.kind == "image" or (only_text and len(others) < len(pictures)) or not others:
+        return files, []
+    return others, [file.name for file in files if file in pictures]
+
+
+def read_file(
+    readers: dict[str, list[str]], options: ReadOptions, alone: bool, file: File
+) -> tuple[Source, list[Found]]:
+    source = Source(file.path, options, alone=alone)
+    names = [options.format] if options.format else readers.get(source.extension, [])
+    if len(names) != 1:
+        cause = f"both {' and '.join(names)} read" if names else "no reader knows"
+        raise InputError(f"{cause} the extension {source.extension!r}; set --format")
+    reader = resolve(Reader, names[0])
+    try:
+        found = reader.read(source)
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"reader {reader.name!r} failed: {type(error).__name__}: {error}"
+        ) from error
+    return source, [item._replace(kind=_final_kind(item.kind, options.kind)) for item in found]
+
+
+def _final_kind(found: Kind, asked: Kind | None) -> Kind:
+    # Both are tables with a row for each point.
+    if asked not in (None, found) and {found, asked} != {"cloud", "series"}:
+        raise InputError(f"holds items of kind {found}, but --kind is {asked}")
+    return asked or found
