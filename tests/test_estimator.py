@@ -185,8 +185,8 @@ def test_other_libraries_diagrams_are_understood(rng):
         ),
         ([circle(), [[1, 2], [3]]], {}, "item 1: has rows of unequal length"),
         ([circle() * 1j] * 2, {}, "real numbers"),
-        ([pd.DataFrame({"time": [0, 1], "x": [1, 2]})] * 2, {}, "column 'time' looks like"),
-        (circle(), {}, "Pass a list of clouds"),
+        ([pd.DataFrame({"time": [0, 1], "x": [1, 2]})] * 2, {}, "column 'time' looks like time"),
+        (circle(), {}, "Pass a list of items"),
         ("folder", {}, "topokern.load"),
         ([circle()] * 2, {"n_clusters": 3}, "more clusters than the 2 items"),
         ([circle(), circle()[::-1], circle(9)], {"n_clusters": 3}, "the 2 items with distinct"),
@@ -242,3 +242,27 @@ def test_landmarks_switch_on_by_themselves_and_match_the_exact_path(blocks, monk
     assert np.mean(model.result_.silhouettes) == pytest.approx(
         np.mean(exact.result_.silhouettes), abs=0.05
     )
+
+
+def test_a_components_parameters_can_be_set_the_scikit_learn_way():
+    model = tk.TopologicalKMeans(diagram_filter=["top_k"], kernels=SlicedWasserstein())
+    model.set_params(kernels__n_directions=8, diagram_filter__top_k__k=2, selector__step=0.5)
+    assert model.kernels == [SlicedWasserstein(n_directions=8)]
+    assert model.diagram_filter == [{"name": "top_k", "k": 2}]
+    assert model.selector == {"name": "auto", "step": 0.5}
+
+
+def test_a_pipeline_can_ask_for_data_frames(shapes):
+    steps = make_pipeline(tk.DiagramTransformer(), tk.KernelTransformer())
+    assert steps.set_output(transform="pandas").fit_transform(shapes[0]).columns[-1] == "kernel11"
+
+
+def test_a_clustering_of_diagrams_sees_only_the_channels(rng):
+    items = [
+        [np.array([[0, 9.0 * (k % 2) + 1]]), np.array([[0, k // 4 + 1 + k / 99]])] for k in range(8)
+    ]
+    model = tk.TopologicalKMeans(2, kernels="H1", clustering="frechet_kmeans", selector="ari").fit(
+        items
+    )
+    assert model.labels_.tolist() == [0, 0, 0, 0, 1, 1, 1, 1]
+    assert model.result_.settings["selector"] == {"name": "equal"}

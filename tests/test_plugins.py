@@ -7,7 +7,7 @@ from pydantic import PrivateAttr
 
 import topokern as tk
 from tests.support import classed_diagrams, python
-from topokern.plugin import Kernel, hookimpl
+from topokern.plugin import DistanceKernel, Kernel, hookimpl
 from topokern.registry import Registry
 
 
@@ -78,6 +78,20 @@ class Forgetful(Total):
         return self._factor * super().features(items)
 
 
+class Changeable(Total):
+    factor: float = 1
+
+    def calibrate(self, items):
+        self.factor = 2
+
+
+class Similarity(DistanceKernel):
+    name = "similarity"
+
+    def distances(self, left, right):
+        return Total().block(left, right)
+
+
 def test_check_kernel_passes_a_sound_kernel():
     tk.testing.check_kernel(Total)
 
@@ -92,6 +106,8 @@ def test_check_kernel_passes_a_sound_kernel():
         (NeedsBars, "empty diagrams"),
         (Recalibrating, "a block differs"),
         (Mutating, "changed its inputs"),
+        (Changeable, "self.replace"),
+        (Similarity, "subclass Kernel"),
         (Forgetful, "after JSON"),
     ],
 )

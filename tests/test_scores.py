@@ -64,3 +64,8 @@ def test_each_pair_is_explained_by_its_own_degree(rng):
     result = tk.TopologicalKMeans(3, selector="equal", random_state=0).fit(items).result_
     channels = {pair.clusters: pair.channel for pair in result.separations}
     assert (channels[0, 1], channels[0, 2]) == ("H0", "H1")
+
+
+def test_a_finer_partition_with_gaps_beats_a_coarser_one(rng):
+    items = [[np.array([[0, rng.normal(n, 0.05)]])] for n in (1, 2, 4, 8) for _ in range(20)]
+    assert tk.TopologicalKMeans(random_state=0).fit(items).n_clusters_ == 4

@@ -31,7 +31,7 @@ def raw_matrix(
         if right is not None or rows.start <= cols.start
     ]
     results = runtime.map(
-        _tile,
+        checked_tile,
         _tasks(kernel, left, right, tiles, runtime.store.enabled),
         stage=stage,
         total=len(tiles),
@@ -58,7 +58,11 @@ def _tasks(
     cached: bool,
 ) -> Iterator[Task]:
     # Distances are cached before the bandwidth applies, so that they serve every bandwidth.
-    unused = ["views", "bandwidth", "scale"] if isinstance(kernel, DistanceKernel) else ["views"]
+    unused = (
+        ["views", "bandwidth", "bandwidth_factor"]
+        if isinstance(kernel, DistanceKernel)
+        else ["views"]
+    )
     recipe = fingerprints.of_component(kernel, unused) if cached else None
     for rows, cols in tiles:
         first = list(left[rows])
@@ -70,7 +74,7 @@ def _tasks(
         yield Task(f"kernel {kernel.name!r} on {span}", (kernel, first, second), key)
 
 
-def _tile(kernel: Kernel, left: list[Array], right: list[Array] | None) -> list[Array]:
+def checked_tile(kernel: Kernel, left: list[Array], right: list[Array] | None) -> list[Array]:
     right = left if right is None else right
     compute = kernel.distances if isinstance(kernel, DistanceKernel) else kernel.block
     values = np.asarray(compute(left, right), dtype=np.float64)
@@ -78,5 +82,7 @@ def _tile(kernel: Kernel, left: list[Array], right: list[Array] | None) -> list[
         raise ComponentError(f"returned shape {values.shape} for {(len(left), len(right))}")
     if not np.isfinite(values).all():
         row, column = np.argwhere(~np.isfinite(values))[0]
-        raise ComponentError(f"returned {values[row, column]} at row {row}, column {column}")
+        raise ComponentError(
+            f"returned {values[row, column]} (NaN or infinite) at row {row}, column {column}"
+        )
     return [values]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Annotated
 
 import numpy as np
+from pydantic import ValidationError
 
 from topokern.blocks import raw_matrix
 from topokern.diagram_stage import Summary
@@ -30,13 +31,12 @@ class Channel(StrictModel):
         """Calibrate on the training items, and return their Gram matrix too."""
         items, kernel = self.inputs(summaries), self.kernel
         with blaming(f"channel {self.name}, kernel {kernel.name!r}"):
-            calibrate = kernel.prepare if isinstance(kernel, DistanceKernel) else kernel.calibrate
-            kernel = calibrate(items)
-            if not isinstance(kernel, Kernel):
-                raise ComponentError(f"{calibrate.__name__} must return a kernel; got {kernel!r}")
+            kernel = prepared(kernel, items)
         with blaming(f"channel {self.name}"):
             gram = raw_matrix(kernel, items, None, runtime, f"{self.name} kernel")
             if isinstance(kernel, DistanceKernel):
+                if fault := distance_fault(gram):
+                    raise ComponentError(f"kernel {kernel.name!r} {fault}")
                 # A median of rounding errors would blow them up into a signal.
                 kernel = kernel.with_bandwidth(gram[:1, :1] if _all_alike(items) else gram)
                 gram = kernel.similarity(gram)
@@ -82,6 +82,27 @@ def plan_channels(kernels: Sequence[Kernel], max_degree: int) -> list[Channel]:
     return channels
 
 
+def prepared(kernel: Kernel, items: Sequence[Array]) -> Kernel:
+    """The kernel with all that it learns from the items, but for a bandwidth."""
+    learn = kernel.prepare if isinstance(kernel, DistanceKernel) else kernel.calibrate
+    advice = f"{learn.__name__} must return self.replace(parameter=value)"
+    try:
+        learned = learn(items)
+    except ValidationError as error:
+        if error.errors()[0]["type"] != "frozen_instance":
+            raise
+        raise ComponentError(f"a component cannot be changed: {advice}") from None
+    if not isinstance(learned, Kernel):
+        raise ComponentError(f"{advice}; got {learned!r}")
+    return learned
+
+
+def distance_fault(distances: Array) -> str | None:
+    if np.abs(distances.diagonal()).max() > 1e-4 * np.abs(distances).max() + 1e-6:
+        return "puts an item at a distance from itself. For a similarity, subclass Kernel"
+    return None
+
+
 def gram_fault(gram: Array, definite: bool) -> str | None:
     """What keeps a square matrix from being a Gram matrix, if anything."""
     size = np.abs(gram).max()
@@ -110,10 +131,13 @@ def _views(kernel: Kernel, max_degree: int) -> Sequence[str]:
 
 
 def _all_alike(items: Sequence[Array]) -> bool:
-    first = np.sort(items[0], axis=0)
+    def in_order(item: Array) -> Array:
+        # Sorted along a slanted line, rows that tie in one column cannot swap by rounding.
+        return item[np.argsort(item @ np.sqrt(np.arange(2, item.shape[1] + 2)))]
+
+    first = in_order(items[0])
     rounding = 1e-10 * np.abs(first).max(initial=0)
     return all(
-        item.shape == first.shape
-        and np.abs(np.sort(item, axis=0) - first).max(initial=0) <= rounding
+        item.shape == first.shape and np.abs(in_order(item) - first).max(initial=0) <= rounding
         for item in items
     )

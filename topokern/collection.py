@@ -35,16 +35,18 @@ def as_dataset(items: Any, kind: str = "auto") -> Dataset:
         raise InputError("there are no items")
     if kind == "auto" and getattr(items, "ndim", None) == 2:
         raise InputError(
-            f"the items are one array of shape {items.shape}. Pass a list of clouds, or set "
-            "kind='series' if each row is a series"
+            f"the items are one table of shape {items.shape}. Pass a list of items. If "
+            "each row is a series, set kind='series'. For a long table, group its rows by item"
         )
     chosen = guess_kind(values[0]) if kind == "auto" else as_kind(kind)
     return _checked(Dataset(values, names, kind=chosen))
 
 
 def _values_and_names(items: Any) -> tuple[Sequence[Any], list[str]]:
-    if isinstance(items, Mapping):
-        return list(items.values()), [str(name) for name in items]
+    if isinstance(items, Mapping) or (
+        getattr(items, "ndim", None) == 1 and hasattr(items, "items")
+    ):
+        return [value for _, value in items.items()], [str(name) for name, _ in items.items()]
     if isinstance(items, str | os.PathLike):
         raise InputError(f"the items are a path; read it first, with topokern.load({str(items)!r})")
     if not isinstance(items, Iterable):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from topokern.types import Item, Kind, Shape
 
@@ -26,6 +27,9 @@ class Dataset:
 
     skipped: dict[str, str] = field(default_factory=dict)
     """Each bad file that ``skip_bad`` left out, with the cause."""
+
+    reading: dict[str, Any] = field(default_factory=dict, repr=False)
+    """The options that decided what the numbers mean, which new files need too."""
 
     def __len__(self) -> int:
         return len(self.names)

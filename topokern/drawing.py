@@ -100,10 +100,8 @@ def simplex(outcome: Outcome, ax: Any) -> None:
     ax.legend(frameon=False, loc="best" if len(names) == 2 else "upper left")
 
 
-def diagrams(by_degree: Diagrams, ax: Any) -> None:
-    values = np.concatenate([np.empty((0, 2)), *by_degree])
-    values = values[np.isfinite(values)]
-    low, high = (values.min(), values.max()) if len(values) and np.ptp(values) else (0.0, 1.0)
+def diagrams(by_degree: Diagrams, ax: Any, span: tuple[float, float] | None = None) -> None:
+    low, high = span or _span(by_degree)
     ends = (low - (high - low) / 20, high + (high - low) / 20)
     ax.plot(ends, ends, color="#b8bfca", linewidth=0.8, zorder=0)
     for degree, bars in enumerate(by_degree):
@@ -135,7 +133,21 @@ def representative(outcome: Outcome, cluster: int, ax: Any) -> None:
 
 
 def cluster_diagrams(outcome: Outcome, cluster: int, ax: Any) -> None:
-    diagrams(_portrait_of(outcome, cluster).diagrams, ax)
+    diagrams(_portrait_of(outcome, cluster).diagrams, ax, shared_span(outcome))
+    ax.set_title(f"cluster {cluster}", fontsize="medium")
+
+
+def shared_span(outcome: Outcome) -> tuple[float, float] | None:
+    """Axes for all representatives' diagrams, unless that would shrink some to a speck."""
+    spans = np.array([_span(each.diagrams) for each in outcome.portraits])
+    low, high = spans.min(), spans.max()
+    return (low, high) if high - low <= 8 * np.diff(spans).min() else None
+
+
+def _span(by_degree: Diagrams) -> tuple[float, float]:
+    values = np.concatenate([np.empty((0, 2)), *by_degree])
+    values = values[np.isfinite(values)]
+    return (values.min(), values.max()) if len(values) and np.ptp(values) else (0.0, 1.0)
 
 
 def portrait(outcome: Outcome, cluster: int) -> Figure:

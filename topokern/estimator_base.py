@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from typing import Any, Self
 
 from sklearn.base import BaseEstimator
 
@@ -13,13 +13,26 @@ from topokern.dataset import Dataset
 from topokern.diagram_stage import DiagramStage
 from topokern.errors import InputError
 from topokern.parallel.runtime import Runtime
-from topokern.settings import Settings
+from topokern.paths import with_value
+from topokern.settings import LISTS, Settings
 
 
 class TopokernEstimator(BaseEstimator):  # type: ignore[misc]
     n_jobs: int | None
     cache: bool | str | os.PathLike[str]
     verbose: bool
+
+    def set_params(self, **params: Any) -> Self:
+        """Set parameters, and those of components, as in ``kernels__n_directions=16``."""
+        super().set_params(**{key: value for key, value in params.items() if "__" not in key})
+        for key, value in params.items():
+            setting, *inner = key.split("__")
+            if inner:
+                # A list of one step needs no name for it.
+                position = ["0"] * (setting in LISTS and len(inner) == 1)
+                path = ".".join([setting, *position, *inner])
+                super().set_params(**{setting: with_value(self.get_params(), path, value)[setting]})
+        return self
 
     def _settings(self, **fixed: Any) -> Settings:
         given = self.get_params(deep=False)
@@ -42,6 +55,8 @@ class TopokernEstimator(BaseEstimator):  # type: ignore[misc]
                 f"the model was fitted on kind {stage.kind!r}, but these items were loaded as "
                 f"{items.kind!r}"
             )
+        if getattr(items, "ndim", None) == 2 and stage.kind in ("cloud", "image"):
+            raise InputError(f"the items are one array of shape {items.shape}; put it in a list")
         return as_dataset(items, stage.kind)
 
     def __sklearn_tags__(self) -> Any:

@@ -10,6 +10,7 @@ from topokern.result import Separation
 from topokern.types import Array, Labels
 
 _FEATURES = {"H0": "components", "H1": "loops", "H2": "voids"}
+_STATISTICS = ("the longest bar is", "all bars sum to")
 _WEAK_CONTRAST = 0.1
 
 
@@ -38,14 +39,10 @@ def separations(fit: Fit) -> list[Separation]:
             f"{channel.name} ({meaning(channel.name)}) {weakly}separates clusters {a} and {b}"
         )
         if channel.view in bars:
-            first, second = bars[channel.view][[a, b]]
-            sentence += (
-                f": the longest bar is typically {first[0]:.3g} against {second[0]:.3g}, "
-                f"and all bars sum to {first[1]:.3g} against {second[1]:.3g}"
-            )
+            sentence += _comparison(*bars[channel.view][[a, b]])
         as_sharp = np.flatnonzero(contrasts >= max(contrasts[best], _WEAK_CONTRAST))
         if others := [channels[c].name for c in as_sharp if c != best]:
-            sentence += f". They differ as clearly in {' and '.join(others)}"
+            sentence += f". {' or '.join(others)} would separate them too"
         found.append(
             Separation(
                 clusters=(a, b),
@@ -55,6 +52,16 @@ def separations(fit: Fit) -> list[Separation]:
             )
         )
     return found
+
+
+def _comparison(first: Array, second: Array) -> str:
+    """The statistic that differs more comes first."""
+    phrases = [
+        f"{what} {one:.3g} against {other:.3g}"
+        for what, one, other in zip(_STATISTICS, first, second, strict=True)
+    ]
+    longest, total = np.abs(first - second) / np.maximum(first + second, 1e-300)
+    return ": typically, " + ", and ".join(phrases if longest >= total else phrases[::-1])
 
 
 def _mean_distances(gram: Array, labels: Labels, n_clusters: int) -> Array:

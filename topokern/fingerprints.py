@@ -5,7 +5,9 @@ import hashlib
 import json
 import sys
 from collections.abc import Iterable
+from importlib import metadata
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 
@@ -14,6 +16,9 @@ from topokern.cache import UNSHARED
 from topokern.registry import registry
 from topokern.stages.component import Component
 from topokern.types import Array
+
+SOURCE_DIGEST = "__topokern_digest__"
+_ENGINES = ("gudhi", "ripser")
 
 
 def of_arrays(arrays: Iterable[Array]) -> str:
@@ -41,8 +46,30 @@ def key(*parts: object) -> str:
 
 @functools.cache
 def _of_code(cls: type) -> str:
-    # A plugin is edited far more often than its version is raised, so its source counts too.
-    path = getattr(sys.modules.get(cls.__module__), "__file__", None)
-    if path is None or not Path(path).is_file():
+    """A plugin is edited far more often than its version is raised, so its source counts too."""
+    packages = {
+        base.__module__.partition(".")[0] for base in cls.__mro__ if issubclass(base, Component)
+    }
+    sources = [_of_source(sys.modules.get(package)) for package in sorted(packages)]
+    if None in sources or "<locals>" in cls.__qualname__:
         return f"{UNSHARED}{id(cls)}"
-    return cls.__qualname__ + hashlib.sha256(Path(path).read_bytes()).hexdigest()
+    return repr((cls.__module__, cls.__qualname__, sources, [version_of(p) for p in _ENGINES]))
+
+
+@functools.cache
+def _of_source(module: ModuleType | None) -> str | None:
+    # A local file may have been edited since it was loaded.
+    if digest := getattr(module, SOURCE_DIGEST, None):
+        return str(digest)
+    path = Path(getattr(module, "__file__", None) or "")
+    if not path.is_file():
+        return None
+    files = sorted(path.parent.rglob("*.py")) if path.stem == "__init__" else [path]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+
+
+def version_of(package: str) -> str | None:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return None

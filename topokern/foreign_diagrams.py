@@ -5,18 +5,20 @@ from typing import Any
 
 import numpy as np
 
+from topokern.column_names import bar_columns
 from topokern.errors import InputError
 from topokern.numeric import as_floats
 from topokern.types import Array, Diagram, Diagrams
 
 MAX_DEGREE = 20
-DEGREE_NAMES = ("degree", "dimension", "dim", "homology", "homology_dimension", "q", "k", "h")
 
 
 def looks_like_diagrams(value: Any) -> bool:
     """Whether the structure rules out every other kind of item."""
     if isinstance(value, Mapping):
         return True
+    if hasattr(value, "columns"):
+        return bar_columns(list(value.columns)) is not None
     if not isinstance(value, list | tuple) or not value:
         return False
     return getattr(value[0], "ndim", 0) == 2 or _is_gudhi_pair(value[0])
@@ -34,7 +36,7 @@ def as_diagrams(value: Any) -> Diagrams:
         return split_by_degree(as_floats([(*bar, degree) for degree, bar in value]))
     if isinstance(value, np.ndarray) and value.ndim == 2:
         if value.shape[1] == 3:
-            return split_by_degree(as_floats(value))
+            return split_by_degree(_degree_last(as_floats(value)))
         return [as_diagram(value)]
     if not isinstance(value, list | tuple | np.ndarray):
         raise InputError(f"diagrams are a list of (n, 2) arrays, one per degree; got {value!r:.60}")
@@ -74,12 +76,22 @@ def split_by_degree(rows: Array) -> Diagrams:
     return [bars[real & (degrees == q)] for q in range(int(degrees.max(initial=0)) + 1)]
 
 
+def _degree_last(rows: Array) -> Array:
+    """giotto-tda puts the degree last, and most tables first. No H0 bar can pass for both."""
+    degrees, lengths = rows[:, 0], rows[:, 2] - rows[:, 1]
+    is_first = np.isin(degrees, np.arange(MAX_DEGREE + 1)).all() and (lengths >= 0).all()
+    return np.roll(rows, -1, axis=1) if is_first else rows
+
+
 def _from_frame(frame: Any) -> Diagrams:
-    names = {str(name).strip().lower(): name for name in frame.columns}
-    if not {"birth", "death"} <= names.keys():
-        raise InputError("a table of diagrams needs columns named birth and death")
-    wanted = ["birth", "death", *[name for name in DEGREE_NAMES if name in names][:1]]
-    return as_diagrams(as_floats(frame[[names[name] for name in wanted]]))
+    names = list(frame.columns)
+    found = bar_columns(names)
+    if found is None or (found[0] is None and len(names) > 2):
+        raise InputError("a table of diagrams has the columns birth and death, and perhaps degree")
+    degree, birth, death = found
+    if degree is None:
+        return [as_diagram(frame[[names[birth], names[death]]])]
+    return split_by_degree(as_floats(frame[[names[birth], names[death], names[degree]]]))
 
 
 def _is_gudhi_pair(entry: Any) -> bool:

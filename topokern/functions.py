@@ -9,6 +9,7 @@ import numpy as np
 from topokern.blocks import raw_matrix
 from topokern.cache import open_store
 from topokern.calibration import calibrate
+from topokern.channels import prepared
 from topokern.collection import as_dataset
 from topokern.errors import ComponentError, InputError
 from topokern.foreign_diagrams import as_diagram
@@ -70,6 +71,7 @@ def distances(
 
     Each diagram is one (n, 2) array, or a cloud for a kernel that takes clouds. A kernel built on
     a distance gives that distance. Any other gives √(k(x, x) − 2k(x, y) + k(y, y)).
+    Any grid is fitted to both sides.
 
     >>> distances([[[0, 1]], [[0, 3]]], kernel="bottleneck")
     array([[0. , 1.5],
@@ -80,11 +82,13 @@ def distances(
     right = None if others is None else _checked(others, base, "other diagram")
     if not left or right == []:
         return np.zeros((len(left), len(right or [])))
+    if right and left[0].shape[1] != right[0].shape[1]:
+        raise InputError("the clouds and the other clouds differ in dimension")
+    base = prepared(base, [*left, *(right or [])])
     with Runtime(n_jobs, open_store(cache)) as runtime:
-        if isinstance(base, DistanceKernel):
-            return raw_matrix(base.prepare(left), left, right, runtime, "distances")
-        base = base.calibrate(left)
         values = raw_matrix(base, left, right, runtime, "distances")
+    if isinstance(base, DistanceKernel):
+        return values
     own = [base.diagonal(left), base.diagonal(right)] if right else []
     return np.sqrt(squared_distances(values, *own))
 

@@ -1,6 +1,5 @@
 """Turns what callers pass in Python into checked, read-only float64 items."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar, get_args, overload
@@ -8,6 +7,7 @@ from typing import Any, TypeVar, get_args, overload
 import numpy as np
 
 from topokern import limits
+from topokern.column_names import column_role
 from topokern.errors import InputError
 from topokern.foreign_diagrams import as_diagrams, looks_like_diagrams
 from topokern.matrices import as_distances
@@ -42,6 +42,35 @@ class LazyItems(Sequence[T]):
         return LazyItems(len(chosen), lambda position: self._make(chosen[position]))
 
 
+class KindArray(np.ndarray):
+    """A loaded series, image or matrix. It keeps its kind when scikit-learn splits the list."""
+
+    kind: Kind
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        return array[()] if return_scalar else np.asarray(array)
+
+
+class SeriesArray(KindArray):
+    kind = "series"
+
+
+class ImageArray(KindArray):
+    kind = "image"
+
+
+class DistancesArray(KindArray):
+    kind = "distances"
+
+
+def marked(item: Item, kind: Kind) -> Item:
+    """The item, with its kind attached where its structure does not show it."""
+    for cls in (SeriesArray, ImageArray, DistancesArray):
+        if cls.kind == kind:
+            return np.asarray(item).view(cls)
+    return item
+
+
 def as_kind(kind: object) -> Kind:
     for known in KINDS:
         if kind == known:
@@ -53,8 +82,12 @@ def guess_kind(value: Any) -> Kind:
     """The kind that an item's structure forces, and otherwise a cloud."""
     if looks_like_diagrams(value):
         return "diagrams"
-    flat = getattr(value, "ndim", None) == 1 or (
-        isinstance(value, list | tuple) and bool(value) and np.isscalar(value[0])
+    if isinstance(value, KindArray):
+        return value.kind
+    flat = (
+        getattr(value, "shape", ())[1:] == (1,)
+        or getattr(value, "ndim", None) == 1
+        or (isinstance(value, list | tuple) and bool(value) and np.isscalar(value[0]))
     )
     return "series" if flat else "cloud"
 
@@ -127,25 +160,14 @@ def describe_all(causes: Mapping[str, str], total: int, noun: str = "items") -> 
     return "\n  ".join([f"{len(lines)} of {total} {noun} cannot be used:", *lines])
 
 
-_BOOKKEEPING = re.compile(
-    r"(unnamed: \d+|index|idx|#|no\.?|nr\.?|row|id|.+[_ .]id|label|class|t|time|times|timestamp|"
-    r"time[_ ]\w+|date|datetime|seconds|frame|step|sample)(\s*[(\[].*)?"
-)
-
-
-def is_bookkeeping(column: object) -> bool:
-    """Whether a column's name says that it holds an index, a time or a label."""
-    return bool(_BOOKKEEPING.fullmatch(str(column).strip().lower()))
-
-
 def _coordinate_columns(value: Any) -> Any:
     """Refuse a data frame in which a column would become a coordinate by mistake."""
     if not hasattr(value, "columns"):
         return value
     for column in value.columns:
-        if is_bookkeeping(column):
+        if role := column_role(column):
             raise InputError(
-                f"column {column!r} looks like an index, a time or a label. Drop it, or pass "
+                f"column {column!r} looks like {role} data. Drop it, or pass "
                 "frame.to_numpy() to use it as a coordinate"
             )
     return value

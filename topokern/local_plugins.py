@@ -5,6 +5,7 @@ import importlib.machinery
 import importlib.util
 import inspect
 import os
+import re
 import sys
 from pathlib import Path
 from types import ModuleType
@@ -12,6 +13,7 @@ from types import ModuleType
 import cloudpickle
 
 from topokern.errors import ComponentError
+from topokern.fingerprints import SOURCE_DIGEST
 from topokern.registry import registry
 from topokern.stages.component import Component
 
@@ -32,7 +34,10 @@ def register(source: type[Component] | str | os.PathLike[str]) -> list[type[Comp
         if issubclass(cls, Component) and cls.__module__ == module.__name__ and "name" in vars(cls)
     ]
     if not classes:
-        raise ComponentError(f"{source}: defines no component with a class-level name")
+        raise ComponentError(
+            f"{source}: defines no component. Subclass a stage, such as DistanceKernel from "
+            'topokern.plugin, and set name = "my_name" in the class, with no annotation'
+        )
     for cls in classes:
         registry().add_component(cls, path.name)
     return classes
@@ -43,11 +48,13 @@ def _import_file(path: Path) -> ModuleType:
         content = path.read_bytes()
     except OSError as error:
         raise ComponentError(f"{path}: cannot be read: {error.strerror}") from None
-    name = f"topokern_local_{hashlib.sha256(content).hexdigest()[:16]}"
-    if name in sys.modules:
+    name = "topokern_local_" + re.sub(r"\W", "_", path.stem)
+    digest = hashlib.sha256(content).hexdigest()
+    if getattr(sys.modules.get(name), SOURCE_DIGEST, None) == digest:
         return sys.modules[name]
     module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None))
     module.__file__ = str(path)
+    setattr(module, SOURCE_DIGEST, digest)
     sys.modules[name] = module
     try:
         exec(compile(content, path, "exec"), vars(module))

@@ -29,7 +29,7 @@ class CombinedKernel:
     def blocks(self, summaries: Sequence[Summary], runtime: Runtime) -> Iterator[Array]:
         """The (item, reference) kernel values, a few thousand rows at a time."""
         many = len(summaries) > _ROWS_AT_ONCE
-        inner = runtime.without_progress() if many else runtime
+        inner = runtime.variant(quiet=many)
         for start in range(0, len(summaries), _ROWS_AT_ONCE):
             rows = summaries[start : start + _ROWS_AT_ONCE]
             yield self._combine([c.block(rows, self.references, inner) for c in self._used()])

@@ -70,7 +70,7 @@ def _result(settings: Settings, data: Dataset, fit: Fit) -> Result:
                 stability=stability,
             )
         )
-    structure = confidence.shows_structure(fit, settings.selector)
+    structure = confidence.shows_structure(fit, settings.active_selector)
     return Result(
         names=data.names,
         labels=fit.labels.tolist(),
@@ -92,18 +92,20 @@ def _result(settings: Settings, data: Dataset, fit: Fit) -> Result:
         ],
         candidates=fit.candidates,
         weight_scores=[Trial(weights=list(w), score=score) for w, score in fit.selection.tried],
-        settings=_chosen_settings(settings, fit),
+        settings=_chosen_settings(settings, data, fit),
         read=data.describe(),
         notes=[*data.notes, *_notes(settings, fit)],
         skipped=data.skipped,
     )
 
 
-def _chosen_settings(settings: Settings, fit: Fit) -> dict[str, Any]:
+def _chosen_settings(settings: Settings, data: Dataset, fit: Fit) -> dict[str, Any]:
     landmarks = len(fit.references) if len(fit.references) < len(fit.labels) else None
     return {
         **fit.model.stage.model_dump(mode="json", exclude={"width", "keeps_clouds"}),
-        **settings.model_dump(include={"combiner", "selector", "clustering"}),
+        **settings.model_dump(mode="json", include={"combiner", "clustering"}),
+        "selector": settings.active_selector.spec(),
+        "reading": data.reading,
         "n_landmarks": landmarks,
         "random_state": fit.model.seed,
     }
@@ -117,6 +119,13 @@ def _notes(settings: Settings, fit: Fit) -> list[str]:
             f"Items of up to {stage.subsampled_from:,} points were subsampled to {size:,}. "
             "--max-points all (max_points='all') keeps every point."
         )
+    if any(
+        step.makes == "cloud" and step.spec().get("dimension") == 1 for step in stage.preprocess
+    ):
+        notes.append(
+            "Each sample became one point, so their order plays no part. "
+            "--preprocess takens:dimension=2 joins each to a later one."
+        )
     if len(fit.references) < len(fit.labels):
         notes.append(
             f"Items were compared with {len(fit.references):,} landmarks, not with each other. "
@@ -124,7 +133,7 @@ def _notes(settings: Settings, fit: Fit) -> list[str]:
         )
     if len(fit.sample) < len(fit.labels):
         notes.append(f"Weights, stability and pictures come from {len(fit.sample):,} of the items.")
-    if settings.selector.supervised:
+    if settings.active_selector.supervised:
         notes.append("The weights were chosen with the true labels, which flatters the ARI.")
     return notes
 

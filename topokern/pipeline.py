@@ -18,7 +18,7 @@ from topokern.model import CombinedKernel, Model
 from topokern.parallel.runtime import Runtime, blaming
 from topokern.result import Candidate
 from topokern.settings import Settings
-from topokern.stages.clustering import DiagramClustering, Selection, WeightProblem
+from topokern.stages.clustering import Selection, WeightProblem
 from topokern.types import Array, Labels
 from topokern.weighting import choose_n_clusters, select_weights
 
@@ -69,7 +69,7 @@ def prepare(
     references, sample = _choose_references(settings, len(data), seed)
     stage = calibrate(settings, data, seed)
     channels = plan_channels(settings.kernels, stage.max_degree)
-    settings.selector.check([channel.name for channel in channels])
+    settings.active_selector.check([channel.name for channel in channels])
     limits.MEMORY.check(8 * (len(channels) + 3) * len(references) ** 2, "Lower n_landmarks")
     return Preparation(stage, channels, references, sample, classes)
 
@@ -84,8 +84,10 @@ def fit(
     compared = [summaries[i] for i in references]
     channels, grams = zip(*(channel.fit(compared, runtime) for channel in planned), strict=True)
     distinct = count_distinct(np.asarray(sum(g / (np.abs(g).max() or 1) for g in grams)))
-    _check_count(settings, distinct, "items with distinct diagrams")
+    among = "" if len(references) == len(data) else " among the landmarks; raise n_landmarks"
+    _check_count(settings, distinct, f"items with distinct diagrams{among}")
 
+    views = dict.fromkeys(channel.view for channel in channels if channel.view != "cloud")
     whole = WeightProblem(
         channels=tuple(channel.name for channel in channels),
         grams=grams,
@@ -94,7 +96,7 @@ def fit(
         clustering=settings.clustering,
         seed=seed,
         truth=None if classes is None else classes[references],
-        diagrams=[summary.diagrams for summary in compared],
+        diagrams=[[item.view(view) for view in views] for item in compared],
     )
     problem = whole.among(within)
     n_clusters, selection, candidates = _choose(settings, problem, distinct, runtime)
@@ -124,16 +126,19 @@ def fit(
 
 
 def _classes(settings: Settings, truth: Sequence[object] | None, count: int) -> Labels | None:
-    if not settings.selector.supervised:
+    if not settings.active_selector.supervised:
         return None
     if truth is None:
         raise InputError(
-            f"selector {settings.selector.name!r} needs true labels: subfolders, a label file, or y"
+            f"selector {settings.active_selector.name!r} needs true labels: subfolders, a label file, or y"
         )
     labels = np.asarray(truth, dtype=str)
     if labels.shape != (count,):
         raise InputError(f"there are {count} items, but the labels have shape {labels.shape}")
-    return np.unique(labels, return_inverse=True)[1]
+    classes, codes = np.unique(labels, return_inverse=True)
+    if len(classes) == count:
+        raise InputError("a supervised selector needs classes, but no two labels are equal")
+    return codes
 
 
 def _check_count(settings: Settings, available: int, noun: str) -> None:
@@ -166,14 +171,11 @@ def _choose(
         most = min(settings.max_clusters, distinct, max(2, len(problem.grams[0]) // 3))
         if most > 1:
             return choose_n_clusters(
-                range(2, most + 1), settings.selector, problem, runtime.progress
+                range(2, most + 1), settings.active_selector, problem, runtime.progress
             )
         count = 1
     runtime.progress("choosing weights", 0, 1)
-    if isinstance(settings.clustering, DiagramClustering):
-        selection = Selection(np.full(len(problem.channels), 1 / len(problem.channels)))
-    else:
-        selection = select_weights(settings.selector, replace(problem, n_clusters=count))
+    selection = select_weights(settings.active_selector, replace(problem, n_clusters=count))
     runtime.progress("choosing weights", 1, 1)
     return count, selection, []
 

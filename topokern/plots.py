@@ -6,8 +6,10 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from topokern import drawing
+from topokern.errors import InputError
 from topokern.estimator import TopologicalKMeans
 from topokern.foreign_diagrams import as_diagrams
+from topokern.outcome import Outcome
 
 __all__ = [
     "cluster_diagrams",
@@ -22,37 +24,43 @@ __all__ = [
 
 def embedding(model: TopologicalKMeans, ax: Axes | None = None) -> Axes:
     """The items along the combined kernel's two principal axes, coloured by cluster."""
-    return _on(ax, drawing.embedding, model._fitted())
+    return _on(ax, drawing.embedding, _outcome(model))
 
 
 def gram(model: TopologicalKMeans, ax: Axes | None = None) -> Axes:
     """The combined Gram matrix, in order of cluster."""
-    return _on(ax, drawing.gram, model._fitted())
+    return _on(ax, drawing.gram, _outcome(model))
 
 
 def weights(model: TopologicalKMeans, ax: Axes | None = None) -> Axes:
     """A bar for each channel's weight."""
-    return _on(ax, drawing.weights, model._fitted())
+    return _on(ax, drawing.weights, _outcome(model))
 
 
 def simplex(model: TopologicalKMeans, ax: Axes | None = None) -> Axes:
     """The selector's score at each weight vector that it tried."""
-    return _on(ax, drawing.simplex, model._fitted())
+    return _on(ax, drawing.simplex, _outcome(model))
 
 
 def representative(model: TopologicalKMeans, cluster: int, ax: Axes | None = None) -> Axes:
     """The item nearest to a cluster's centroid."""
-    return _on(ax, drawing.representative, model._fitted(), cluster)
+    return _on(ax, drawing.representative, _outcome(model), cluster)
 
 
 def cluster_diagrams(model: TopologicalKMeans, cluster: int, ax: Axes | None = None) -> Axes:
     """The diagrams of a cluster's representative."""
-    return _on(ax, drawing.cluster_diagrams, model._fitted(), cluster)
+    return _on(ax, drawing.cluster_diagrams, _outcome(model), cluster)
 
 
 def diagrams(by_degree: Any, ax: Axes | None = None) -> Axes:
     """Any one item's diagrams, such as ``topokern.persistence(items)[0]``."""
     return _on(ax, drawing.diagrams, as_diagrams(by_degree))
+
+
+def _outcome(model: TopologicalKMeans) -> Outcome:
+    if not isinstance(model, TopologicalKMeans):
+        raise InputError(f"plots take a fitted TopologicalKMeans; got {type(model).__name__}")
+    return model._fitted()
 
 
 def _on(ax: Axes | None, draw: Callable[..., None], *arguments: Any) -> Axes:

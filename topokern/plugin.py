@@ -1,12 +1,11 @@
 """Everything that a plugin imports. The built-in components use nothing else of the core."""
 
 from topokern import limits
+from topokern.column_names import bar_columns, bare_name, column_role
 from topokern.dataset import Dataset
 from topokern.errors import InputError
 from topokern.geometry import centred, squared_distances
 from topokern.hookspecs import hookimpl
-from topokern.items import is_bookkeeping
-from topokern.loading.labels import LABEL_NAMES
 from topokern.loading.source import Source
 from topokern.loading.table import Table
 from topokern.numeric import read_npy
@@ -28,7 +27,6 @@ from topokern.stages.reading import Found, Reader
 from topokern.types import Array, Diagram, Diagrams, Kind, Labels, Shape
 
 __all__ = [
-    "LABEL_NAMES",
     "Array",
     "Clustering",
     "Combiner",
@@ -56,9 +54,11 @@ __all__ = [
     "WeightProblem",
     "adjusted_rand",
     "alignment",
+    "bar_columns",
+    "bare_name",
     "centred",
+    "column_role",
     "hookimpl",
-    "is_bookkeeping",
     "limits",
     "mean_silhouette",
     "pairwise",

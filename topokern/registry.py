@@ -51,6 +51,8 @@ class Registry:
             hook = next(name for name in vars(manager.hook) if name not in hookspecs.HOOKS)
             message = f"unknown hook {hook!r}. {suggest(hook, hookspecs.HOOKS)}"
             raise ComponentError(message) from error
+        if not manager.get_hookcallers(plugin):
+            raise ComponentError("it offers nothing: no function is marked @hookimpl")
         self._plugins[f"{package}:{id(plugin)}"] = (manager, package, version)
         self._stages.clear()
 
@@ -86,7 +88,10 @@ class Registry:
         if not matches:
             choices = suggest(name, {entry.component.name for entry in entries})
             broken = "".join(f". A plugin failed to load: {text}" for text in self.failures)
-            raise ComponentError(f"unknown {noun} {name!r}. {choices}{broken}")
+            raise ComponentError(
+                f"unknown {noun} {name!r}. {choices}. Your own must be installed, or loaded "
+                "in this process with --plugin FILE or topokern.register" + broken
+            )
         return matches[0].component
 
     def versions(self) -> dict[str, str]:

@@ -15,7 +15,7 @@ from pydantic import (
 
 from topokern.foreign_diagrams import MAX_DEGREE
 from topokern.resolver import Resolved
-from topokern.stages.clustering import Clustering, Selector
+from topokern.stages.clustering import Clustering, DiagramClustering, Selector
 from topokern.stages.data import Preprocessor
 from topokern.stages.kernels import VIEW_PATTERN, Combiner, Kernel
 from topokern.stages.persistence import DiagramFilter, Filtration
@@ -38,6 +38,7 @@ class Implied(StrictModel):
 
     embedding: Annotated[Preprocessor, Resolved()] = _by_name("takens")
     subsample: Annotated[Preprocessor, Resolved()] = _by_name("subsample")
+    equal_weights: Annotated[Selector, Resolved()] = _by_name("equal")
     infinite_bars: Annotated[DiagramFilter, Resolved()] = _by_name("infinite_bars")
 
 
@@ -65,6 +66,12 @@ class Settings(StrictModel):
     @property
     def implied(self) -> Implied:
         return self._implied
+
+    @property
+    def active_selector(self) -> Selector:
+        """A clustering of the diagrams themselves counts every channel alike."""
+        unweighted = isinstance(self.clustering, DiagramClustering)
+        return self.implied.equal_weights if unweighted else self.selector
 
     @field_validator("preprocess", "diagram_filter", mode="before")
     @classmethod

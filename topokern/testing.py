@@ -7,9 +7,10 @@ from collections.abc import Callable, Sequence
 import cloudpickle
 import numpy as np
 
-from topokern.channels import gram_fault
+from topokern.blocks import checked_tile
+from topokern.channels import distance_fault, gram_fault, prepared
 from topokern.resolver import ComponentLike, resolve
-from topokern.stages.kernels import Kernel
+from topokern.stages.kernels import DistanceKernel, Kernel
 from topokern.types import Array
 
 __all__ = ["check_kernel"]
@@ -30,6 +31,7 @@ def check_kernel(
         np.array(x, dtype=np.float64) for x in (_sample(base, rng) if items is None else items)
     ]
     checks: list[tuple[str, Callable[[Kernel, list[Array]], str | None]]] = [
+        ("first call", _first_call),
         ("untouched inputs", _inputs),
         ("Gram matrix", _gram),
         ("blocks", _blocks),
@@ -67,6 +69,11 @@ def _values(kernel: Kernel, left: list[Array], right: list[Array]) -> Array:
 
 def _differ(found: Array, expected: Array) -> bool:
     return not np.allclose(found, expected, rtol=1e-7, atol=1e-7 * np.abs(expected).max())
+
+
+def _first_call(kernel: Kernel, items: list[Array]) -> str | None:
+    (values,) = checked_tile(prepared(kernel, items), items, None)
+    return distance_fault(values) if isinstance(kernel, DistanceKernel) else None
 
 
 def _inputs(kernel: Kernel, items: list[Array]) -> str | None:

@@ -62,8 +62,17 @@ class DiagramTransformer(TransformerMixin, TopokernEstimator, auto_wrap_output_k
             summaries = self._stage.run(self._new_items(X, self._stage), self._seed, runtime)
         return [[np.array(bars) for bars in summary.diagrams] for summary in summaries]
 
+    def set_output(self, *, transform: Any = None) -> Self:
+        """Diagrams are no table, so they stay lists in a pipeline that asks for data frames."""
+        return self
 
-class KernelTransformer(TransformerMixin, TopokernEstimator, auto_wrap_output_keys=None):  # type: ignore[misc, call-arg]
+    def get_feature_names_out(self, input_features: Any = None) -> Any:
+        """The names of each item's diagrams."""
+        check_is_fitted(self)
+        return np.array([f"H{degree}" for degree in range(self.max_degree_ + 1)], dtype=object)
+
+
+class KernelTransformer(TransformerMixin, TopokernEstimator):  # type: ignore[misc]
     """Gives the combined kernel between items and the training items, for ``kernel="precomputed"``.
 
     The parameters are those of ``TopologicalKMeans``, but weights are equal by default. For a
@@ -115,3 +124,9 @@ class KernelTransformer(TransformerMixin, TopokernEstimator, auto_wrap_output_ke
         with self._runtime() as runtime:
             summaries = self._model.summarise(self._new_items(X, self._model.stage), runtime)
             return self._model.kernel.block(summaries, runtime)
+
+    def get_feature_names_out(self, input_features: Any = None) -> Any:
+        """A name for each training item."""
+        check_is_fitted(self)
+        count = len(self._model.kernel.references)
+        return np.array([f"kernel{position}" for position in range(count)], dtype=object)

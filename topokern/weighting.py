@@ -9,12 +9,13 @@ from topokern.errors import ComponentError
 from topokern.gaps import all_separated
 from topokern.parallel.runtime import Progress, blaming
 from topokern.result import Candidate
-from topokern.scores import partition_score
+from topokern.scores import adjusted_rand, partition_score
 from topokern.stages.clustering import Selection, Selector, WeightProblem
 from topokern.types import Array, Labels
 
 # The score favours coarse partitions, so finer ones compete while they keep this share of it.
 _NEAR_BEST = 0.8
+_WITH_GAPS = 0.5
 
 
 def select_weights(selector: Selector, problem: WeightProblem) -> Selection:
@@ -57,12 +58,19 @@ def choose_n_clusters(
         candidates.append(
             Candidate(
                 n_clusters=count,
-                score=partition_score(attempt.gram, attempt.labels),
+                score=partition_score(attempt.gram, attempt.labels)
+                if problem.truth is None
+                else adjusted_rand(problem.truth, attempt.labels),
                 separated=all_separated(attempt.gram, attempt.labels),
             )
         )
     progress("choosing K", len(counts), len(counts))
-    best = max(candidate.score for candidate in candidates)
-    near = [c for c in candidates if c.score > _NEAR_BEST * best] or candidates[:1]
-    chosen = max(near, key=lambda c: (c.separated, c.n_clusters)).n_clusters
+    best = max(candidates, key=lambda candidate: candidate.score)
+
+    def competes(candidate: Candidate) -> bool:
+        refines = candidate.separated and candidate.n_clusters > best.n_clusters
+        return candidate.score > (_WITH_GAPS if refines else _NEAR_BEST) * best.score
+
+    rivals = [] if selector.supervised else filter(competes, candidates)
+    chosen = max([best, *rivals], key=lambda c: (c.separated, c.n_clusters)).n_clusters
     return chosen, selections[chosen], candidates

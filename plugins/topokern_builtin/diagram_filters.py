@@ -74,7 +74,7 @@ class InfiniteBars(DiagramFilter):
                 return bars
         values = np.concatenate(diagrams)
         values = values[np.isfinite(values)]
-        cap = values.max() + np.ptp(values) / 10 if self.cap is None else self.cap
+        cap = values.max() + (np.ptp(values) / 10 or 1) if self.cap is None else self.cap
         bars = np.where(np.isinf(bars), cap, bars)
         return bars[_lengths(bars) > 0]
 

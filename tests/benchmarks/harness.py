@@ -74,8 +74,7 @@ def main(sections, description):
         f"{p} {version(p)}" for p in ("numpy", "numba", "gudhi", "ripser", "persim")
     )
     machine = f"{joblib.cpu_count()} cores, {platform.machine()}"
-    print(f"{machine}, Python {platform.python_version()}, {packages}
-")
+    print(f"{machine}, Python {platform.python_version()}, {packages}\n")
     if not arguments.data.is_dir():
         print("The real data sets are absent, so their rows are left out. See --data.\n")
     for name in arguments.only or sections:

@@ -208,10 +208,8 @@ def reading(data):
 
 
 if __name__ == "__main__":
+    sections = distances, binned, clustering, rips, scale, startup, interrupt, reading
     main(
-        {
-            f.__name__: f
-            for f in (distances, binned, clustering, rips, scale, startup, interrupt, reading)
-        },
+        {section.__name__: section for section in sections},
         __doc__,
     )

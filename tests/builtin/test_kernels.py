@@ -27,7 +27,7 @@ def test_default_is_free_of_units(kernel, rng):
 
 def test_bandwidth_rules():
     distances = np.array([[0, 1, 2], [1, 0, 5], [2, 5, 0.0]])
-    assert kernels.SlicedWasserstein(scale=0.5).with_bandwidth(distances).bandwidth == 1
+    assert kernels.SlicedWasserstein(bandwidth_factor=0.5).with_bandwidth(distances).bandwidth == 1
     assert kernels.SlicedWasserstein(bandwidth="paper").with_bandwidth(distances).bandwidth == 8
     assert kernels.SlicedWasserstein(bandwidth=7).with_bandwidth(distances).bandwidth == 7
 

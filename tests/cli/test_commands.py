@@ -153,3 +153,12 @@ def test_a_second_run_compiles_nothing(clouds):
         ).stderr
     assert "data loaded" in log
     assert "data saved" not in log
+
+
+def test_predict_reads_the_columns_that_the_model_was_fitted_on(cli, clouds, tmp_path):
+    for path in clouds.glob("*/*.csv"):
+        rows = path.read_text().splitlines()[1:]
+        path.write_text("\n".join(["u,v,x,y", *(f"{row},1.5,2.5" for row in rows)]))
+    fitted = cli("cluster", clouds, "-k", 2, "--columns", "u,v", "--out", tmp_path / "o", "--json")
+    predicted = cli("predict", tmp_path / "o" / "model.tkm", clouds, "--json")
+    assert predicted.json()["labels"] == fitted.json()["labels"]

@@ -82,7 +82,7 @@ def test_shared_stages_are_computed_once(source, clouds, write, monkeypatch):
         "data": data,
         "max_degree": 1,
         "methods": [{"name": "auto"}, {"name": "equal", "selector": "equal"}],
-        "sweep": {"n_clusters": [2, 3], "kernels.0.scale": [0.5, 1]},
+        "sweep": {"n_clusters": [2, 3], "kernels.0.bandwidth_factor": [0.5, 1]},
     }
     assert len(tk.run(write("spec.json", json.dumps(spec)), n_jobs=1).runs) == 8
     assert (calls.count("diagrams"), calls.count("distances")) == (10, 2)

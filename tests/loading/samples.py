@@ -64,5 +64,6 @@ CLOUD_FILES = {
     "bare.tsv": lines("{}\t{}\t{}"),
     "colour.txt": lines("{} {} {} 10 20 30"),
     "array.npy": saved(np.save, POINTS.astype(">f4")),
+    "axes.npz": saved(np.savez, **dict(zip("XYZ", POINTS.T, strict=True)), intensity=[1] * 4),
     "mesh.npz": saved(np.savez_compressed, vertices=POINTS, faces=[[0, 1, 2]]),
 }

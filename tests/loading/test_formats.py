@@ -92,6 +92,11 @@ def rows(cells, separator=","):
         ("lower.txt", rows((r[:k] for k, r in enumerate(MATRIX)), " "), {}),
         ("diagonal.csv", rows(r[: k + 1] for k, r in enumerate(MATRIX)), {}),
         ("upper.csv", rows([""] * k + [*r[k:]] for k, r in enumerate(MATRIX)), {}),
+        (
+            "phylip.txt",
+            rows([[4], *([n, *r] for n, r in zip("abcd", MATRIX, strict=True))], " "),
+            {},
+        ),
         ("german.csv", rows(MATRIX, ";").replace(".", ","), {}),
         ("flat.csv", rows([squareform(MATRIX)]), {"triangle": "upper"}),
         ("flat.lower_distance_matrix", rows([MATRIX[np.tril_indices(4, -1)]]), {}),
@@ -121,12 +126,13 @@ def test_correlations_become_distances_between_standardised_series(write, rng):
         ("a.pers", "# gudhi\n0 0 inf\n2 1.5 2.5\n"),
         ("field.pers", "11 0 0 inf\n11 2 1.5 2.5\n"),
         ("a.csv", "death,Birth,dimension\nInf,0,H0\n2.5,1.5,H2\n"),
+        ("a.npy", saved(np.save, [[0, 0, np.inf], [2, 1.5, 2.5]])),
         ("a.npz", saved(np.savez, H0=[[0, np.inf]], H2=[[1.5, 2.5]])),
     ],
     ids=lambda value: value[:12] if isinstance(value, str) else "",
 )
 def test_diagrams(name, content, write):
-    data = tk.load(write(name, content))
+    data = tk.load(write(name, content), kind="diagrams" if name == "a.npy" else None)
     assert data.kind == "diagrams"
     assert [bars.tolist() for bars in data.items[0]] == [[[0, np.inf]], [], [[1.5, 2.5]]]
 

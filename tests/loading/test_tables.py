@@ -37,6 +37,8 @@ SAVED_AS = {
     "pandas defaults": ",0,1,2\n" + INDEXED,
     "pandas with no index": "0,1,2\n" + BODY,
     "r row names": "a,b,c\n" + INDEXED,
+    "r repeated names": "X,X.1,X.2\n" + BODY,
+    "a subject column": "subject,a,b,c\n" + lines("7,{},{},{}"),
     "bare index": INDEXED,
     "time and text": "time (s),a,b,c,note\n" + lines("0.5,{},{},{},ok"),
 }
@@ -129,3 +131,43 @@ def test_an_encoding_can_be_given(write):
     path = write("a.csv", "id,x\nкот,1\nкот,2\nпёс,3\n".encode("cp1251"))
     assert "--encoding" in tk.load(path).notes[0]
     assert tk.load(path, encoding="cp1251").names == ["кот", "пёс"]
+
+
+def test_a_series_in_each_column_follows_its_dates(write):
+    content = "date,a,b\n2026-01-02,2.5,7\n2026-01-01,1.5,9\n2026-01-03,0.5,\n"
+    data = tk.load(write("a.csv", content), layout="columns")
+    assert data.names == ["a", "b"]
+    assert [item.ravel().tolist() for item in data.items] == [[1.5, 2.5, 0.5], [9, 7]]
+
+
+def test_two_id_columns_join(write):
+    path = write("a.csv", "subject,trial,x\na,1,5\na,2,6\nb,1,7\na,1,8\n")
+    assert tk.load(path, id_column="subject,trial").names == ["a/1", "a/2", "b/1"]
+
+
+@pytest.mark.parametrize(
+    ("offset", "length", "note"), [(1000, 9, "left out"), (0, 10, "--header 1")]
+)
+def test_a_lone_zero_above_a_series(offset, length, note, write, rng):
+    data = tk.load(write("a.csv", "\n".join(map(str, [0, *offset + rng.normal(size=9)]))))
+    assert data.shapes == [(length, 1)]
+    assert note in data.notes[0]
+
+
+def test_a_dropout_in_a_series_gets_a_note(write):
+    assert "closed up" in tk.load(write("a.csv", "a,b\n1,5\n,\n3,2\n"), kind="series").notes[0]
+
+
+def test_tables_of_bars(write):
+    data = tk.load(write("a.csv", "diagram,hom_dim,birth,death\np,1,0,0.5\np,1,0,1\nq,0,0,2\n"))
+    assert (data.names, data.shapes) == (["p", "q"], [(0, 2), (1,)])
+    assert "all is H0" in tk.load(write("a.csv", "grade,birth,death\n1,0,1\n")).notes[0]
+    assert tk.load(write("a.csv", "birth,death\n")).shapes == [(0,)]
+
+
+def test_loaded_items_keep_their_kind_in_a_plain_list(write, rng):
+    path = write("a.csv", "\n".join(f"{a},{b}" for a, b in rng.random((30, 2))))
+    for kind in ("series", "image"):
+        data = tk.load(path, kind=kind)
+        model = tk.TopologicalKMeans(1).fit([data.items[0]])
+        assert model.result_.settings["kind"] == kind

@@ -53,7 +53,10 @@ class Flat(DistanceKernel):
 """
     for value in (1, 2):
         tk.register(write("flat.py", source.format(value)))
-        assert tk.distances([[]], [[]], kernel="flat", cache=tmp_path / "cache")[0, 0] == value
+        assert (
+            tk.distances([[]], [[]], kernel="flat", cache=tmp_path / "cache", n_jobs=1)[0, 0]
+            == value
+        )
 
 
 def test_a_stopped_run_resumes(computed, monkeypatch, tmp_path):

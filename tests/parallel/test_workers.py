@@ -122,3 +122,10 @@ trials: 3
     remote = cli("run", spec, "--scheduler", cluster.scheduler_address, "--json").json()
     assert cluster.scheduler.n_tasks == before + 3
     assert remote == cli("run", spec, "-j", 1, "--no-cache", "--json").json()
+
+
+def test_the_command_survives_a_crash_even_on_one_core(plugin, clouds, cli):
+    np.save(clouds / "ring" / "unlucky.npy", circle(13))
+    done = cli("cluster", clouds, "--plugin", plugin, "--filtration", "fragile", "-j", 1)
+    assert done.code == 1
+    assert "ring/unlucky.npy: the worker process died" in done.err

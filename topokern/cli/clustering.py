@@ -48,7 +48,7 @@ def cluster(
         if len(data) == 1:
             raise InputError(
                 f"{data.names[0]}: is the only item, and clustering needs several. If the file "
-                "holds many, set --id-column or --layout rows"
+                "holds many, set --id-column or --layout"
             )
         context.prepare_folder(out)
         found = outcome.cluster(settings, data, data.labels, as_seed(seed), runtime)
@@ -64,10 +64,12 @@ def predict(
     as_json: bool,
 ) -> None:
     with context.runtime_for(running) as runtime:
-        model = model_file.load(path).model
+        saved = model_file.load(path)
+        model, as_trained = saved.model, saved.result.settings["reading"]
         if reading.kind not in (None, "auto", model.stage.kind):
             raise InputError(f"{path}: was fitted on kind {model.stage.kind}, not {reading.kind}")
-        data = context.read(paths, replace(reading, kind=model.stage.kind), runtime)
+        unset = {key: value for key, value in as_trained.items() if not getattr(reading, key)}
+        data = context.read(paths, replace(reading, kind=model.stage.kind, **unset), runtime)
         context.prepare_folder(out)
         labels = model.predict(model.summarise(data, runtime), runtime)
     answer: dict[str, Any] = {

@@ -37,7 +37,7 @@ def runtime_for(running: Running) -> Iterator[Runtime]:
             stack.enter_context(connect(running.scheduler))
         progress = stack.enter_context(progress_bars())
         yield stack.enter_context(
-            Runtime(running.n_jobs, open_store(not running.no_cache), progress)
+            Runtime(running.n_jobs, open_store(not running.no_cache), progress, isolate=True)
         )
 
 

@@ -40,7 +40,8 @@ class Reading:
     layout: Annotated[
         Text,
         flag(
-            help="An item in each file, each row, or each labelled row.", value="columns|rows|ucr"
+            help="An item in each file, row, column or labelled row.",
+            value="channels|rows|columns|ucr",
         ),
     ] = None
     header: Annotated[

@@ -8,8 +8,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from topokern.errors import InputError
-from topokern.experiments.paths import flattened
 from topokern.experiments.schema import Coordinate, Data
+from topokern.paths import flattened
 from topokern.reports.wording import short
 from topokern.settings import Settings
 

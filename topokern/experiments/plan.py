@@ -11,8 +11,8 @@ from pydantic import ValidationError
 from topokern import limits
 from topokern.errors import InputError
 from topokern.experiments.axes import Step, axes_of, spelled_out
-from topokern.experiments.paths import flattened, with_value
 from topokern.experiments.schema import Coordinate, Setup, Spec
+from topokern.paths import flattened, with_value
 from topokern.settings import Settings
 from topokern.validation import problems, suggest
 

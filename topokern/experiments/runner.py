@@ -3,8 +3,7 @@
 import os
 import platform
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from importlib import metadata
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from topokern import pipeline
@@ -15,6 +14,7 @@ from topokern.experiments import trials
 from topokern.experiments.plan import Plan, Run, refuse
 from topokern.experiments.results import ExperimentResult, Scored, summarise
 from topokern.experiments.spec_file import open_spec
+from topokern.fingerprints import version_of
 from topokern.parallel.backends import active_client
 from topokern.parallel.runtime import Runtime, Task
 from topokern.registry import registry
@@ -86,7 +86,7 @@ def _on_files(
 ) -> Iterator[Scored]:
     """Trials on files share their diagrams, so they run in turn, each on all workers."""
     runs = [each for each in plan.runs if each.setup.data.generator is None]
-    shared = Runtime(runtime.workers, MemoryStore(runtime.store), runtime.progress)
+    shared = runtime.variant(store=MemoryStore(runtime.store))
     for done, each in enumerate(runs):
         runtime.progress("runs", done, len(runs))
         for trial, seed in enumerate(seeds):
@@ -103,23 +103,20 @@ def _on_generated(plan: Plan, seeds: list[int], runtime: Runtime) -> Iterator[Sc
     jobs = [(runs, trial) for trial in range(len(seeds)) for runs in groups.values()]
     if not jobs:
         return
-    remote = active_client() is not None
-    workers = runtime.workers if len(jobs) == 1 and not remote else 1
-    store = NoStore() if remote else runtime.store
-    tasks = (Task(f"trial {trial}", (runs, seeds[trial], workers, store)) for runs, trial in jobs)
-    results = runtime.map(
-        trials.generated_trial, tasks, stage="trials", total=len(jobs), threads=False
-    )
+    results: Iterable[list[dict[str, float]]]
+    if len(jobs) == 1:
+        results = [trials.generated_trial(jobs[0][0], seeds[0], runtime)]
+    else:
+        alone = Runtime(1, NoStore() if active_client() else runtime.store)
+        tasks = (Task(f"trial {trial}", (runs, seeds[trial], alone)) for runs, trial in jobs)
+        results = runtime.map(
+            trials.generated_trial, tasks, stage="trials", total=len(jobs), threads=False
+        )
     for (runs, trial), scores in zip(jobs, results, strict=True):
         for each, values in zip(runs, scores, strict=True):
             yield Scored(at=each.at, trial=trial, scores=values)
 
 
 def _versions() -> dict[str, str]:
-    versions = {"python": platform.python_version()}
-    for package in _PACKAGES:
-        try:
-            versions[package] = metadata.version(package)
-        except metadata.PackageNotFoundError:
-            continue
-    return versions | registry().versions()
+    found = {package: version for package in _PACKAGES if (version := version_of(package))}
+    return {"python": platform.python_version(), **found, **registry().versions()}

@@ -111,8 +111,6 @@ def json_schema() -> dict[str, Any]:
     for properties in (schema["properties"], schema["$defs"]["Method"]["properties"]):
         for key in LISTS:
             properties[key] = _one_or_many(properties[key], views=key == "kernels")
-    schema["$defs"]["Data"]["properties"]["columns"]["anyOf"].append({"type": "string"})
-    schema["$defs"]["Data"]["properties"]["delimiter"] = {"type": ["string", "null"]}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from topokern import pipeline, scores
-from topokern.cache import MemoryStore, Store
+from topokern.cache import MemoryStore
 from topokern.collection import as_dataset
 from topokern.dataset import Dataset
 from topokern.experiments.plan import Run
@@ -35,11 +35,9 @@ def describe(run: Run) -> str:
     return ", ".join(f"{axis} {value}" for axis, value in run.at.items())
 
 
-def generated_trial(
-    runs: list[Run], seed: int, workers: int, store: Store
-) -> list[dict[str, float]]:
+def generated_trial(runs: list[Run], seed: int, outer: Runtime) -> list[dict[str, float]]:
     """Score runs that share a generator, on one draw of it."""
-    with Runtime(workers, MemoryStore(store)) as runtime:
+    with outer.variant(store=MemoryStore(outer.store)) as runtime:
         data = data_for(runs[0].setup.data, seed)
         return [score_run(run, data, seed, runtime) for run in runs]
 

@@ -11,7 +11,7 @@ from topokern.errors import InputError
 from topokern.loading.source import extension_of
 from topokern.loading.text import clean_name
 
-_PROSE = re.compile(r"(read_?me|licen[cs]e|copying|changelog|citation)\b.*", re.IGNORECASE)
+_PROSE = re.compile(r"(read_?me|licen[cs]e|copying|changelog|citation)(\.txt)?", re.IGNORECASE)
 _JUNK_STARTS = (".", "~$", "__MACOSX", "__pycache__")
 
 

@@ -3,11 +3,14 @@
 import re
 from typing import NamedTuple
 
+import numpy as np
+
 from topokern.errors import InputError
 from topokern.loading.numbers import MISSING, looks_numeric
 from topokern.loading.rows import Row
 
 _LOOKAHEAD = 60
+_PLAIN = re.compile(r"-?[0-9]+\.[0-9]+")
 _AXIS = re.compile(r"([t-z]\d*|id|birth)\b", re.IGNORECASE)
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[kcmµμunp]?(m|s|g|v|a|hz|pa)|m/s.*|px|deg|rad|sec|units?|°.?|%|-|", re.IGNORECASE
@@ -20,6 +23,8 @@ class Head(NamedTuple):
     """The position of the first row of data."""
 
     ignored: list[Row]
+    doubtful: bool = False
+    """Whether the first row, taken as data, could be the columns' numbers."""
 
 
 def find_header(rows: list[Row], comments: list[Row], width: int, numeric: list[int]) -> Head:
@@ -37,7 +42,7 @@ def find_header(rows: list[Row], comments: list[Row], width: int, numeric: list[
         return wide and not (numbers_in(row) or damaged or missing)
 
     if _is_numbering(rows, numeric):
-        return Head(rows[0].cells, 1, [])
+        return Head(rows[0].cells, 1, rows[:1] if width == 1 else [])
     top = rows[:_LOOKAHEAD]
     clean = next((k for k, row in enumerate(top) if numbers_in(row) == len(numeric)), len(top))
     candidates = [k for k in range(clean) if could_name(rows[k])]
@@ -53,7 +58,9 @@ def find_header(rows: list[Row], comments: list[Row], width: int, numeric: list[
     named = comments and len(comments[-1].cells) == width and could_name(comments[-1])
     # "# time series data" over three columns is a remark.
     named = named and any(_AXIS.match(cell) for cell in comments[-1].cells)
-    return Head(comments[-1].cells if named else None, start, rows[:start])
+    return Head(
+        comments[-1].cells if named else None, start, rows[:start], _counts_up(rows[0].cells)
+    )
 
 
 def _merit(cells: list[str], width: int) -> tuple[bool, bool, int]:
@@ -73,7 +80,7 @@ def _is_numbering(rows: list[Row], numeric: list[int]) -> bool:
     """Whether the first row is pandas's default header: 0, 1, 2, ..."""
     cells = rows[0].cells
     numbers = cells[1:] if cells[0] == "" else cells
-    if numbers != [str(k) for k in range(len(numbers))] or len(rows) < 2:
+    if not _counts_up(numbers) or len(rows) < 2:
         return False
     if cells[0] == "":
         return True
@@ -83,4 +90,14 @@ def _is_numbering(rows: list[Row], numeric: list[int]) -> bool:
             f"line {rows[0].line}: 0 and 1 could be a point, or the columns' numbers; "
             f"set --header 0 or --header {rows[0].line}"
         )
+    if fractions and len(numbers) == 1:
+        # A series may well start at 0, but not far outside the range of the rest.
+        values = np.array(
+            [row.cells[0] for row in rows[1:50] if _PLAIN.fullmatch(row.cells[0])], dtype=np.float64
+        )
+        return bool(len(values) > 5 and abs(values).min() > np.ptp(values))
     return fractions and len(numbers) > 2
+
+
+def _counts_up(cells: list[str]) -> bool:
+    return cells == [str(k) for k in range(len(cells))]

@@ -4,13 +4,12 @@ import unicodedata
 from collections import Counter
 from pathlib import Path, PurePosixPath
 
+from topokern.column_names import LABEL_NAMES
 from topokern.errors import InputError
 from topokern.loading.options import ReadOptions
 from topokern.loading.rows import Row
 from topokern.loading.source import Source
 from topokern.loading.text import clean_name
-
-LABEL_NAMES = ("label", "class", "category", "true_label", "target", "group", "species", "type")
 
 
 def read_labels(path: Path, names: list[str], options: ReadOptions) -> tuple[list[str], list[str]]:

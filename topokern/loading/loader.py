@@ -103,7 +103,10 @@ def _dataset(
     if len(items) < len(entries):
         items = LazyItems(len(entries), Rereader(entries, read))
     shapes = [entry.shape for entry in entries]
-    return Dataset(items, names, labels, entries[0].kind, shapes, notes, scan.bad)
+    reading = options.model_dump(
+        mode="json", include={"columns", "correlation"}, exclude_defaults=True
+    )
+    return Dataset(items, names, labels, entries[0].kind, shapes, notes, scan.bad, reading)
 
 
 def _own_labels(entries: list[Entry], notes: list[str]) -> list[str] | None:

@@ -7,6 +7,8 @@ from pydantic import Field, NonNegativeInt, PositiveInt, field_validator
 from topokern.types import Kind
 from topokern.validation import StrictModel
 
+Columns = int | str | list[int | str] | None
+
 
 class ReadOptions(StrictModel):
     """Each is a keyword of ``load``, a flag of the commands, and a key of a spec's data."""
@@ -16,16 +18,16 @@ class ReadOptions(StrictModel):
     columns: tuple[PositiveInt | str, ...] | None = Field(
         default=None, min_length=1, description="The coordinates, by name or by number from 1."
     )
-    id_column: PositiveInt | str | None = Field(
-        default=None, description="The column that splits one long table into items."
+    id_column: tuple[PositiveInt | str, ...] | None = Field(
+        default=None, min_length=1, description="The columns that split one long table into items."
     )
     label_column: PositiveInt | str | None = Field(
         default=None, description="The column of true labels, in a long table or a label file."
     )
-    layout: Literal["columns", "rows", "ucr"] | None = Field(
+    layout: Literal["channels", "rows", "columns", "ucr"] | None = Field(
         default=None,
-        description="columns: a file is one item. rows: each row, or each slice of an array, is "
-        "an item. ucr: rows that start with a label.",
+        description="channels: a file is one item. rows: each row, or each slice of an array, is "
+        "an item. columns: each column is a series. ucr: rows that start with a label.",
     )
     header: NonNegativeInt | None = Field(
         default=None, description="The line that holds the column names, or 0 for none."
@@ -47,12 +49,14 @@ class ReadOptions(StrictModel):
     def _auto_is_open(cls, value: Any) -> Any:
         return None if value == "auto" else value
 
-    @field_validator("columns", mode="before")
+    @field_validator("columns", "id_column", mode="before", json_schema_input_type=Columns)
     @classmethod
     def _split_at_commas(cls, value: Any) -> Any:
-        return [part.strip() for part in value.split(",")] if isinstance(value, str) else value
+        if isinstance(value, str):
+            return [part.strip() for part in value.split(",")]
+        return [value] if isinstance(value, int) else value
 
-    @field_validator("delimiter", mode="before")
+    @field_validator("delimiter", mode="before", json_schema_input_type=str | None)
     @classmethod
     def _named_delimiters(cls, value: Any) -> Any:
         if value in ('"', "\n", "\r"):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from topokern.errors import InputError
-from topokern.items import as_item, odd_widths, shape_of, suspicion
+from topokern.items import as_item, marked, odd_widths, shape_of, suspicion
 from topokern.loading.discovery import File
 from topokern.loading.source import Source
 from topokern.loading.text import clean_name
@@ -52,7 +52,7 @@ class Scan:
                 source.note(doubt)
             shape = shape_of(item)
             self.kept_bytes += 16 * sum(shape) if kind == "diagrams" else 8 * math.prod(shape)
-            kept = item if source.alone or self.kept_bytes <= KEPT_BYTES else None
+            kept = marked(item, kind) if source.alone or self.kept_bytes <= KEPT_BYTES else None
             label = None if label is None else clean_name(label)
             self.entries.append(Entry(name, label, kind, shape, file, position, kept))
         for note in source.notes:
@@ -96,6 +96,6 @@ class Rereader:
         try:
             if self.last is None or self.last[0] != entry.file:
                 self.last = entry.file, self.read(entry.file)[1]
-            return as_item(self.last[1][entry.position].value, entry.kind)
+            return marked(as_item(self.last[1][entry.position].value, entry.kind), entry.kind)
         except (InputError, IndexError) as error:
             raise InputError(f"{entry.name}: changed after it was loaded: {error}") from None

@@ -60,8 +60,8 @@ class Source:
 
     def table(self) -> Table:
         table = Table.of(self.rows(), self.options)
-        for row in table.ignored:
-            self.note(f"line {row.line} is above the data, and was left out")
+        for note in table.notes:
+            self.note(note)
         return table
 
     def numbers(

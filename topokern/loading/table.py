@@ -30,8 +30,8 @@ class Table:
     numeric: list[int]
     """The columns that mostly hold numbers."""
 
-    ignored: list[Row]
-    """Titles and units above the data."""
+    notes: list[str]
+    """What was left out or assumed above the data."""
 
     decimal: str | None
     semicolons: bool
@@ -67,8 +67,11 @@ class Table:
             names = [""] * (len(names) == width - 1) + [clean_name(name) for name in names]
             width = max(width, len(names))
             names += [""] * (width - len(names))
+            # A column may be shorter than the rest, and so be absent from the later rows.
+            spread = body[:: 1 + len(body) // 20]
+            numeric = [c for c in range(width) if c in numeric or _mostly_numbers(spread, c)]
         return cls(
-            names, body, width, numeric, head.ignored, options.decimal, split.delimiter == ";"
+            names, body, width, numeric, _notes(head, body), options.decimal, split.delimiter == ";"
         )
 
     def find(self, column: int | str, option: str) -> int:
@@ -128,6 +131,16 @@ class Table:
             if column in numeric or column >= self.width
         )
         return self.decimal or decimal_mark(cells, self.semicolons)
+
+
+def _notes(head: Head, body: list[Row]) -> list[str]:
+    notes = [f"line {row.line} is above the data, and was left out" for row in head.ignored]
+    if head.doubtful:
+        line = body[0].line
+        notes.append(
+            f"line {line} was read as data; if it numbers the columns, set --header {line}"
+        )
+    return notes
 
 
 def _mostly_numbers(sample: list[Row], column: int) -> bool:

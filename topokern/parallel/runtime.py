@@ -37,11 +37,18 @@ class Runtime:
     """A context in which ``map`` spreads tasks over the workers."""
 
     def __init__(
-        self, n_jobs: int | None = -1, store: Store | None = None, progress: Progress | None = None
+        self,
+        n_jobs: int | None = -1,
+        store: Store | None = None,
+        progress: Progress | None = None,
+        *,
+        isolate: bool = False,
     ) -> None:
+        """With one worker, code that needs a process runs in this one, unless ``isolate``."""
         if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
             raise InputError(f"n_jobs must be a count, or -1 for all cores; got {n_jobs!r}")
         self.workers: int = joblib.effective_n_jobs(n_jobs)
+        self._isolate = isolate or self.workers > 1
         self.store = store or NoStore()
         self.progress: Progress = progress or (lambda stage, done, total: None)
         self._cleanup = ExitStack()
@@ -58,9 +65,10 @@ class Runtime:
     def __exit__(self, *exception: object) -> None:
         self._cleanup.close()
 
-    def without_progress(self) -> "Runtime":
-        """The same workers and store, for the small parts of a stage that reports for itself."""
-        return Runtime(self.workers, self.store)
+    def variant(self, *, store: Store | None = None, quiet: bool = False) -> "Runtime":
+        """The same workers, with another store or with no progress."""
+        progress = None if quiet else self.progress
+        return Runtime(self.workers, store or self.store, progress, isolate=self._isolate)
 
     def map(
         self,
@@ -73,7 +81,7 @@ class Runtime:
         batch_size: int = 1,
     ) -> Iterator[R]:
         """Yield each task's result, in order, drawing tasks only a little ahead of the workers."""
-        backend = self._backend(threads, total)
+        backend = self._backend(threads)
         self.progress(stage, 0, total)
         waiting: deque[_Batch] = deque()
         remaining, done = iter(tasks), 0
@@ -93,14 +101,12 @@ class Runtime:
             if waiting:
                 backend.abort()
 
-    def _backend(self, threads: bool, total: int | None) -> backends.Backend:
+    def _backend(self, threads: bool) -> backends.Backend:
         if client := backends.active_client():
             return backends.Dask(client)
         if threads:
             return backends.Threads(self.workers)
-        if self.workers == 1 or total == 1:
-            return backends.Inline()
-        return backends.Processes(self.workers)
+        return backends.Processes(self.workers) if self._isolate else backends.Inline()
 
 
 class _Batch:

@@ -68,7 +68,9 @@ def write_report(outcome: Outcome, path: str | os.PathLike[str]) -> None:
         _list("Notes", wording.remarks(result)),
         f'<h2>Overview</h2><div class="pairs">{"".join(figures)}</div>',
         f'<div class="tables">{"".join(tables)}</div>',
-        f'<h2>Representatives and their diagrams</h2><div class="pairs">{"".join(portraits)}</div>',
+        "<h2>Representatives and their diagrams</h2>",
+        "" if drawing.shared_span(outcome) else "<p>Sizes differ widely, so mind the axes.</p>",
+        f'<div class="pairs">{"".join(portraits)}</div>',
         _list("What separates the clusters", [pair.sentence for pair in result.separations]),
         f"<br><details><summary>Items</summary>{table_html(_items(result))}</details>",
     ]

@@ -55,7 +55,9 @@ def headline(result: Result) -> str:
 def facts(result: Result) -> list[tuple[str, str]]:
     settings = result.settings
     source = component(settings["filtration"]) if settings["filtration"] else "as given"
-    kernels = [{**info.kernel, "bandwidth": None, "scale": None} for info in result.channels]
+    kernels = [
+        {**info.kernel, "bandwidth": None, "bandwidth_factor": None} for info in result.channels
+    ]
     names = ", ".join(dict.fromkeys(str(kernel["name"]) for kernel in kernels))
     described = list(dict.fromkeys(map(component, kernels)))
     steps = [*settings["preprocess"], *[settings["subsample"]] * bool(settings["subsampled_from"])]
@@ -131,7 +133,7 @@ def _candidates(result: Result) -> Grid:
         ]
         for candidate in result.candidates
     ]
-    caption = "The largest K within 20% of the best score wins, with gaps if any has them."
+    caption = "Among good scores, a K with gaps all round wins, and then the larger K."
     return Grid("Choosing K", ["K", "score", "gaps all round", ""], rows, range(2), caption)
 
 

@@ -31,7 +31,7 @@ class Clustering(Component):
 
 
 class DiagramClustering(Clustering):
-    """Partitions the diagrams themselves. Kernels then serve only the report and ``predict``."""
+    """Partitions the channels' diagrams, with no weights. Kernels serve the report and predict."""
 
     @abstractmethod
     def cluster_diagrams(

@@ -62,10 +62,17 @@ class DistanceKernel(Kernel):
 
     bandwidth: PositiveFloat | Literal["median", "paper"] = Field(
         default="median",
-        description="A number; median, for scale × m with m the median distance, which is free of "
+        description="A number; median, for the median distance m, which is free of "
         "units; or paper, for 2m², which is not.",
     )
-    scale: PositiveFloat = Field(default=1.0, description="The factor in the median rule.")
+    bandwidth_factor: PositiveFloat = Field(default=1.0, description="Multiplies the median.")
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "calibrate" in vars(cls):
+            raise ComponentError(
+                f"{cls.__name__} is a DistanceKernel: define prepare, not calibrate"
+            )
 
     def prepare(self, items: Sequence[Array]) -> Self:
         """Fix, from the training items, whatever ``distances`` needs: a grid, directions."""
@@ -92,7 +99,7 @@ class DistanceKernel(Kernel):
         if not len(positive):
             return self.replace(bandwidth=1.0)
         if self.bandwidth == "median":
-            return self.replace(bandwidth=self.scale * float(np.median(positive)))
+            return self.replace(bandwidth=self.bandwidth_factor * float(np.median(positive)))
         median = float(np.median(pairs)) or float(np.median(positive))
         return self.replace(bandwidth=2 * median**2)
 

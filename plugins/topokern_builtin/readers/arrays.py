@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from topokern.plugin import Found, InputError, Kind, Reader, Source, limits, read_npy
+from topokern.plugin import Found, InputError, Kind, Reader, Source, column_role, limits, read_npy
 from topokern_builtin.readers.series import MOST_CHANNELS
 
 _LABEL_KEYS = ("labels", "label", "y", "target", "targets")
@@ -36,11 +36,18 @@ class Npz(Reader):
         if arrays and all(re.fullmatch(r"[hH]\d", key) for key in arrays):
             by_degree = {int(key[1]): bars for key, bars in arrays.items()}
             return [Found([by_degree.get(q, []) for q in range(max(by_degree) + 1)], "diagrams")]
-        if arrays.keys() in ({"x", "y"}, {"x", "y", "z"}) and arrays["x"].ndim == 1:
-            if len({array.shape for array in arrays.values()}) > 1:
+        axes = [key for axis in "xyz" for key in arrays if key.lower() == axis]
+        if len(axes) > 1 and all(arrays[key].ndim == 1 for key in axes):
+            if len({arrays[key].shape for key in axes}) > 1:
                 raise InputError("its arrays of coordinates differ in length")
-            return [Found(np.column_stack([arrays[axis] for axis in sorted(arrays)]), "cloud")]
-        labels = next((arrays.pop(key) for key in _LABEL_KEYS if key in arrays), None)
+            if len(arrays) > len(axes):
+                source.note(f"only the arrays {', '.join(axes)} were read")
+            return [Found(np.column_stack([arrays[key] for key in axes]), "cloud")]
+        for key in [key for key in arrays if column_role(key) in ("time", "index")]:
+            source.note(f"left out the array {key!r}")
+            del arrays[key]
+        label_key = next((key for key in _LABEL_KEYS if key in arrays and len(arrays) > 1), None)
+        labels = arrays.pop(label_key) if label_key else None
         names = arrays.pop("names", None)
         points = next((key for key in _POINT_KEYS if key in arrays), None)
         if points and len(arrays) > 1:
@@ -88,6 +95,8 @@ def _items(source: Source, array: Any, key: str | None) -> list[Found]:
     kind = source.options.kind or _implied_kind(source, array)
     if source.options.columns and kind in ("cloud", "series") and array.ndim > 1:
         array = array[..., _positions(source.options.columns, array.shape[-1])]
+    if source.options.layout == "columns":
+        array = array.T
     if not _is_stack(source, array, kind):
         return [Found(array, kind, key)]
     if not array.size:
@@ -105,7 +114,7 @@ def _positions(columns: tuple[int | str, ...], width: int) -> list[int]:
 
 
 def _implied_kind(source: Source, array: Any) -> Kind:
-    if array.ndim == 1 or (array.ndim == 2 and source.options.layout in ("rows", "ucr")):
+    if array.ndim == 1 or (array.ndim == 2 and source.options.layout not in (None, "channels")):
         return "series"
     if array.ndim > 2 and (array.ndim > 3 or array.shape[2] >= min(array.shape[1], MOST_CHANNELS)):
         raise InputError(
@@ -117,14 +126,14 @@ def _implied_kind(source: Source, array: Any) -> Kind:
 
 def _is_stack(source: Source, array: Any, kind: Kind) -> bool:
     if source.options.layout or array.ndim < 2:
-        return source.options.layout != "columns" and array.ndim > 1
+        return source.options.layout != "channels" and array.ndim > 1
     could_be_either = (kind == "image" and array.ndim == 3 and source.alone) or (
         kind == "series" and array.ndim == 2 and array.shape[1] > MOST_CHANNELS
     )
     if could_be_either and kind == "series":
         raise InputError(
             f"an array of shape {array.shape} could be one series with many channels, or a series "
-            "in each row; set --layout to columns or rows"
+            "in each row; set --layout to channels or rows"
         )
     if could_be_either:
         source.note("was read as one volume; --layout rows reads it as a stack of images")

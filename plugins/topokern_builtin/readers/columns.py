@@ -1,60 +1,72 @@
 """Decides which columns of a table are coordinates, ids, labels and times."""
 
+import contextlib
 import re
 from collections.abc import Collection
+from datetime import UTC, datetime
 
 import numpy as np
 
-from topokern.plugin import LABEL_NAMES, Array, InputError, Kind, Source, Table, is_bookkeeping
-
-_ID = re.compile(r"id|item|name|file(name)?|shape|cloud|series|sample|subject|object|.+[_ .]id")
-_TIME = re.compile(r"t|time|timestamp|time[_ ]\w+|seconds|frame|step")
-_ATTRIBUTE = re.compile(r"red|green|blue|alpha|n[xyz]|normal.*|intensity|colou?r")
+from topokern.plugin import Array, InputError, Kind, Source, Table, bare_name, column_role
 
 
 def bare_names(table: Table) -> list[str]:
-    """Names in lower case, with no comment mark or unit."""
-    return [
-        re.split(r"[(\[]", name.lower())[0].strip().lstrip("#/") or name
-        for name in table.names or [""] * table.width
-    ]
+    return [bare_name(name) for name in table.names or [""] * table.width]
 
 
-def id_column(source: Source, table: Table) -> int | None:
-    """The column that splits a long table. It is looked for only where the file stands alone."""
+def with_role(table: Table, role: str) -> list[int]:
+    return [column for column, name in enumerate(table.names or ()) if column_role(name) == role]
+
+
+def id_columns(source: Source, table: Table) -> list[int]:
+    """The columns that split a long table. They are looked for only where the file stands alone."""
     if source.options.id_column is not None:
-        return table.find(source.options.id_column, "--id-column")
+        return [table.find(name, "--id-column") for name in source.options.id_column]
     if not source.alone:
-        return None
-    names = bare_names(table)
+        return []
     repeating = [
-        column
-        for column, name in enumerate(names)
-        if _ID.fullmatch(name) and 1 < len(set(table.cells(column))) < len(table.rows)
+        c for c in with_role(table, "id") if 1 < len(set(table.cells(c))) < len(table.rows)
     ]
-    plain = [column for column in repeating if names[column] == "id"] or repeating
-    if len(plain) > 1:
-        choices = " or ".join(table.describe(column) for column in plain)
-        raise InputError(f"its items could be told apart by {choices}; set --id-column")
-    return plain[0] if plain else None
+    # Columns that group the rows alike, such as an id and a name, leave no doubt.
+    groups = len(set(zip(*map(table.cells, repeating), strict=True)))
+    if any(len(set(table.cells(column))) != groups for column in repeating):
+        choices = " or ".join(table.describe(column) for column in repeating)
+        raise InputError(
+            f"its items could be told apart by {choices}; set --id-column to one, or to several "
+            "with commas"
+        )
+    return repeating[:1]
 
 
 def label_column(source: Source, table: Table) -> int | None:
     if source.options.label_column is not None:
         return table.find(source.options.label_column, "--label-column")
     names = bare_names(table)
-    return next((names.index(name) for name in LABEL_NAMES if name in names), None)
+    return min(with_role(table, "label"), key=lambda c: names[c] != "label", default=None)
 
 
-def time_column(table: Table) -> int | None:
-    names = bare_names(table)
-    return next((column for column in table.numeric if _TIME.fullmatch(names[column])), None)
+def times_of(table: Table) -> Array | None:
+    """The first time column's values, if they are numbers or ISO dates."""
+    for column in with_role(table, "time")[:1]:
+        if column in table.numeric:
+            return table.numbers([column])[:, 0]
+        with contextlib.suppress(ValueError, OverflowError, OSError):
+            moments = [datetime.fromisoformat(cell) for cell in table.cells(column)]
+            return np.array([m.replace(tzinfo=m.tzinfo or UTC).timestamp() for m in moments])
+    return None
 
 
-def coordinates(source: Source, table: Table, kind: Kind, taken: Collection[int | None]) -> Array:
-    """The values of the coordinate columns. Every other column gets a note."""
+def note_unused(source: Source, table: Table, used: Collection[int | None], hint: str) -> None:
+    if unused := [table.describe(column) for column in range(table.width) if column not in used]:
+        source.note(f"left out {', '.join(unused[:8])}; {hint}")
+
+
+def coordinate_columns(
+    source: Source, table: Table, kind: Kind, taken: Collection[int | None]
+) -> list[int]:
+    """Every other column, unless it is ``taken``, gets a note."""
     if source.options.columns:
-        return table.numbers([table.find(name, "--columns") for name in source.options.columns])
+        return [table.find(name, "--columns") for name in source.options.columns]
     free = [column for column in range(table.width) if column not in taken]
     chosen = _named_axes(table, free, kind) or _unnamed_axes(source, table, free, kind)
     if not chosen and len(table.rows) == 1 and not table.names:
@@ -64,13 +76,11 @@ def coordinates(source: Source, table: Table, kind: Kind, taken: Collection[int 
             "has no column of coordinates. Name them with --columns, or if it is a table of "
             "labels, pass it with --labels"
         )
-    values = table.numbers(chosen)
-    if left_out := [table.describe(column) for column in free if column not in chosen]:
-        hint = "--columns chooses the coordinates"
-        if kind == "cloud" and time_column(table) is not None:
-            hint += ", and --kind series embeds them in time"
-        source.note(f"left out {', '.join(left_out[:8])}; {hint}")
-    return values
+    hint = "see --columns and --id-column"
+    if kind == "cloud" and with_role(table, "time"):
+        hint += ", or --kind series to follow time"
+    note_unused(source, table, [*chosen, *taken], hint)
+    return chosen
 
 
 def _named_axes(table: Table, free: list[int], kind: Kind) -> list[int]:
@@ -83,35 +93,37 @@ def _named_axes(table: Table, free: list[int], kind: Kind) -> list[int]:
                 raise InputError(f"has two columns named {axis}; choose by number with --columns")
         axes = "xyzw" if "z" in free_names else "xy"
         return [free[free_names.index(axis)] for axis in axes if axis in free_names]
-    numbered = {column: re.fullmatch(r"(\D*)(\d{1,9})", names[column]) for column in free}
+    numbered = {column: re.fullmatch(r"(\D*?)[._ ]?(\d{1,9})", names[column]) for column in free}
     matches = {column: match for column, match in numbered.items() if match}
     if len(matches) > 1 and len({match[1] for match in matches.values()}) == 1:
         others = [c for c in table.numeric if c in free and c not in matches]
-        if len(others) < len(matches):
+        # R names repeated columns X, X.1, X.2.
+        is_r = any(names[c] == match[1] != "" for c in others for match in matches.values())
+        if len(others) < len(matches) and not is_r:
             return sorted(matches, key=lambda column: int(matches[column][2]))
     return []
 
 
 def _unnamed_axes(source: Source, table: Table, free: list[int], kind: Kind) -> list[int]:
     names = bare_names(table)
-    colours = {"r", "g", "b"} if {"r", "g", "b"} <= set(names) else set()
+    colours = {"alpha"} if "red" in names else set()
+    if {"r", "g", "b"} <= set(names):
+        colours = {"r", "g", "b"}
     chosen = [
         column
         for column in table.numeric
         if column in free
-        and not is_bookkeeping(names[column])
-        and not (
-            kind == "cloud" and (_ATTRIBUTE.fullmatch(names[column]) or names[column] in colours)
-        )
+        and column_role(names[column]) in (None, "attribute" if kind == "series" else None)
+        and not (kind == "cloud" and names[column] in colours)
         and not (column == 0 and table.names and not table.names[0])
     ]
     if len(chosen) < 2 or len(table.rows) < 3:
         return chosen
-    values = table.numbers(chosen)
+    values = np.nan_to_num(table.numbers(chosen, finite=False))
     steps = np.diff(values, axis=0)
     counts = np.asarray((steps == 1).all(axis=0) & np.isin(values[0], (0, 1)))
     keep = ~counts if not counts.all() else np.ones(len(chosen), dtype=bool)
-    if keep[0] and time_column(table) is None and _is_clock(steps[:, 0], kind):
+    if keep[0] and not with_role(table, "time") and _is_clock(steps[:, 0], kind):
         if kind == "series":
             keep[0] = False
         else:

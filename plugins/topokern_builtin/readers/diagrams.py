@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from topokern.plugin import Array, Found, InputError, Reader, Source, Table
-from topokern_builtin.readers.columns import bare_names
-
-_DEGREE_NAMES = ("degree", "dimension", "dim", "homology", "homology_dimension", "q", "k", "h")
+from topokern.plugin import Array, Found, InputError, Reader, Source, Table, bar_columns
+from topokern_builtin.readers import columns
 
 
 class Pers(Reader):
@@ -18,19 +16,22 @@ class Pers(Reader):
         rows = source.rows()
         if not rows.rows and rows.comments:
             return [Found([], "diagrams")]
-        return [Found(bars_of(source.table()), "diagrams")]
+        return [Found(bars_of(source, source.table(), []), "diagrams")]
 
 
-def has_bars(table: Table) -> bool:
-    return {"birth", "death"} <= set(bare_names(table))
+def holds_bars(table: Table) -> bool:
+    return bar_columns(table.names or table.rows[0].cells) is not None
 
 
-def bars_of(table: Table) -> Array:
-    """Rows of birth, death and degree."""
-    if has_bars(table):
-        names = bare_names(table)
-        birth, death = names.index("birth"), names.index("death")
-        degree = next((names.index(name) for name in _DEGREE_NAMES if name in names), None)
+def bars_of(source: Source, table: Table, ids: list[int]) -> Array:
+    """Rows of degree, birth and death."""
+    if len(table.rows) == 1 and bar_columns(table.rows[0].cells):
+        return np.empty((0, 3))
+    if named := bar_columns(table.names or ()):
+        degree, birth, death = named
+        used = [*named, *ids, columns.label_column(source, table) if ids else None]
+        hint = "see --id-column" if degree is not None else "with no column 'degree', all is H0"
+        columns.note_unused(source, table, used, hint)
     elif 2 <= table.width <= 4:
         birth, death = table.width - 2, table.width - 1
         degree = table.width - 3 if table.width > 2 else None
@@ -46,7 +47,7 @@ def bars_of(table: Table) -> Array:
             "birth. With no header, the columns are degree, birth and death"
         )
     return np.column_stack(
-        [bars, np.zeros(len(bars)) if degree is None else _degrees(table, degree)]
+        [np.zeros(len(bars)) if degree is None else _degrees(table, degree), bars]
     )
 
 

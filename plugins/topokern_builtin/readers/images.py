@@ -45,5 +45,8 @@ def _grey(source: Source, image: Any) -> Any:
     if image.mode != "LA":
         source.note("colour was read as brightness")
     if image.has_transparency_data:
-        source.note("transparency was ignored")
+        from PIL import Image
+
+        source.note("transparent pixels were read as white")
+        image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image.convert("RGBA"))
     return np.array(image.convert("RGB").convert("F"))

@@ -67,6 +67,9 @@ def _numeric_rows(source: Source) -> tuple[list[Array], list[int]]:
         source.note(f"line {rows.pop(0)[0]} is above the data, and was left out")
     if not rows:
         raise InputError("holds no numbers")
+    named_below = not any(_starts_like_number(cells[0]) for _, cells in rows[1:])
+    if rows[0][1] == [str(len(rows) - 1)] and named_below and len(rows) > 1:
+        rows = rows[1:]  # PHYLIP's count of points
     names = [cells[0] for _, cells in rows]
     if rows[0][1] == ["", *names[1:]] and all(names[1:]):
         rows = [(line, cells[1:]) for line, cells in rows[1:]]

@@ -6,9 +6,9 @@ import numpy as np
 
 from topokern.plugin import Array, Found, InputError, Kind, Reader, Source, Table
 from topokern_builtin.readers import columns
-from topokern_builtin.readers.diagrams import bars_of, has_bars
+from topokern_builtin.readers.diagrams import bars_of, holds_bars
 from topokern_builtin.readers.matrices import matrix_of
-from topokern_builtin.readers.series import layout_of, series_in_rows
+from topokern_builtin.readers.series import layout_of, series_in_columns, series_in_rows
 
 
 class Delimited(Reader):
@@ -27,10 +27,13 @@ class Delimited(Reader):
             return []
         if kind == "image":
             return [Found(table.numbers(range(table.width)), "image")]
-        if kind == "diagrams" or (kind is None and has_bars(table)):
-            ids = columns.id_column(source, table)
-            return _split(source, table, bars_of(table), "diagrams", ids)
-        if (layout := layout_of(source, table)) != "columns":
+        if kind == "diagrams" or (kind is None and holds_bars(table)):
+            ids = columns.id_columns(source, table)
+            return _split(source, table, bars_of(source, table, ids), "diagrams", ids)
+        layout = layout_of(source, table)
+        if layout == "columns":
+            return series_in_columns(source, table)
+        if layout != "channels":
             return series_in_rows(source, table, layout == "ucr")
         return _points(source, table)
 
@@ -44,7 +47,11 @@ class Xyz(Reader):
     def read(self, source: Source) -> list[Found]:
         table = source.table()
         if source.options.columns or {"x", "y"} <= set(columns.bare_names(table)):
-            return [Found(columns.coordinates(source, table, "cloud", ()), "cloud")]
+            return [
+                Found(
+                    table.numbers(columns.coordinate_columns(source, table, "cloud", ())), "cloud"
+                )
+            ]
         if len(table.numeric) < 2:
             raise InputError(f"line {table.rows[0].line}: expected the numbers x, y and z")
         if table.width > 3:
@@ -58,13 +65,21 @@ def _is_prose(table: Table) -> bool:
 
 
 def _points(source: Source, table: Table) -> list[Found]:
-    ids = columns.id_column(source, table)
-    labelled = ids is not None or source.options.label_column is not None
-    taken = (ids, columns.label_column(source, table) if labelled else None)
-    values = columns.coordinates(source, table, source.options.kind or "cloud", taken)
-    kind: Kind = source.options.kind or ("series" if values.shape[1] == 1 else "cloud")
-    time = columns.time_column(table) if kind == "series" else None
-    return _split(source, table, values, kind, ids, None if time is None else table.numbers([time]))
+    ids, asked = columns.id_columns(source, table), source.options.kind
+    taken = [*ids, _labelling(source, table, ids)]
+    values = table.numbers(columns.coordinate_columns(source, table, asked or "cloud", taken))
+    if (asked or ("series" if values.shape[1] == 1 else "cloud")) == "cloud":
+        return _split(source, table, values, "cloud", ids)
+    if table.rows[-1].line - table.rows[0].line >= len(table.rows) and not ids:
+        source.note("empty rows or comments inside the series were closed up")
+    return _split(source, table, values, "series", ids, columns.times_of(table))
+
+
+def _labelling(source: Source, table: Table, ids: list[int]) -> int | None:
+    """A label column is looked for only in a long table."""
+    wanted = ids or source.options.label_column is not None
+    column = columns.label_column(source, table) if wanted else None
+    return None if column in ids else column
 
 
 def _split(
@@ -72,21 +87,20 @@ def _split(
     table: Table,
     values: Array,
     kind: Kind,
-    ids: int | None,
+    ids: list[int],
     times: Array | None = None,
 ) -> list[Found]:
     """One item for each id, in order of first appearance, or one for the whole table."""
-    groups: dict[str | None, list[int]] = {}
-    for row, name in enumerate([None] * len(values) if ids is None else _texts(table, ids)):
-        groups.setdefault(name, []).append(row)
-    wants_labels = ids is not None or source.options.label_column is not None
-    label_column = columns.label_column(source, table) if wants_labels else None
-    labels = None if label_column in (None, ids) else _texts(table, label_column or 0)
+    groups: dict[str | None, list[int]] = {} if ids else {None: list(range(len(values)))}
+    for row, parts in enumerate(zip(*(_texts(table, column) for column in ids), strict=True)):
+        groups.setdefault("/".join(parts), []).append(row)
+    label_column = _labelling(source, table, ids)
+    labels = None if label_column is None else _texts(table, label_column)
     found = []
     for name, rows in groups.items():
-        if times is not None and (np.diff(times[rows, 0]) < 0).any():
+        if times is not None and (np.diff(times[rows]) < 0).any():
             source.note("rows were put in order of time")
-            rows.sort(key=times[:, 0].__getitem__)
+            rows.sort(key=times.__getitem__)
         label = labels and labels[rows[0]]
         for row in rows if labels else ():
             if labels and labels[row] != label:

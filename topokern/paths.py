@@ -1,10 +1,11 @@
-"""Dotted paths into a spec, such as ``preprocess.uniform_noise.level``."""
+"""Dotted paths into settings, such as ``preprocess.uniform_noise.level``."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from topokern.errors import InputError
 from topokern.settings import LISTS, listed_kernels
+from topokern.stages.component import Component
 from topokern.validation import suggest
 
 
@@ -22,30 +23,29 @@ def with_value(table: Mapping[str, Any], path: str, value: Any) -> dict[str, Any
         steps = listed_kernels(inner) if key == "kernels" else inner or []
         inner = _in_list(key, steps if isinstance(steps, list) else [steps], rest, value)
     else:
-        inner = with_value(_as_table(key, inner), rest, value)
+        inner = _with_parameter(key, inner, rest, value)
     return {**table, key: inner}
 
 
 def _in_list(key: str, steps: list[Any], path: str, value: Any) -> list[Any]:
-    tables = [_as_table(key, step) for step in steps]
-    names = [str(table.get("name")) for table in tables]
-    step, _, rest = path.partition(".")
-    chosen = [k for k, name in enumerate(names) if step in (name, str(k))]
+    names = [str(s.get("name") if isinstance(s, Mapping) else getattr(s, "name", s)) for s in steps]
+    wanted, _, rest = path.partition(".")
+    chosen = [k for k, name in enumerate(names) if wanted in (name, str(k))]
     if not chosen:
-        raise InputError(f"{key} has no step {step!r}. {suggest(step, names)}")
+        raise InputError(f"{key} has no step {wanted!r}. {suggest(wanted, names)}")
     return [
-        table if k not in chosen else with_value(table, rest, value) if rest else value
-        for k, table in enumerate(tables)
+        step if k not in chosen else _with_parameter(key, step, rest, value) if rest else value
+        for k, step in enumerate(steps)
     ]
 
 
-def _as_table(key: str, value: Any) -> Mapping[str, Any]:
-    if isinstance(value, str):
-        return {"name": value}
-    if hasattr(value, "spec"):
-        return dict(value.spec())
-    if value is None or isinstance(value, Mapping):
-        return value or {}
+def _with_parameter(key: str, owner: Any, path: str, value: Any) -> Any:
+    if isinstance(owner, Component):
+        return type(owner).of(**with_value(dict(owner), path, value))
+    if isinstance(owner, str):
+        return with_value({"name": owner}, path, value)
+    if owner is None or isinstance(owner, Mapping):
+        return with_value(owner or {}, path, value)
     raise InputError(f"{key} has no parameters")
 
 
