@@ -130,7 +130,8 @@ def _classes(settings: Settings, truth: Sequence[object] | None, count: int) -> 
         return None
     if truth is None:
         raise InputError(
-            f"selector {settings.active_selector.name!r} needs true labels: subfolders, a label file, or y"
+            f"selector {settings.active_selector.name!r} needs true labels: "
+            "subfolders, a label file, or y"
         )
     labels = np.asarray(truth, dtype=str)
     if labels.shape != (count,):

@@ -47,7 +47,7 @@ class Runtime:
         """With one worker, code that needs a process runs in this one, unless ``isolate``."""
         if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
             raise InputError(f"n_jobs must be a count, or -1 for all cores; got {n_jobs!r}")
-        self.workers: int = joblib.effective_n_jobs(n_jobs)
+        self.workers: int = _all_cores() if n_jobs == -1 else joblib.effective_n_jobs(n_jobs)
         self._isolate = isolate or self.workers > 1
         self.store = store or NoStore()
         self.progress: Progress = progress or (lambda stage, done, total: None)
@@ -177,6 +177,11 @@ def blaming(label: str) -> Iterator[None]:
         raise type(error)(f"{label}: {error}") from error.__cause__
     except Exception as error:
         raise WorkerError(f"{label}: {type(error).__name__}: {error}") from error
+
+
+@functools.cache
+def _all_cores() -> int:
+    return int(joblib.cpu_count())
 
 
 @functools.cache

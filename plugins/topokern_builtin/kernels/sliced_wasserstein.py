@@ -10,7 +10,8 @@ from topokern_builtin.kernels.level_sweep import MOST_DIAGRAMS, overlaps
 
 # The sweep subtracts large sums. A distance below this share of them has too few digits left.
 _CANCELLATION = 2e-5
-_STEPS_PER_CALL = 200_000
+# Bars × directions in one call: enough to be worth a thread, and few enough to share out and stop.
+_LEAST_WORK, _MOST_WORK = 20_000, 200_000
 
 
 class SlicedWasserstein(DistanceKernel):
@@ -90,7 +91,8 @@ def _mean_overlaps(
     order = np.argsort(midpoints)
     points, owners = np.stack([bars[order, 0], bars[order, 1], midpoints[order]]), owners[order]
     # The split depends on the data alone, so that the sum rounds alike on any number of cores.
-    step = max(1, min(_STEPS_PER_CALL // len(bars), len(directions) // 4))
+    work = min(max(len(bars) * len(directions) // 4, _LEAST_WORK), _MOST_WORK)
+    step = max(1, work // len(bars))
     parts = thread_map(
         lambda start: overlaps(points, owners, n_left, n_right, directions[start : start + step]),
         range(0, len(directions), step),
