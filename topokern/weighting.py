@@ -15,7 +15,8 @@ from topokern.types import Array, Labels
 
 # The score favours coarse partitions, so finer ones compete while they keep this share of it.
 _NEAR_BEST = 0.8
-_WITH_GAPS = 0.5
+# Less is enough if gaps part them, and no cluster is so small that its gap may be chance.
+_WITH_GAPS, _SURE_SIZE = 0.5, 10
 
 
 def select_weights(selector: Selector, problem: WeightProblem) -> Selection:
@@ -50,11 +51,11 @@ def choose_n_clusters(
     counts: Sequence[int], selector: Selector, problem: WeightProblem, progress: Progress
 ) -> tuple[int, Selection, list[Candidate]]:
     """Take the finest of the best-scoring partitions, and among them one with gaps all round."""
-    candidates, selections = [], {}
+    candidates, selections, smallest = [], {}, {}
     for done, count in enumerate(counts):
         progress("choosing K", done, len(counts))
         attempt = Attempt.at(count, selector, problem)
-        selections[count] = attempt.selection
+        selections[count], smallest[count] = attempt.selection, np.bincount(attempt.labels).min()
         candidates.append(
             Candidate(
                 n_clusters=count,
@@ -68,7 +69,8 @@ def choose_n_clusters(
     best = max(candidates, key=lambda candidate: candidate.score)
 
     def competes(candidate: Candidate) -> bool:
-        refines = candidate.separated and candidate.n_clusters > best.n_clusters
+        count = candidate.n_clusters
+        refines = candidate.separated and count > best.n_clusters and smallest[count] >= _SURE_SIZE
         return candidate.score > (_WITH_GAPS if refines else _NEAR_BEST) * best.score
 
     rivals = [] if selector.supervised else filter(competes, candidates)
