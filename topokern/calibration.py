@@ -8,7 +8,8 @@ import numpy as np
 from topokern.dataset import Dataset
 from topokern.diagram_stage import DiagramStage, apply_steps
 from topokern.errors import ComponentError, InputError
-from topokern.items import LazyItems, width_of
+from topokern.items import width_of
+from topokern.lazy import LazyItems
 from topokern.parallel.runtime import blaming
 from topokern.settings import Settings
 from topokern.stages.data import Preprocessor

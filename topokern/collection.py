@@ -10,16 +10,9 @@ import numpy as np
 
 from topokern.dataset import Dataset
 from topokern.errors import InputError, TopokernWarning
-from topokern.items import (
-    LazyItems,
-    as_item,
-    as_kind,
-    describe_all,
-    guess_kind,
-    odd_widths,
-    shape_of,
-    suspicion,
-)
+from topokern.items import as_item, describe_all, odd_widths, shape_of
+from topokern.kinds import as_kind, guess_kind, suspicion
+from topokern.lazy import LazyItems
 from topokern.types import Item, Kind, Shape
 
 

@@ -1,95 +1,18 @@
 """Turns what callers pass in Python into checked, read-only float64 items."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, TypeVar, get_args, overload
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from topokern import limits
 from topokern.column_names import column_role
 from topokern.errors import InputError
-from topokern.foreign_diagrams import as_diagrams, looks_like_diagrams
+from topokern.foreign_diagrams import as_diagrams
 from topokern.matrices import as_distances
 from topokern.numeric import as_floats, read_only
 from topokern.types import Array, Item, Kind, Shape
-from topokern.validation import suggest
-
-T = TypeVar("T")
-KINDS: tuple[Kind, ...] = get_args(Kind)
-
-
-class LazyItems(Sequence[T]):
-    """A sequence that makes each entry when it is asked for."""
-
-    def __init__(self, length: int, make: Callable[[int], T]) -> None:
-        self._length, self._make = length, make
-
-    def __len__(self) -> int:
-        return self._length
-
-    def __iter__(self) -> Iterator[T]:
-        return map(self._make, range(self._length))
-
-    @overload
-    def __getitem__(self, index: int) -> T: ...
-    @overload
-    def __getitem__(self, index: slice) -> Sequence[T]: ...
-    def __getitem__(self, index: int | slice) -> T | Sequence[T]:
-        chosen = range(self._length)[index]
-        if isinstance(chosen, int):
-            return self._make(chosen)
-        return LazyItems(len(chosen), lambda position: self._make(chosen[position]))
-
-
-class KindArray(np.ndarray):
-    """A loaded series, image or matrix. It keeps its kind when scikit-learn splits the list."""
-
-    kind: Kind
-
-    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
-        return array[()] if return_scalar else np.asarray(array)
-
-
-class SeriesArray(KindArray):
-    kind = "series"
-
-
-class ImageArray(KindArray):
-    kind = "image"
-
-
-class DistancesArray(KindArray):
-    kind = "distances"
-
-
-def marked(item: Item, kind: Kind) -> Item:
-    """The item, with its kind attached where its structure does not show it."""
-    for cls in (SeriesArray, ImageArray, DistancesArray):
-        if cls.kind == kind:
-            return np.asarray(item).view(cls)
-    return item
-
-
-def as_kind(kind: object) -> Kind:
-    for known in KINDS:
-        if kind == known:
-            return known
-    raise InputError(f"unknown kind {kind!r}. {suggest(kind, KINDS)}")
-
-
-def guess_kind(value: Any) -> Kind:
-    """The kind that an item's structure forces, and otherwise a cloud."""
-    if looks_like_diagrams(value):
-        return "diagrams"
-    if isinstance(value, KindArray):
-        return value.kind
-    flat = (
-        getattr(value, "shape", ())[1:] == (1,)
-        or getattr(value, "ndim", None) == 1
-        or (isinstance(value, list | tuple) and bool(value) and np.isscalar(value[0]))
-    )
-    return "series" if flat else "cloud"
 
 
 def as_item(value: Any, kind: Kind) -> Item:
@@ -138,18 +61,6 @@ def odd_widths(shapes: Sequence[Shape], kind: Kind) -> dict[int, str]:
         for position, width in enumerate(widths)
         if width != usual
     }
-
-
-def suspicion(item: Item, kind: Kind) -> str | None:
-    """Say if a cloud looks like something else."""
-    if kind != "cloud" or isinstance(item, list):
-        return None
-    points, dimension = item.shape
-    if points == dimension > 3 and not item.diagonal().any() and np.allclose(item, item.T):
-        return "looks like a distance matrix but is read as a cloud; if so, set kind to distances"
-    if dimension > max(points, 3):
-        return f"is read as {points} points in {dimension} dimensions; is it transposed?"
-    return None
 
 
 def describe_all(causes: Mapping[str, str], total: int, noun: str = "items") -> str:

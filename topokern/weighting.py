@@ -56,15 +56,12 @@ def choose_n_clusters(
         progress("choosing K", done, len(counts))
         attempt = Attempt.at(count, selector, problem)
         selections[count], smallest[count] = attempt.selection, np.bincount(attempt.labels).min()
-        candidates.append(
-            Candidate(
-                n_clusters=count,
-                score=partition_score(attempt.gram, attempt.labels)
-                if problem.truth is None
-                else adjusted_rand(problem.truth, attempt.labels),
-                separated=all_separated(attempt.gram, attempt.labels),
-            )
-        )
+        if problem.truth is None:
+            score = partition_score(attempt.gram, attempt.labels)
+        else:
+            score = adjusted_rand(problem.truth, attempt.labels)
+        separated = all_separated(attempt.gram, attempt.labels)
+        candidates.append(Candidate(n_clusters=count, score=score, separated=separated))
     progress("choosing K", len(counts), len(counts))
     best = max(candidates, key=lambda candidate: candidate.score)
 

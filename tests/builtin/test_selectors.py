@@ -106,3 +106,9 @@ def test_the_default_recovers_planted_classes(degree, sizes, noise, count, rng):
     data = Planted(degree=degree, n_per_class=sizes).generate(rng)
     steps = ["center", "scale", {"name": "uniform_noise", "level": noise}, "random_rotation"]
     assert tk.TopologicalKMeans(count, preprocess=steps, random_state=0).fit(data).result_.ari == 1
+
+
+def test_three_items_are_split_by_the_channel_that_differs():
+    items = [[np.empty((0, 2)), np.array([[0, death]])] for death in (1, 1.1, 5)]
+    for seed in range(5):
+        assert tk.TopologicalKMeans(2, random_state=seed).fit_predict(items).tolist() == [0, 0, 1]

@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 
 from topokern.dataset import Dataset
 from topokern.errors import ComponentError, InputError, TopokernWarning
-from topokern.items import LazyItems, describe_all
+from topokern.items import describe_all
+from topokern.lazy import LazyItems
 from topokern.loading.discovery import File, discover
 from topokern.loading.dispatch import read_file, readers_by_extension, without_stray_pictures
 from topokern.loading.labels import lookalike_labels, read_labels

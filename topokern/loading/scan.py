@@ -6,7 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from topokern.errors import InputError
-from topokern.items import as_item, marked, odd_widths, shape_of, suspicion
+from topokern.items import as_item, odd_widths, shape_of
+from topokern.kinds import marked, suspicion
 from topokern.loading.discovery import File
 from topokern.loading.source import Source
 from topokern.loading.text import clean_name

@@ -104,19 +104,19 @@ def _named_axes(table: Table, free: list[int], kind: Kind) -> list[int]:
     return []
 
 
+def _may_be_axis(names: list[str], column: int, kind: Kind) -> bool:
+    name, role = names[column], column_role(names[column])
+    if column == 0 and not name and any(names):
+        return False  # pandas and R leave their index unnamed.
+    if kind == "series":
+        return role in (None, "attribute")
+    is_rgb = name in ("r", "g", "b") and {"r", "g", "b"} <= set(names)
+    return role is None and not is_rgb and not (name == "alpha" and "red" in names)
+
+
 def _unnamed_axes(source: Source, table: Table, free: list[int], kind: Kind) -> list[int]:
     names = bare_names(table)
-    colours = {"alpha"} if "red" in names else set()
-    if {"r", "g", "b"} <= set(names):
-        colours = {"r", "g", "b"}
-    chosen = [
-        column
-        for column in table.numeric
-        if column in free
-        and column_role(names[column]) in (None, "attribute" if kind == "series" else None)
-        and not (kind == "cloud" and names[column] in colours)
-        and not (column == 0 and table.names and not table.names[0])
-    ]
+    chosen = [c for c in sorted(set(table.numeric) & set(free)) if _may_be_axis(names, c, kind)]
     if len(chosen) < 2 or len(table.rows) < 3:
         return chosen
     values = np.nan_to_num(table.numbers(chosen, finite=False))

@@ -47,11 +47,8 @@ class Xyz(Reader):
     def read(self, source: Source) -> list[Found]:
         table = source.table()
         if source.options.columns or {"x", "y"} <= set(columns.bare_names(table)):
-            return [
-                Found(
-                    table.numbers(columns.coordinate_columns(source, table, "cloud", ())), "cloud"
-                )
-            ]
+            axes = columns.coordinate_columns(source, table, "cloud", ())
+            return [Found(table.numbers(axes), "cloud")]
         if len(table.numeric) < 2:
             raise InputError(f"line {table.rows[0].line}: expected the numbers x, y and z")
         if table.width > 3:
@@ -61,7 +58,8 @@ class Xyz(Reader):
 
 
 def _is_prose(table: Table) -> bool:
-    return not table.numeric or 2 * len(table.numeric) < table.width > len(table.rows)
+    mostly_words = 2 * len(table.numeric) < table.width
+    return not table.numeric or (mostly_words and len(table.rows) < table.width)
 
 
 def _points(source: Source, table: Table) -> list[Found]:
@@ -101,15 +99,20 @@ def _split(
         if times is not None and (np.diff(times[rows]) < 0).any():
             source.note("rows were put in order of time")
             rows.sort(key=times.__getitem__)
-        label = labels and labels[rows[0]]
-        for row in rows if labels else ():
-            if labels and labels[row] != label:
-                raise InputError(
-                    f"line {table.rows[row].line}: {name or 'the item'} is labelled both {label!r} "
-                    f"and {labels[row]!r}; see --id-column and --label-column"
-                )
-        found.append(Found(values[rows], kind, name, label or None))
+        label = None if labels is None else _only_label(table, labels, rows, name)
+        found.append(Found(values[rows], kind, name, label))
     return found
+
+
+def _only_label(table: Table, labels: list[str], rows: list[int], name: str | None) -> str:
+    first = labels[rows[0]]
+    for row in rows:
+        if labels[row] != first:
+            raise InputError(
+                f"line {table.rows[row].line}: {name or 'the item'} is labelled both {first!r} "
+                f"and {labels[row]!r}; see --id-column and --label-column"
+            )
+    return first
 
 
 def _texts(table: Table, column: int) -> list[str]:

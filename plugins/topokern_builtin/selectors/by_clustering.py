@@ -15,6 +15,7 @@ from topokern.plugin import (
     mean_silhouette,
     partition_score,
 )
+from topokern_builtin.selectors.fixed import Equal
 from topokern_builtin.selectors.simplex import GridSelector, simplest_best
 
 
@@ -33,6 +34,9 @@ class PartitionSelector(GridSelector):
         # On small matrices threads spend their time waiting for the GIL.
         threads = problem.clustering.runs_in_threads() and len(problem.grams[0]) >= 150
         tried = self.search(len(problem.channels), score_at, threads)
+        if not any(score for _, score in tried):
+            # With too few items to score, any one channel might be the one that sees nothing.
+            return Selection(Equal().select(problem).weights, tried)
         return Selection(simplest_best(tried, self.tolerance), tried)
 
 

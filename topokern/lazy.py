@@ -1,0 +1,29 @@
+"""A sequence that holds nothing."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar, overload
+
+T = TypeVar("T")
+
+
+class LazyItems(Sequence[T]):
+    """A sequence that makes each entry when it is asked for."""
+
+    def __init__(self, length: int, make: Callable[[int], T]) -> None:
+        self._length, self._make = length, make
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __iter__(self) -> Iterator[T]:
+        return map(self._make, range(self._length))
+
+    @overload
+    def __getitem__(self, index: int) -> T: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[T]: ...
+    def __getitem__(self, index: int | slice) -> T | Sequence[T]:
+        chosen = range(self._length)[index]
+        if isinstance(chosen, int):
+            return self._make(chosen)
+        return LazyItems(len(chosen), lambda position: self._make(chosen[position]))
