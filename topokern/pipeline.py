@@ -158,9 +158,10 @@ def _choose_references(settings: Settings, count: int, seed: int) -> tuple[Label
     else:
         wanted = count if settings.n_landmarks == "all" else settings.n_landmarks
     _check_count(settings, wanted, "landmarks")
-    rng = np.random.default_rng(seed)
-    references = np.sort(rng.permutation(count)[:wanted])
-    return references, np.sort(rng.permutation(len(references))[:sample_size])
+    # One draw serves both, so that weights and K do not hang on the number of landmarks.
+    drawn = np.random.default_rng(seed).permutation(count)[:wanted]
+    references = np.sort(drawn)
+    return references, np.searchsorted(references, np.sort(drawn[:sample_size]))
 
 
 def _choose(

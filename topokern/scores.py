@@ -14,7 +14,7 @@ _WITHOUT_GAPS = 0.8
 def partition_score(gram: Array, labels: Labels) -> float:
     """How well a kernel supports a partition, from 0 to 1, with no use of true labels.
 
-    It is the kernel's alignment with the partition, times the evenness of the K − 1 contrasts
+    It is the kernel's alignment with the partition, times the evenness of the contrasts
     between the clusters, times their support, and less if gaps do not part them all.
     docs/selector.md gives the reason for each factor.
     """
@@ -26,12 +26,27 @@ def partition_score(gram: Array, labels: Labels) -> float:
     sizes = np.linalg.norm(kernel), np.linalg.norm(_centred_off_diagonal(basis @ basis.T))
     if sizes[0] <= 1e-9 * np.linalg.norm(gram) or sizes[1] <= 1e-9 or np.trace(between) <= 0:
         return 0.0
-    contrasts = np.linalg.eigvalsh(between)[1:]
-    contrasts = np.maximum(contrasts, _WEAKEST_CONTRAST * contrasts[-1])
-    evenness = _geometric_mean(contrasts) / contrasts.mean()
-    gaps = 1.0 if all_separated(gram, labels) else _WITHOUT_GAPS
+    if all_separated(gram, labels):
+        # Gaps vouch for each cluster, so the centres need not span K − 1 directions: with loops
+        # parting one pair and voids another, four clusters span two.
+        evenness = _evenness(_merging_costs(between, members.sum(axis=0)))
+    else:
+        evenness = _evenness(np.linalg.eigvalsh(between)[1:]) * _WITHOUT_GAPS
     aligned = np.trace(between) / (sizes[0] * sizes[1])
-    return float(aligned * evenness * _support(gram, members) * gaps)
+    return float(aligned * evenness * _support(gram, members))
+
+
+def _evenness(contrasts: Array) -> float:
+    contrasts = np.maximum(contrasts, _WEAKEST_CONTRAST * contrasts.max())
+    return _geometric_mean(contrasts) / float(contrasts.mean())
+
+
+def _merging_costs(between: Array, counts: Array) -> Array:
+    """Ward's cost of merging each two clusters."""
+    products = np.outer(counts, counts)
+    apart = squared_distances(between / np.sqrt(products))
+    costs: Array = apart * products / np.add.outer(counts, counts)
+    return costs[np.triu_indices(len(counts), 1)]
 
 
 def _support(gram: Array, members: Array) -> float:

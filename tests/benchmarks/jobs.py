@@ -124,15 +124,20 @@ def ripser_rips(shape, points, degree):
     return lambda: ripser(cloud, maxdim=degree)["dgms"]
 
 
-def many_items(count, n_landmarks="auto"):
-    """Four overlapping classes of two 50-bar diagrams, with K left to be chosen above 3,000."""
-    from sklearn.metrics import adjusted_rand_score
-
-    rng = np.random.default_rng(0)
+def crossed_classes(count, rng):
+    """Four overlapping classes of two 50-bar diagrams, each of which has short or long bars."""
     truth = rng.integers(0, 4, count)
     lengths = 1 + 0.5 * np.column_stack([truth % 2, truth // 2])
     bars = rng.random((count, 2, 50, 2))
     bars[..., 1] = bars[..., 0] + bars[..., 1] * lengths[..., None]
+    return bars, truth
+
+
+def many_items(count, n_landmarks="auto"):
+    """K is left to be chosen above 3,000 items."""
+    from sklearn.metrics import adjusted_rand_score
+
+    bars, truth = crossed_classes(count, np.random.default_rng(0))
     n_clusters = "auto" if count > 3000 else 4
     model = tk.TopologicalKMeans(
         n_clusters, kind="diagrams", n_landmarks=n_landmarks, random_state=0

@@ -8,6 +8,7 @@ from sklearn.metrics import adjusted_rand_score
 
 import topokern as tk
 from tests.benchmarks.harness import main, table
+from tests.benchmarks.jobs import crossed_classes
 from topokern_builtin.generators import CircleSphereTorus, Planted, Signals
 
 SEEDS = range(5)
@@ -35,6 +36,14 @@ def generated(generator, preprocess, outliers=0):
         ]
         items = tk.persistence([*data.items, *blobs], preprocess=preprocess, random_state=seed)
         return items, np.array(data.labels + [OUTLIER] * outliers)
+
+    return make
+
+
+def crossed(count):
+    def make(seed):
+        bars, truth = crossed_classes(count, np.random.default_rng(seed))
+        return [list(item) for item in bars], truth.astype(str)
 
     return make
 
@@ -88,6 +97,8 @@ def suite(data):
     sets["circle, sphere, torus, s = 2"] = generated(
         CircleSphereTorus(), {"name": "uniform_noise", "level": 2}
     )
+    for count in (60, 400):
+        sets[f"crossed, {count} items"] = crossed(count)
     return sets
 
 

@@ -112,3 +112,14 @@ def test_three_items_are_split_by_the_channel_that_differs():
     items = [[np.empty((0, 2)), np.array([[0, death]])] for death in (1, 1.1, 5)]
     for seed in range(5):
         assert tk.TopologicalKMeans(2, random_state=seed).fit_predict(items).tolist() == [0, 0, 1]
+
+
+@pytest.mark.parametrize("count", [4, "auto"])
+def test_two_degrees_that_vary_independently_give_four_clusters(count, rng):
+    truth = np.arange(80) % 4
+    items = [
+        [np.array([[0, rng.normal(1 + long, 0.1)]]) for long in divmod(label, 2)] for label in truth
+    ]
+    model = tk.TopologicalKMeans(count, random_state=0).fit(items)
+    assert adjusted_rand_score(truth, model.labels_) == 1
+    assert min(model.weights_.values()) >= 0.4
