@@ -7,7 +7,7 @@ from pydantic import Field
 
 from topokern.plugin import Array, Diagrams, Filtration, Kind, Shape, limits
 from topokern_builtin.filtrations.components import component_bars
-from topokern_builtin.filtrations.metric import require_gudhi
+from topokern_builtin.filtrations.cubes import cubical_diagrams
 
 
 class LevelSets(Filtration):
@@ -31,15 +31,10 @@ class Cubical(LevelSets):
     kinds = ("image",)
 
     def check(self, shape: Shape, kind: Kind, max_degree: int) -> None:
-        require_gudhi("the cubical filtration")
         limits.SIMPLICES.check(math.prod(2 * side + 1 for side in shape), "Scale the image down")
 
     def diagrams(self, item: Array, kind: Kind, max_degree: int) -> Diagrams:
-        import gudhi
-
-        cubes = gudhi.CubicalComplex(top_dimensional_cells=np.array(self.heights(item)))
-        cubes.compute_persistence(homology_coeff_field=2)
-        return [cubes.persistence_intervals_in_dimension(q) for q in range(max_degree + 1)]
+        return cubical_diagrams(self.heights(item), max_degree)
 
 
 class Sublevel(LevelSets):
