@@ -8,7 +8,7 @@ from scipy.stats import special_ortho_group
 
 import topokern as tk
 from tests.support import circle
-from topokern_builtin.filtrations import auto, rips
+from topokern_builtin.filtrations import rips
 
 RIPS = [{"name": "rips", "engine": "gudhi"}, {"name": "rips", "engine": "ripser"}]
 ALL = ["alpha", *RIPS]
@@ -164,10 +164,9 @@ def test_a_cloud_that_looks_like_something_else_gets_a_warning(rng):
 
 def test_ripser_serves_alone_where_gudhi_is_absent(monkeypatch):
     expected = diagrams_of(circle(), "rips")
-    for module in (auto, rips):
-        monkeypatch.setattr(module, "has_gudhi", lambda: False)
+    monkeypatch.setattr(rips, "has_gudhi", lambda: False)
     monkeypatch.setattr("gudhi.sklearn.rips_persistence.RipsPersistence", None)
-    assert_same(diagrams_of(circle()), expected)
+    assert_same(diagrams_of(circle(), "rips"), expected)
 
 
 def test_dtm_agrees_with_gudhi(rng):

@@ -2,7 +2,6 @@
 
 from topokern.plugin import Array, Diagrams, Filtration, Kind, Shape
 from topokern_builtin.filtrations.alpha import Alpha
-from topokern_builtin.filtrations.metric import has_gudhi
 from topokern_builtin.filtrations.rips import Rips
 from topokern_builtin.filtrations.sublevel import Cubical
 
@@ -16,7 +15,7 @@ class Auto(Filtration):
     def calibrate(self, shape: Shape, kind: Kind, max_degree: int) -> Filtration:
         if kind == "image":
             return Cubical()
-        return Alpha() if kind == "cloud" and shape[1] <= 3 and has_gudhi() else Rips()
+        return Alpha() if kind == "cloud" and shape[1] <= 3 else Rips()
 
     def diagrams(self, item: Array, kind: Kind, max_degree: int) -> Diagrams:
         return self.calibrate(item.shape, kind, max_degree).diagrams(item, kind, max_degree)

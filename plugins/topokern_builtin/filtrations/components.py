@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from topokern.plugin import Array, Diagram, Labels
+from topokern_builtin.filtrations.ordering import rising_order
 
 # Unsigned, which spares numba's test for a negative index.
 Indices = NDArray[np.uint32]
@@ -13,7 +14,7 @@ NONE = np.uint32(2**32 - 1)
 
 def component_bars(births: Array, first: Labels, second: Labels, values: Array) -> Diagram:
     """One bar per vertex, less those of length 0. Edge k joins ``first[k]`` and ``second[k]``."""
-    order = np.argsort(values, kind="stable")
+    order = rising_order(np.asarray(values, dtype=np.float64))
     births = np.array(births, dtype=np.float64)
     dying = dying_vertices(births, np.column_stack([first[order], second[order]]).astype(np.uint32))
     deaths = np.full(len(births), np.inf)

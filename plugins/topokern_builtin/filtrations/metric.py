@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from topokern.plugin import Array, Diagrams, Filtration, InputError
+from topokern_builtin.filtrations.ordering import rising_order
 
 # Above the rounding of float32, in which ripser works and many clouds are stored.
 _SHORTEST_BAR = 1e-6
@@ -29,10 +30,10 @@ class MetricFiltration(Filtration):
         for bars in diagrams:
             bars = np.asarray(bars, dtype=np.float64).reshape(-1, 2)
             real = (bars[:, 0] < bars[:, 1] * (1 - _SHORTEST_BAR)) & (bars[:, 1] > _SMALLEST_DEATH)
-            bars = bars[real]
-            bars = bars[np.lexsort(bars.T[::-1])] * (
-                scale if self.unit == "diameter" else scale / 2
-            )
+            bars = bars.compress(real, axis=0)
+            bars = bars.take(rising_order(bars[:, 1]), axis=0)
+            bars = bars.take(rising_order(bars[:, 0]), axis=0)
+            bars *= scale if self.unit == "diameter" else scale / 2
             cleaned.append(bars**2 if self.unit == "squared_radius" else bars)
         return cleaned
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from topokern.plugin import Array, Diagrams
 from topokern_builtin.filtrations.components import Indices, dying_vertices
+from topokern_builtin.filtrations.ordering import rising_order
 from topokern_builtin.filtrations.solid import paired
 
 # A pixel's neighbours in order around it. Those at even places share a side with it.
@@ -39,7 +40,7 @@ def pixel_diagrams(image: Array, max_degree: int) -> Diagrams:
     _set_frame(framed, np.inf)
     values, sides = framed.ravel(), _groups(framed.shape[1])
     saddles = np.flatnonzero((sides[0].counts > 1).take(patterns))
-    saddles = saddles.take(values.take(saddles).argsort())
+    saddles = saddles.take(rising_order(values.take(saddles)))
     diagrams = []
     for groups, downwards in zip(sides[: max_degree + 1], (False, True), strict=False):
         parents, edges = (

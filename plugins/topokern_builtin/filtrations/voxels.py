@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from topokern.plugin import Array
 from topokern_builtin.filtrations.components import NONE, Indices
+from topokern_builtin.filtrations.ordering import rising_order
 from topokern_builtin.filtrations.solid import Solid
 
 
@@ -21,7 +22,7 @@ def voxel_solid(volume: Array) -> Solid:
     framed = np.pad(volume, 1, constant_values=np.inf)
     numbers = np.arange(framed.size, dtype=np.uint32).reshape(framed.shape)[1:-1, 1:-1, 1:-1]
     # Equal voxels stay in rows, where the reduction finds their pairs close by.
-    order = numbers.ravel()[np.argsort(volume, axis=None, kind="stable")]
+    order = numbers.ravel()[rising_order(volume.ravel())]
     cells = np.zeros(framed.size, np.uint32)
     cells[order] = order
     corners = math.prod(side + 1 for side in volume.shape)

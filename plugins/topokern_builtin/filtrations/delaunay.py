@@ -1,0 +1,127 @@
+"""The Delaunay triangulation in space, by inserting one point at a time (Bowyer, Watson, 1981).
+
+All tests are exact, so grids and spheres need no special care: a point on a sphere is outside it.
+The cloud lies in a far tetrahedron, so flat clouds, lines and the convex hull need none either.
+"""
+
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from topokern.plugin import Array, limits
+from topokern_builtin.filtrations.components import NONE, Indices
+from topokern_builtin.filtrations.predicates import in_sphere, orientation
+
+# The corners of the face opposite each corner, anticlockwise as seen from that corner.
+FACES = np.array([[1, 3, 2], [0, 2, 3], [0, 3, 1], [0, 1, 2]], np.uint32)
+FAR_TETRAHEDRON = 8.0 * np.array([[1, 1, 1], [1, -1, -1], [-1, -1, 1], [-1, 1, -1]])
+# A tetrahedron stands for four simplices, which take four times the memory of a Rips engine's.
+_TETRAHEDRON_COST = 4
+
+
+class Triangulation(NamedTuple):
+    """Tetrahedron 0 is the outside. One whose first corner is ``NONE`` is not in use."""
+
+    points: Array
+    corners: Indices
+    across: Indices
+    """Face 4t + k is opposite corner k of tetrahedron t. This is its number on its other side."""
+
+
+def triangulate(points: Array) -> Triangulation:
+    """``points`` are whole, and the first four enclose the rest. A repeated one is left unused."""
+    room = 12 * len(points) + 20_000
+    while True:
+        corners, across = np.empty((room, 4), np.uint32), np.empty(4 * room, np.uint32)
+        corners[:2], across[:8] = [[1, 0, 2, 3], [0, 1, 2, 3]], [5, 4, 6, 7, 1, 0, 2, 3]
+        scratch = (np.empty(size, np.uint32) for size in (room, room, 4 * room, 4 * room))
+        rim = np.zeros((max(4096, 1 << (16 * len(points)).bit_length()), 4), np.uint32)
+        if count := _insert_all(points, corners, across, *scratch, rim):
+            return Triangulation(points, corners[:count], across[: 4 * count])
+        # Points along a curve can have quadratically many.
+        limits.SIMPLICES.check(
+            _TETRAHEDRON_COST * room, "Subsample with max_points (--max-points), use rips"
+        )
+        room = min(4 * room, 2**30)
+
+
+@numba.njit(cache=True, nogil=True)
+def _insert_all(
+    points: Array,
+    corners: Indices,
+    across: Indices,
+    marks: Indices,
+    free: Indices,
+    queue: Indices,
+    walls: Indices,
+    rim: Indices,
+) -> int:
+    """Return the number of tetrahedra, or 0 if there is no room for them."""
+    u = np.uint64
+    count, n_free, cell = 2, 0, u(1)
+    marks[0] = marks[1] = 0
+    for point in range(4, len(points)):
+        # Walk towards the point, until it is inside a sphere. A repeated point never is.
+        side = 0
+        while side < 4:
+            a, b = corners[cell, FACES[side, 0]], corners[cell, FACES[side, 1]]
+            if orientation(points, (a, b, corners[cell, FACES[side, 2]], point)) < 0:
+                cell, side = u(across[u(4) * cell + u(side)] >> 2), 0
+            else:
+                side += 1
+
+        # The cavity is the tetrahedra whose spheres hold the point. Its search has no branch to
+        # mispredict: it writes every answer, and advances past those that it wants.
+        a, b, c, d = corners[cell, 0], corners[cell, 1], corners[cell, 2], corners[cell, 3]
+        if in_sphere(points, (point, a, b, c, d)) <= 0:
+            continue
+        marks[cell], free[n_free] = point, cell
+        n_free += 1
+        for side in range(4):
+            queue[side] = across[u(4) * cell + u(side)]
+        head, tail, n_walls = 0, 4, 0
+        while head < tail:
+            face = queue[u(head)]
+            cell = u(face >> 2)
+            a, b, c, d = corners[cell, 0], corners[cell, 1], corners[cell, 2], corners[cell, 3]
+            inside = in_sphere(points, (point, a, b, c, d)) > 0
+            fresh = inside & (marks[cell] != point)
+            marks[cell], free[u(n_free)], walls[u(n_walls)] = point * inside, cell, face
+            for side in range(3):
+                queue[u(tail + side)] = across[u(face ^ (side + 1))]
+            head, tail = head + 1, tail + 3 * fresh
+            n_free, n_walls = n_free + fresh, n_walls + 1 - inside
+        if count + n_walls >= len(corners):
+            return 0
+
+        # Join each wall to the point. New tetrahedra find each other through a hash table of the
+        # walls' edges, each of which is met once in either direction.
+        mask = u(min(len(rim), 1024 if n_walls < 64 else len(rim)) - 1)
+        for k in range(n_walls):
+            face = walls[k]
+            beyond, side = u(face >> 2), face & 3
+            cell = u(free[u(n_free - 1)] if n_free else count)
+            count, n_free = count + (n_free == 0), max(n_free - 1, 0)
+            for j in range(3):
+                corners[cell, j] = corners[beyond, FACES[u(side), 2 - j]]
+            corners[cell, 3], marks[cell], walls[k] = point, 0, cell
+            across[face], across[u(4) * cell + u(3)] = u(4) * cell + u(3), face
+            for j in range(3):
+                a, b = corners[cell, (j + 1) % 3], corners[cell, (j + 2) % 3]
+                slot = (a * u(0x9E3779B97F4A7C15) + b * u(0xC2B2AE3D27D4EB4F)) >> u(32) & mask
+                while rim[slot, 0] == point:
+                    slot = (slot + u(1)) & mask
+                rim[slot, 0], rim[slot, 1], rim[slot, 2] = point, a, b
+                rim[slot, 3] = u(4) * cell + u(j)
+        for k in range(n_walls):
+            cell = u(walls[k])
+            for j in range(3):
+                b, a = corners[cell, (j + 1) % 3], corners[cell, (j + 2) % 3]
+                slot = (a * u(0x9E3779B97F4A7C15) + b * u(0xC2B2AE3D27D4EB4F)) >> u(32) & mask
+                while (rim[slot, 1] != a) | (rim[slot, 2] != b):
+                    slot = (slot + u(1)) & mask
+                across[u(4) * cell + u(j)] = rim[slot, 3]
+    for k in range(n_free):
+        corners[free[k], 0] = NONE
+    return count
