@@ -2,7 +2,7 @@
 
 import itertools
 
-from topokern.catalogue import Description, catalogue
+from topokern.components.catalogue import Description, catalogue
 
 
 def section(component: Description) -> str:

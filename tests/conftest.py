@@ -8,7 +8,7 @@ import pytest
 
 from tests.support import DATA, write_clouds
 from topokern.cli import main
-from topokern.registry import registry
+from topokern.components.registry import registry
 
 matplotlib.use("Agg")
 

@@ -10,7 +10,7 @@ from matplotlib import pyplot
 
 import topokern as tk
 from tests.support import ROOT, python
-from topokern import limits
+from topokern.common import limits
 from topokern.experiments.schema import Spec
 from topokern_fisher import PersistenceFisher
 

@@ -25,7 +25,7 @@ def test_the_wheel_holds_both_packages_and_the_studies(site):
         "topokern",
         "topokern_builtin",
     }
-    assert len(list(unpacked.glob("topokern/studies/*.toml"))) == 4
+    assert len(list(unpacked.glob("topokern/experiments/studies/*.toml"))) == 4
 
 
 def test_the_example_plugin_works_by_name_once_installed(site):

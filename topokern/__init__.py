@@ -3,22 +3,21 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from topokern.common.version import __version__ as __version__
 from topokern.errors import ComponentError, InputError, TopokernError, TopokernWarning, WorkerError
 
 if TYPE_CHECKING:
     from topokern import plots, testing
-    from topokern.dataset import Dataset
-    from topokern.estimator import TopologicalKMeans, load_model
+    from topokern.api.estimator import TopologicalKMeans, load_model
+    from topokern.api.functions import distances, persistence
+    from topokern.api.transformers import DiagramTransformer, KernelTransformer
+    from topokern.components.local_plugins import register
+    from topokern.data.dataset import Dataset
     from topokern.experiments.results import ExperimentResult
     from topokern.experiments.runner import run
-    from topokern.functions import distances, persistence
     from topokern.loading.loader import load
-    from topokern.local_plugins import register
-    from topokern.result import Result
-    from topokern.result_file import load_result
-    from topokern.transformers import DiagramTransformer, KernelTransformer
-
-__version__ = "0.1.0"
+    from topokern.results.record import Result
+    from topokern.storage.result_file import load_result
 
 __all__ = [
     "ComponentError",
@@ -45,18 +44,18 @@ __all__ = [
 
 # Names load on first use, so that `topokern --help` imports neither NumPy nor scikit-learn.
 _HOMES = {
-    "Dataset": "dataset",
-    "DiagramTransformer": "transformers",
+    "Dataset": "data.dataset",
+    "DiagramTransformer": "api.transformers",
     "ExperimentResult": "experiments.results",
-    "KernelTransformer": "transformers",
-    "Result": "result",
-    "TopologicalKMeans": "estimator",
-    "distances": "functions",
+    "KernelTransformer": "api.transformers",
+    "Result": "results.record",
+    "TopologicalKMeans": "api.estimator",
+    "distances": "api.functions",
     "load": "loading.loader",
-    "load_model": "estimator",
-    "load_result": "result_file",
-    "persistence": "functions",
-    "register": "local_plugins",
+    "load_model": "api.estimator",
+    "load_result": "storage.result_file",
+    "persistence": "api.functions",
+    "register": "components.local_plugins",
     "run": "experiments.runner",
 }
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from topokern import drawing
+from topokern.api.estimator import TopologicalKMeans
 from topokern.errors import InputError
-from topokern.estimator import TopologicalKMeans
-from topokern.foreign_diagrams import as_diagrams
-from topokern.outcome import Outcome
+from topokern.loading.foreign_diagrams import as_diagrams
+from topokern.reports import drawing
+from topokern.results.explained import ExplainedModel
 
 __all__ = [
     "cluster_diagrams",
@@ -57,7 +57,7 @@ def diagrams(by_degree: Any, ax: Axes | None = None) -> Axes:
     return _on(ax, drawing.diagrams, as_diagrams(by_degree))
 
 
-def _outcome(model: TopologicalKMeans) -> Outcome:
+def _outcome(model: TopologicalKMeans) -> ExplainedModel:
     if not isinstance(model, TopologicalKMeans):
         raise InputError(f"plots take a fitted TopologicalKMeans; got {type(model).__name__}")
     return model._fitted()

@@ -1,17 +1,18 @@
 """Everything that a plugin imports. The built-in components use nothing else of the core."""
 
-from topokern import limits
-from topokern.column_names import bar_columns, bare_name, column_role
-from topokern.dataset import Dataset
+from topokern.common import limits
+from topokern.common.numeric import read_npy
+from topokern.common.pairs import pairwise
+from topokern.common.types import Array, Diagram, Diagrams, Kind, Labels, Shape
+from topokern.components.hookspecs import hookimpl
+from topokern.data.dataset import Dataset
+from topokern.data.files.column_names import bar_columns, bare_name, column_role
+from topokern.data.files.source import Source
+from topokern.data.files.table import Table
 from topokern.errors import InputError
-from topokern.geometry import centred, squared_distances
-from topokern.hookspecs import hookimpl
-from topokern.loading.source import Source
-from topokern.loading.table import Table
-from topokern.numeric import read_npy
-from topokern.pairs import pairwise
-from topokern.parallel.threads import thread_map
-from topokern.scores import adjusted_rand, alignment, mean_silhouette, partition_score
+from topokern.execution.threads import thread_map
+from topokern.method.geometry import centred, squared_distances
+from topokern.method.scores import adjusted_rand, alignment, mean_silhouette, partition_score
 from topokern.stages.clustering import (
     Clustering,
     DiagramClustering,
@@ -24,7 +25,6 @@ from topokern.stages.data import Generator, Preprocessor
 from topokern.stages.kernels import Combiner, DistanceKernel, Kernel
 from topokern.stages.persistence import DiagramFilter, Filtration
 from topokern.stages.reading import Found, Reader
-from topokern.types import Array, Diagram, Diagrams, Kind, Labels, Shape
 
 __all__ = [
     "Array",

@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 import cloudpickle
 import numpy as np
 
-from topokern.blocks import checked_tile
-from topokern.channels import distance_fault, gram_fault, prepared
-from topokern.resolver import ComponentLike, resolve
+from topokern.common.types import Array
+from topokern.components.resolver import ComponentLike, resolve
+from topokern.method.blocks import checked_tile
+from topokern.method.channels import distance_fault, gram_fault, prepared
 from topokern.stages.kernels import DistanceKernel, Kernel
-from topokern.types import Array
 
 __all__ = ["check_kernel"]
 

@@ -42,9 +42,9 @@ def persim_distances(count, bars):
 
 
 def our_clustering(folder, n_clusters):
-    from topokern import outcome
-    from topokern.parallel.runtime import Runtime
-    from topokern.settings import Settings
+    from topokern.execution.runtime import Runtime
+    from topokern.method.settings import Settings
+    from topokern.results import explained as outcome
 
     data = tk.load(folder)
     tk.TopologicalKMeans(2).fit([item[:30] for item in data.items[:9]])

@@ -6,7 +6,7 @@ import pytest
 import topokern as tk
 from tests.support import circle, python
 from topokern.cli.flags import Reading
-from topokern.loading.options import ReadOptions
+from topokern.data.files.options import ReadOptions
 
 
 @pytest.mark.parametrize("columns", [80, 120])

@@ -25,7 +25,7 @@ methods = [{ name = "learned" }, { name = "top", diagram_filter = "top_k", selec
 preprocess.uniform_noise.level = [0.1, 1e-3]
 clustering = ["lloyd", { name = "lloyd", n_init = 2 }]
 """
-STUDIES = sorted((ROOT / "topokern" / "studies").glob("*.toml"))
+STUDIES = sorted((ROOT / "topokern" / "experiments" / "studies").glob("*.toml"))
 
 
 def test_the_three_languages_agree(write):
@@ -175,7 +175,9 @@ def test_the_exported_schema_accepts_good_specs_and_refuses_a_bad_one(cli, write
 )
 def test_each_study_runs_in_miniature_and_draws_its_figures(study, methods, pictures, tmp_path):
     spec = tomllib.loads(
-        (ROOT / "topokern" / "studies" / f"{study}.toml").read_text(encoding="utf-8")
+        (ROOT / "topokern" / "experiments" / "studies" / f"{study}.toml").read_text(
+            encoding="utf-8"
+        )
     )
     size = {"n_samples" if study == "signals" else "n_points": 30, "n_per_class": 3}
     spec["data"] = {"generator": {"name": {"cst": "circle_sphere_torus"}.get(study, study), **size}}

@@ -6,8 +6,8 @@ import sys
 import warnings
 
 from topokern.cli.commands import app
+from topokern.common.printable import printable
 from topokern.errors import InputError, TopokernError
-from topokern.printable import printable
 
 
 def main() -> None:

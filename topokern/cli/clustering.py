@@ -7,20 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from topokern import model_file, outcome
 from topokern.cli import context
 from topokern.cli.flags import Method, Reading, Running
-from topokern.collection import as_dataset
+from topokern.common.files import write_csv
+from topokern.common.seeds import as_seed
+from topokern.components.resolver import resolve
 from topokern.errors import InputError
-from topokern.files import write_csv
-from topokern.outcome import Outcome
+from topokern.loading.python_objects import as_dataset
+from topokern.method.scores import adjusted_rand
+from topokern.method.settings import Settings
 from topokern.reports import terminal
 from topokern.reports.wording import Grid
-from topokern.resolver import resolve
-from topokern.scores import adjusted_rand
-from topokern.seeds import as_seed
-from topokern.settings import Settings
+from topokern.results import explained
+from topokern.results.explained import ExplainedModel
 from topokern.stages.data import Generator
+from topokern.storage import model_file
 
 
 def demo(out: Path | None, as_json: bool) -> None:
@@ -29,7 +30,7 @@ def demo(out: Path | None, as_json: bool) -> None:
     with context.runtime_for(Running(no_cache=True)) as runtime:
         data = as_dataset(resolve(Generator, shapes).generate(np.random.default_rng(0)))
         settings = Settings.of(preprocess=["scale", {"name": "uniform_noise", "level": 0.1}])
-        found = outcome.cluster(settings, data, None, 0, runtime)
+        found = explained.cluster(settings, data, None, 0, runtime)
     _deliver(found, out, as_json)
 
 
@@ -51,7 +52,7 @@ def cluster(
                 "holds many, set --id-column or --layout"
             )
         context.prepare_folder(out)
-        found = outcome.cluster(settings, data, data.labels, as_seed(seed), runtime)
+        found = explained.cluster(settings, data, data.labels, as_seed(seed), runtime)
     _deliver(found, out, as_json)
 
 
@@ -93,7 +94,7 @@ def predict(
         context.tell([f"Wrote predictions.csv to {out}"])
 
 
-def _deliver(found: Outcome, out: Path | None, as_json: bool) -> None:
+def _deliver(found: ExplainedModel, out: Path | None, as_json: bool) -> None:
     result = found.result
     if as_json:
         print(result.to_json())

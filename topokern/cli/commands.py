@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from topokern import __version__
 from topokern.cli.flags import Json, Method, Out, Plugins, Reading, Running, flag, with_groups
+from topokern.common.version import __version__
 
 app = typer.Typer(
     add_completion=False,

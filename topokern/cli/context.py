@@ -12,18 +12,18 @@ from typing import Any
 import yaml
 from rich.console import Console, RenderableType
 
-from topokern.cache import open_store
 from topokern.cli.flags import Method, Reading, Running
-from topokern.dataset import Dataset
+from topokern.common.printable import printable
+from topokern.components.local_plugins import register
+from topokern.data.dataset import Dataset
+from topokern.data.files.options import ReadOptions
 from topokern.errors import InputError
+from topokern.execution.backends import connect
+from topokern.execution.cache import open_store
+from topokern.execution.runtime import Runtime
 from topokern.loading.loader import read_dataset
-from topokern.loading.options import ReadOptions
-from topokern.local_plugins import register
-from topokern.parallel.backends import connect
-from topokern.parallel.runtime import Runtime
-from topokern.printable import printable
+from topokern.method.settings import Settings
 from topokern.reports.progress import progress_bars
-from topokern.settings import Settings
 
 
 @contextmanager

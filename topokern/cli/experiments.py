@@ -5,13 +5,13 @@ from pathlib import Path
 
 from topokern.cli import context
 from topokern.cli.flags import Running
+from topokern.common.validation import suggest
 from topokern.errors import InputError
 from topokern.experiments.runner import execute
 from topokern.experiments.schema import json_schema
 from topokern.experiments.spec_file import open_spec
-from topokern.validation import suggest
 
-_STUDIES = Path(__file__).parents[1] / "studies"
+_STUDIES = Path(__file__).parents[1] / "experiments" / "studies"
 
 
 def study_path(name: str) -> Path:

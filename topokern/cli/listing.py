@@ -6,15 +6,15 @@ from typing import Any
 
 from rich.console import Group, RenderableType
 
-from topokern.cache import DiskCache
-from topokern.catalogue import Description, catalogue
 from topokern.cli import context
 from topokern.cli.flags import Reading, Running
+from topokern.common.validation import suggest
+from topokern.components.catalogue import Description, catalogue
+from topokern.components.registry import registry
 from topokern.errors import ComponentError
-from topokern.registry import registry
+from topokern.execution.cache import DiskCache
 from topokern.reports import terminal
 from topokern.reports.wording import Grid
-from topokern.validation import suggest
 
 _MOST_ROWS = 40
 

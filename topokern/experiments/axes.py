@@ -7,11 +7,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from topokern.api.paths import flattened
 from topokern.errors import InputError
 from topokern.experiments.schema import Coordinate, Data
-from topokern.paths import flattened
+from topokern.method.settings import Settings
 from topokern.reports.wording import short
-from topokern.settings import Settings
 
 RESERVED = ("method", "trial", "score", "value")
 

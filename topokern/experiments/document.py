@@ -9,9 +9,9 @@ from typing import Any
 
 import yaml
 
-from topokern import limits
+from topokern.common import limits
+from topokern.data.files.text import decode
 from topokern.errors import InputError, TopokernWarning
-from topokern.loading.text import decode
 
 _TOO_DEEP = "Flatten the spec"
 

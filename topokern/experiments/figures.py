@@ -8,18 +8,18 @@ from typing import Any, cast
 
 import numpy as np
 
-from topokern import drawing
-from topokern.calibration import calibrate
-from topokern.dataset import Dataset
+from topokern.common.files import write_output
+from topokern.common.types import Array
+from topokern.data.dataset import Dataset
 from topokern.errors import InputError
+from topokern.execution.runtime import Runtime
 from topokern.experiments import trials
 from topokern.experiments.plan import Plan, Run
 from topokern.experiments.results import Average, ExperimentResult
 from topokern.experiments.schema import Coordinate, Figure
 from topokern.experiments.spec_file import open_spec
-from topokern.files import write_output
-from topokern.parallel.runtime import Runtime
-from topokern.types import Array
+from topokern.method.calibration import calibrate
+from topokern.reports import drawing
 
 
 def draw_figures(result: ExperimentResult, folder: Path) -> list[str]:

@@ -8,13 +8,13 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from topokern import limits
+from topokern.api.paths import flattened, with_value
+from topokern.common import limits
+from topokern.common.validation import problems, suggest
 from topokern.errors import InputError
 from topokern.experiments.axes import Step, axes_of, spelled_out
 from topokern.experiments.schema import Coordinate, Setup, Spec
-from topokern.paths import flattened, with_value
-from topokern.settings import Settings
-from topokern.validation import problems, suggest
+from topokern.method.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from topokern import __version__
+from topokern.common.files import write_csv, write_output
+from topokern.common.version import __version__
 from topokern.experiments.plan import Plan
 from topokern.experiments.schema import Coordinate
-from topokern.files import write_csv, write_output
-from topokern.result import FORMAT, Record
+from topokern.results.record import FORMAT, Record
 
 
 class Scored(Record):
@@ -83,7 +83,7 @@ class ExperimentResult(Record):
         return ["result.json", "runs.csv", "resolved.json", *draw_figures(self, folder)]
 
     def __rich__(self) -> Any:
-        from topokern.reports.experiment import experiment_report
+        from topokern.experiments.report import experiment_report
 
         return experiment_report(self)
 
@@ -96,7 +96,7 @@ class ExperimentResult(Record):
         return f"<ExperimentResult {self.spec['name']!r}: {len(self.runs)} runs>"
 
     def _repr_html_(self) -> str:
-        from topokern.reports.experiment import grids
+        from topokern.experiments.report import grids
         from topokern.reports.html import table_html
 
         return "".join(map(table_html, grids(self)))

@@ -6,19 +6,19 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from topokern import pipeline
-from topokern.cache import MemoryStore, NoStore, open_store
-from topokern.dataset import Dataset
+from topokern.common.validation import suggest
+from topokern.components.registry import registry
+from topokern.components.versions import version_of
+from topokern.data.dataset import Dataset
 from topokern.errors import InputError
+from topokern.execution.backends import active_client
+from topokern.execution.cache import MemoryStore, NoStore, open_store
+from topokern.execution.runtime import Runtime, Task
 from topokern.experiments import trials
 from topokern.experiments.plan import Plan, Run, refuse
 from topokern.experiments.results import ExperimentResult, Scored, summarise
 from topokern.experiments.spec_file import open_spec
-from topokern.fingerprints import version_of
-from topokern.parallel.backends import active_client
-from topokern.parallel.runtime import Runtime, Task
-from topokern.registry import registry
-from topokern.validation import suggest
+from topokern.method import pipeline
 
 _PACKAGES = ("topokern", "numpy", "scipy", "numba", "scikit-learn", "gudhi", "ripser", "pot")
 _NEED_LABELS = {"ari", "error", "alignment"}

@@ -11,12 +11,12 @@ from pydantic import (
     model_validator,
 )
 
-from topokern.loading.options import ReadOptions
-from topokern.resolver import Resolved
-from topokern.settings import LISTS, Settings
+from topokern.common.validation import StrictModel, suggest
+from topokern.components.resolver import Resolved
+from topokern.data.files.options import ReadOptions
+from topokern.method.settings import LISTS, Settings
 from topokern.stages.data import Generator
 from topokern.stages.kernels import VIEW_PATTERN
-from topokern.validation import StrictModel, suggest
 
 FORMAT = 1
 SCORES = ("ari", "error", "silhouette", "n_clusters", "weight", "alignment", "hit")

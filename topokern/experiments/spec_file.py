@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from topokern.api.paths import flattened
+from topokern.components.local_plugins import register
 from topokern.errors import InputError
 from topokern.experiments.document import plain_copy, read_document
 from topokern.experiments.plan import Plan, make_plan
 from topokern.experiments.schema import FORMAT
-from topokern.local_plugins import register
-from topokern.paths import flattened
-from topokern.result import check_format
+from topokern.results.record import check_format
 
 _FILE_KEYS = ("data.path", "data.labels")
 

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from topokern import pipeline, scores
-from topokern.cache import MemoryStore
-from topokern.collection import as_dataset
-from topokern.dataset import Dataset
+from topokern.data.dataset import Dataset
+from topokern.data.files.options import ReadOptions
+from topokern.execution.cache import MemoryStore
+from topokern.execution.runtime import Runtime, blaming
 from topokern.experiments.plan import Run
 from topokern.experiments.schema import Data
 from topokern.loading.loader import read_dataset
-from topokern.loading.options import ReadOptions
-from topokern.parallel.runtime import Runtime, blaming
+from topokern.loading.python_objects import as_dataset
+from topokern.method import pipeline, scores
 
 
 def trial_seed(seed: int, trial: int) -> int:
@@ -48,7 +48,9 @@ def score_run(run: Run, data: Dataset, seed: int, runtime: Runtime) -> dict[str,
     return dict(_scores(fit, data, run.setup.planted))
 
 
-def _scores(fit: pipeline.Fit, data: Dataset, planted: str | None) -> Iterator[tuple[str, float]]:
+def _scores(
+    fit: pipeline.TrainingRun, data: Dataset, planted: str | None
+) -> Iterator[tuple[str, float]]:
     problem, weights = fit.problem, fit.selection.weights
     yield "n_clusters", problem.n_clusters
     yield "silhouette", scores.mean_silhouette(problem.combine(weights), fit.labels[fit.sample])

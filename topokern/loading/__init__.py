@@ -1,1 +1,1 @@
-"""Finds files, decodes them, and gathers what the reader plugins make of them."""
+"""From files and Python objects to checked items."""

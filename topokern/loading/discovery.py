@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from topokern.data.files.source import extension_of
+from topokern.data.files.text import clean_name
 from topokern.errors import InputError
-from topokern.loading.source import extension_of
-from topokern.loading.text import clean_name
 
 _PROSE = re.compile(r"(read_?me|licen[cs]e|copying|changelog|citation)(\.txt)?", re.IGNORECASE)
 _JUNK_STARTS = (".", "~$", "__MACOSX", "__pycache__")

@@ -1,13 +1,13 @@
 """Hands each file to the reader for its format."""
 
+from topokern.common.types import Kind
+from topokern.components.registry import registry
+from topokern.components.resolver import resolve
+from topokern.data.files.options import ReadOptions
+from topokern.data.files.source import Source, extension_of
 from topokern.errors import InputError
 from topokern.loading.discovery import File
-from topokern.loading.options import ReadOptions
-from topokern.loading.source import Source, extension_of
-from topokern.registry import registry
-from topokern.resolver import resolve
 from topokern.stages.reading import Found, Reader
-from topokern.types import Kind
 
 
 def readers_by_extension() -> dict[str, list[str]]:

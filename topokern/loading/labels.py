@@ -4,12 +4,12 @@ import unicodedata
 from collections import Counter
 from pathlib import Path, PurePosixPath
 
-from topokern.column_names import LABEL_NAMES
+from topokern.data.files.column_names import LABEL_NAMES
+from topokern.data.files.options import ReadOptions
+from topokern.data.files.rows import Row
+from topokern.data.files.source import Source
+from topokern.data.files.text import clean_name
 from topokern.errors import InputError
-from topokern.loading.options import ReadOptions
-from topokern.loading.rows import Row
-from topokern.loading.source import Source
-from topokern.loading.text import clean_name
 
 
 def read_labels(path: Path, names: list[str], options: ReadOptions) -> tuple[list[str], list[str]]:

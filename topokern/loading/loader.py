@@ -7,18 +7,18 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from topokern.dataset import Dataset
+from topokern.common.lazy import LazyItems
+from topokern.common.types import Item
+from topokern.data.dataset import Dataset
+from topokern.data.files.options import ReadOptions
+from topokern.data.files.source import Source
 from topokern.errors import ComponentError, InputError, TopokernWarning
-from topokern.items import describe_all
-from topokern.lazy import LazyItems
 from topokern.loading.discovery import File, discover
 from topokern.loading.dispatch import read_file, readers_by_extension, without_stray_pictures
+from topokern.loading.items import describe_all
 from topokern.loading.labels import lookalike_labels, read_labels
-from topokern.loading.options import ReadOptions
 from topokern.loading.scan import Entry, Rereader, Scan, reject_misfits
-from topokern.loading.source import Source
 from topokern.stages.reading import Found
-from topokern.types import Item
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

@@ -5,14 +5,14 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from topokern.common.types import Item, Kind, Shape
+from topokern.data.files.source import Source
+from topokern.data.files.text import clean_name
 from topokern.errors import InputError
-from topokern.items import as_item, odd_widths, shape_of
-from topokern.kinds import marked, suspicion
 from topokern.loading.discovery import File
-from topokern.loading.source import Source
-from topokern.loading.text import clean_name
+from topokern.loading.items import as_item, odd_widths, shape_of
+from topokern.loading.kinds import marked, suspicion
 from topokern.stages.reading import Found
-from topokern.types import Item, Kind, Shape
 
 # Beyond this, items are read again when they are needed, so that any folder fits in memory.
 KEPT_BYTES = 256_000_000

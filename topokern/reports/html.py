@@ -7,12 +7,11 @@ from collections.abc import Iterable
 from html import escape
 from pathlib import Path
 
-from topokern import drawing
-from topokern.files import write_output
-from topokern.outcome import Outcome
-from topokern.printable import printable
-from topokern.reports import wording
-from topokern.result import Result
+from topokern.common.files import write_output
+from topokern.common.printable import printable
+from topokern.reports import drawing, wording
+from topokern.results.explained import ExplainedModel
+from topokern.results.record import Result
 
 _MOST_ROWS = 2000
 _MOST_PORTRAITS = 30
@@ -36,7 +35,7 @@ def summary(result: Result) -> str:
     return f"<div>{''.join([*parts, *tables, _list('Notes', wording.remarks(result), 'h4')])}</div>"
 
 
-def write_report(outcome: Outcome, path: str | os.PathLike[str]) -> None:
+def write_report(outcome: ExplainedModel, path: str | os.PathLike[str]) -> None:
     result = outcome.result
     overview = [
         (

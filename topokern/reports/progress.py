@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from rich import progress as bars
 from rich.console import Console
 
-from topokern.parallel.runtime import Progress
+from topokern.execution.runtime import Progress
 
 
 @contextmanager

@@ -8,10 +8,10 @@ from rich.console import Console, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from topokern.printable import printable
+from topokern.common.printable import printable
 from topokern.reports import wording
 from topokern.reports.wording import Grid
-from topokern.result import Result
+from topokern.results.record import Result
 
 _MOST_SENTENCES = 3
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from topokern.explanation import meaning
-from topokern.result import Result
+from topokern.results.explanation import meaning
+from topokern.results.record import Result
 
 _STABLE = 0.6
 

@@ -7,10 +7,10 @@ from typing import ClassVar
 
 import numpy as np
 
+from topokern.common.types import Array, Diagrams, Labels
 from topokern.errors import ComponentError
 from topokern.stages.component import Component
 from topokern.stages.kernels import Combiner
-from topokern.types import Array, Diagrams, Labels
 
 
 class Clustering(Component):

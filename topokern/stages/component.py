@@ -2,7 +2,7 @@
 
 from typing import Any, ClassVar
 
-from topokern.validation import StrictModel
+from topokern.common.validation import StrictModel
 
 
 class Component(StrictModel):

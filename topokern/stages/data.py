@@ -6,9 +6,9 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from topokern.dataset import Dataset
+from topokern.common.types import Array, Kind
+from topokern.data.dataset import Dataset
 from topokern.stages.component import Component
-from topokern.types import Array, Kind
 
 
 class Generator(Component):

@@ -7,9 +7,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self, final
 import numpy as np
 from pydantic import Field, PositiveFloat, StringConstraints, field_validator
 
+from topokern.common.types import Array
 from topokern.errors import ComponentError
 from topokern.stages.component import Component
-from topokern.types import Array
 
 VIEW_PATTERN = r"^(H(0|[1-9][0-9]*)|union|cloud)$"
 View = Annotated[str, StringConstraints(pattern=VIEW_PATTERN)]

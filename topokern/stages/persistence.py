@@ -3,8 +3,8 @@
 from abc import abstractmethod
 from typing import ClassVar
 
+from topokern.common.types import Array, Diagrams, Kind, Shape
 from topokern.stages.component import Component
-from topokern.types import Array, Diagrams, Kind, Shape
 
 
 class Filtration(Component):

@@ -3,9 +3,9 @@
 from abc import abstractmethod
 from typing import Any, ClassVar, NamedTuple
 
-from topokern.loading.source import Source
+from topokern.common.types import Kind
+from topokern.data.files.source import Source
 from topokern.stages.component import Component
-from topokern.types import Kind
 
 
 class Found(NamedTuple):

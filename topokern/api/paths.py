@@ -1,0 +1,60 @@
+"""Dotted paths into settings, such as ``preprocess.uniform_noise.level``."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from topokern.common.validation import suggest
+from topokern.errors import InputError
+from topokern.method.settings import LISTS, listed_kernels
+from topokern.stages.component import Component
+
+
+def with_value(table: Mapping[str, Any], path: str, value: Any) -> dict[str, Any]:
+    """A copy of ``table`` with ``value`` at ``path``.
+
+    A step into a list is a position from 0 or a component's name. A component given by its name
+    alone takes parameters like any other.
+    """
+    key, _, rest = path.partition(".")
+    inner = table.get(key)
+    if not rest:
+        return {**table, key: value}
+    if key in LISTS:
+        steps = listed_kernels(inner) if key == "kernels" else inner or []
+        inner = _in_list(key, steps if isinstance(steps, list) else [steps], rest, value)
+    else:
+        inner = _with_parameter(key, inner, rest, value)
+    return {**table, key: inner}
+
+
+def _in_list(key: str, steps: list[Any], path: str, value: Any) -> list[Any]:
+    names = [str(s.get("name") if isinstance(s, Mapping) else getattr(s, "name", s)) for s in steps]
+    wanted, _, rest = path.partition(".")
+    chosen = [k for k, name in enumerate(names) if wanted in (name, str(k))]
+    if not chosen:
+        raise InputError(f"{key} has no step {wanted!r}. {suggest(wanted, names)}")
+    return [
+        step if k not in chosen else _with_parameter(key, step, rest, value) if rest else value
+        for k, step in enumerate(steps)
+    ]
+
+
+def _with_parameter(key: str, owner: Any, path: str, value: Any) -> Any:
+    if isinstance(owner, Component):
+        return type(owner).of(**with_value(dict(owner), path, value))
+    if isinstance(owner, str):
+        return with_value({"name": owner}, path, value)
+    if owner is None or isinstance(owner, Mapping):
+        return with_value(owner or {}, path, value)
+    raise InputError(f"{key} has no parameters")
+
+
+def flattened(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Undo the nesting that TOML makes of an unquoted dotted key. A component stays whole."""
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        if isinstance(value, Mapping) and not isinstance(value.get("name"), str):
+            flat |= flattened(value, f"{prefix}{key}.")
+        else:
+            flat[prefix + key] = value
+    return flat

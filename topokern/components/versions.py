@@ -1,0 +1,75 @@
+"""Cache keys, from content, parameters and the version of the code."""
+
+import functools
+import hashlib
+import json
+import sys
+from collections.abc import Iterable
+from importlib import metadata
+from pathlib import Path
+from types import ModuleType
+
+import numpy as np
+
+from topokern.common.types import Array
+from topokern.common.version import __version__
+from topokern.components.registry import registry
+from topokern.execution.cache import UNSHARED
+from topokern.stages.component import Component
+
+SOURCE_DIGEST = "__topokern_digest__"
+_ENGINES = ("gudhi", "ripser")
+
+
+def of_arrays(arrays: Iterable[Array]) -> str:
+    digest = hashlib.sha256()
+    for array in arrays:
+        digest.update(str(array.shape).encode())
+        digest.update(np.ascontiguousarray(array, dtype=np.float64).data)
+    return digest.hexdigest()
+
+
+def of_component(component: Component, ignoring: Iterable[str] = ()) -> str:
+    spec = component.spec()
+    for parameter in ignoring:
+        del spec[parameter]
+    entry = registry().entry_of(component)
+    version = entry.version if entry else ""
+    return key(_of_code(type(component)), version, json.dumps(spec, sort_keys=True))
+
+
+def key(*parts: object) -> str:
+    text = repr((__version__, *parts))
+    prefix = UNSHARED if UNSHARED in text else ""
+    return prefix + hashlib.sha256(text.encode()).hexdigest()
+
+
+@functools.cache
+def _of_code(cls: type) -> str:
+    """A plugin is edited far more often than its version is raised, so its source counts too."""
+    packages = {
+        base.__module__.partition(".")[0] for base in cls.__mro__ if issubclass(base, Component)
+    }
+    sources = [_of_source(sys.modules.get(package)) for package in sorted(packages)]
+    if None in sources or "<locals>" in cls.__qualname__:
+        return f"{UNSHARED}{id(cls)}"
+    return repr((cls.__module__, cls.__qualname__, sources, [version_of(p) for p in _ENGINES]))
+
+
+@functools.cache
+def _of_source(module: ModuleType | None) -> str | None:
+    # A local file may have been edited since it was loaded.
+    if digest := getattr(module, SOURCE_DIGEST, None):
+        return str(digest)
+    path = Path(getattr(module, "__file__", None) or "")
+    if not path.is_file():
+        return None
+    files = sorted(path.parent.rglob("*.py")) if path.stem == "__init__" else [path]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+
+
+def version_of(package: str) -> str | None:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return None

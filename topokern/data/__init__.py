@@ -1,0 +1,1 @@
+"""Data sets, and the values that items are made of."""

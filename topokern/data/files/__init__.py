@@ -1,0 +1,1 @@
+"""One file as a reader sees it: bytes, text, rows and tables."""

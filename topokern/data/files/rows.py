@@ -1,0 +1,121 @@
+"""Splits text into rows of cells, finding the delimiter where none is given."""
+
+import csv
+import re
+import shlex
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from topokern.data.files.options import ReadOptions
+from topokern.errors import InputError
+
+COMMENT_MARK = re.compile(r"\s*(#+|//|%+)\s*")
+_COMMA_DECIMAL = re.compile(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    """Stripped, and with no empty cells at the end."""
+
+
+class Rows(NamedTuple):
+    rows: list[Row]
+    comments: list[Row]
+    """The comment lines above the first row, split alike, since one may be the header."""
+
+    delimiter: str
+
+
+def split_rows(text: str, options: ReadOptions) -> Rows:
+    lines = text.split("\n")
+    declared = re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.IGNORECASE)
+    if declared:
+        lines[0] = ""
+    delimiter = options.delimiter or (declared[1] if declared else _find_delimiter(lines, options))
+    comments: list[Row] = []
+    started = False
+    for index, line in enumerate(lines):
+        if _is_comment(line, delimiter):
+            if not started:
+                cells = _split([COMMENT_MARK.sub("", line, 1).replace('"', "")], delimiter)
+                comments += [Row(index + 1, row.cells) for row in cells]
+            lines[index] = ""
+        elif line.startswith("```"):
+            lines[index] = ""
+        else:
+            started = started or bool(line.strip())
+    return Rows(list(_split(lines, delimiter)), comments, delimiter)
+
+
+def _is_comment(line: str, delimiter: str) -> bool:
+    mark = COMMENT_MARK.match(line)
+    if mark is None:
+        return False
+    # "#N/A,1,2" and "#7,1,2" are rows.
+    glued = mark[0].strip() == "#" == mark[0][-1]
+    return not (glued and delimiter != " " and delimiter in line)
+
+
+def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
+    if delimiter == " ":
+        for number, line in enumerate(lines, 1):
+            if cells := _words(line):
+                yield Row(number, cells)
+        return
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for record in reader:
+            cells = [cell.strip() for cell in record]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield Row(reader.line_num, cells)
+    except csv.Error as error:
+        raise InputError(f"line {reader.line_num}: {error}; is a quote left open?") from None
+
+
+def _words(line: str) -> list[str]:
+    line = line.partition(" #")[0]
+    if '"' in line and len(line) < 10_000:
+        try:
+            return shlex.split(line)
+        except ValueError:
+            pass
+    return line.split()
+
+
+def _find_delimiter(lines: list[str], options: ReadOptions) -> str:
+    filled = [(n, line) for n, line in enumerate(lines, 1) if line.strip(" \t,;`")]
+    filled = [(n, line) for n, line in filled if not COMMENT_MARK.match(line)] or filled
+    # The later lines are the data. Titles and headers come first.
+    later = filled[len(filled) // 2 :]
+    sample = [re.sub(r'"[^"]*"', "q", line) for _, line in later[:: 1 + len(later) // 40]]
+
+    def usual(delimiter: str) -> bool:
+        return 2 * sum(delimiter in line.strip(" ") for line in sample) > len(sample)
+
+    for delimiter in ";\t|":
+        if usual(delimiter) and not (delimiter == "\t" and _tabs_only_pad(sample)):
+            return delimiter
+    if not usual(","):
+        return " "
+    words = [line.split() for line in sample]
+    if not all(_COMMA_DECIMAL.fullmatch(word) for line in words for word in line):
+        return ","
+    if options.decimal == "," or any(len(line) > 1 for line in words):
+        return " "
+    padded = any(re.search(r",0\d", line) for line in sample)
+    if options.decimal is None and (padded or "," not in filled[0][1]):
+        raise InputError(
+            f"line {later[0][0]}: {later[0][1]!r:.40} could be two numbers, or one with a decimal "
+            "comma; set --delimiter , or --decimal ,"
+        )
+    return ","
+
+
+def _tabs_only_pad(sample: list[str]) -> bool:
+    """Whether tabs line up numbers that spaces or commas separate."""
+    return any(
+        ",\t" in line or re.search(r"\.\d+ +-?\d*\.\d|\d\t\t+-?\d*\.\d", line) for line in sample
+    )

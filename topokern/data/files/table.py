@@ -1,0 +1,158 @@
+"""A delimited text file as named columns."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from topokern.common.types import Array
+from topokern.common.validation import suggest
+from topokern.data.files.header import Head, find_header
+from topokern.data.files.numbers import MISSING, decimal_mark, looks_numeric, parse_numbers
+from topokern.data.files.options import ReadOptions
+from topokern.data.files.rows import Row, Rows
+from topokern.data.files.text import clean_name
+from topokern.errors import InputError
+
+_TOTALS = re.compile(r"(grand |sub)?(totals?|sum|mean|average):?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text under an optional header. Columns count from 0 here, and from 1 in messages."""
+
+    names: list[str] | None
+    rows: list[Row]
+    width: int
+    numeric: list[int]
+    """The columns that mostly hold numbers."""
+
+    notes: list[str]
+    """What was left out or assumed above the data."""
+
+    decimal: str | None
+    semicolons: bool
+
+    @classmethod
+    def of(cls, split: Rows, options: ReadOptions) -> "Table":
+        rows = split.rows
+        if not rows:
+            raise InputError("is empty")
+        later = rows[len(rows) // 2 :]
+        sample = later[:: 1 + len(later) // 20]
+        width = Counter(len(row.cells) for row in reversed(sample)).most_common(1)[0][0]
+        numeric = [c for c in range(width) if _mostly_numbers(sample, c)]
+        if options.header is not None:
+            head = _given_header(split, options.header)
+        elif numeric:
+            head = find_header(rows, split.comments, width, numeric)
+        else:
+            head = Head(None, 0, [])
+        names, body = head.names, rows[head.start :]
+        if not body:
+            raise InputError("has a header but no rows")
+        if (
+            len(body) > 1
+            and _TOTALS.fullmatch(body[-1].cells[0])
+            and body[-2].cells[0] != body[-1].cells[0]
+        ):
+            raise InputError(
+                f"line {body[-1].line}: {body[-1].cells[0]!r} is a summary row; delete it"
+            )
+        if names is not None:
+            # R leaves the name of its row names out.
+            names = [""] * (len(names) == width - 1) + [clean_name(name) for name in names]
+            width = max(width, len(names))
+            names += [""] * (width - len(names))
+            # A column may be shorter than the rest, and so be absent from the later rows.
+            spread = body[:: 1 + len(body) // 20]
+            numeric = [c for c in range(width) if c in numeric or _mostly_numbers(spread, c)]
+        return cls(
+            names, body, width, numeric, _notes(head, body), options.decimal, split.delimiter == ";"
+        )
+
+    def find(self, column: int | str, option: str) -> int:
+        """The position of a column that the user named or numbered."""
+        names = [name.lower() for name in self.names or ()]
+        wanted = clean_name(str(column)).lower()
+        if wanted.isdecimal() and 1 <= int(wanted) <= self.width:
+            return int(wanted) - 1
+        if wanted in names:
+            return names.index(wanted)
+        choices = (
+            suggest(column, self.names) if self.names else f"It has {self.width} and no header"
+        )
+        raise InputError(f"has no column {column!r}, which {option} names. {choices}")
+
+    def describe(self, column: int) -> str:
+        name = self.names[column] if self.names and column < len(self.names) else ""
+        return f"column {name!r}" if name else f"column {column + 1}"
+
+    def cells(self, column: int) -> list[str]:
+        return [row.cells[column] if column < len(row.cells) else "" for row in self.rows]
+
+    def numbers(self, columns: Sequence[int], *, finite: bool = True) -> Array:
+        """The (row, column) values. Unless ``finite``, missing ones are NaN."""
+        for row in self.rows:
+            if len(row.cells) > self.width:
+                raise InputError(
+                    f"line {row.line}: has {len(row.cells)} cells where the table has "
+                    f"{self.width}; see --delimiter and --decimal"
+                )
+        return np.column_stack([self._column(column, finite) for column in columns])
+
+    def row_numbers(self, row: Row, start: int = 0) -> Array:
+        """One row's values from cell ``start``, with NaN for missing ones."""
+        return parse_numbers(
+            row.cells[start:],
+            self._mark,
+            lambda k: f"line {row.line}, column {start + k + 1}",
+            finite=False,
+        )
+
+    def _column(self, column: int, finite: bool) -> Array:
+        return parse_numbers(
+            self.cells(column),
+            self._mark,
+            lambda k: f"line {self.rows[k].line}, {self.describe(column)}",
+            finite=finite,
+        )
+
+    @cached_property
+    def _mark(self) -> str:
+        numeric = set(self.numeric)
+        cells = (
+            (row.line, cell)
+            for row in self.rows
+            for column, cell in enumerate(row.cells)
+            if column in numeric or column >= self.width
+        )
+        return self.decimal or decimal_mark(cells, self.semicolons)
+
+
+def _notes(head: Head, body: list[Row]) -> list[str]:
+    notes = [f"line {row.line} is above the data, and was left out" for row in head.ignored]
+    if head.doubtful:
+        line = body[0].line
+        notes.append(
+            f"line {line} was read as data; if it numbers the columns, set --header {line}"
+        )
+    return notes
+
+
+def _mostly_numbers(sample: list[Row], column: int) -> bool:
+    cells = [row.cells[column] for row in sample if column < len(row.cells)]
+    present = [cell for cell in cells if cell.lower() not in MISSING - {"nan"}]
+    return 2 * sum(map(looks_numeric, present)) >= max(1, len(present))
+
+
+def _given_header(split: Rows, line: int) -> Head:
+    if line == 0:
+        return Head(None, 0, [])
+    names = next((row.cells for row in (*split.comments, *split.rows) if row.line == line), None)
+    if names is None:
+        raise InputError(f"line {line}: is empty, but --header names it")
+    return Head(names, sum(row.line <= line for row in split.rows), [])

@@ -1,0 +1,1 @@
+"""Workers and the cache, neither of which changes a result."""

@@ -1,0 +1,71 @@
+"""Tests whether clusters are parted by gaps, or are slices of one continuous group.
+
+Each pair of clusters is laid out on the line through their centres. If the two were one group with
+a single peak, no stretch between them would be emptier than the thinner of the two.
+"""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
+from scipy.special import bdtr
+
+from topokern.common.types import Array, Labels
+from topokern.method.geometry import memberships, unsaturated
+
+# Strict, because the selector tries many partitions and favours one that shows gaps.
+_SIGNIFICANCE = 0.002
+_SAMPLING_MARGIN = 4
+
+
+def all_separated(gram: Array, labels: Labels) -> bool:
+    """Whether a gap lies between each two clusters."""
+    return next(_touching_pairs(gram, labels), None) is None
+
+
+def has_structure(gram: Array, labels: Labels) -> bool:
+    """Whether gaps cut the clusters into at least two groups."""
+    groups = DisjointSet(range(labels.max() + 1))
+    for a, b in _touching_pairs(gram, labels):
+        groups.merge(a, b)
+    return bool(groups.n_subsets > 1)
+
+
+def _touching_pairs(gram: Array, labels: Labels) -> Iterator[tuple[int, int]]:
+    to_centres = _to_centres(unsaturated(gram) ** 2, labels)
+    for a, b in itertools.combinations(range(to_centres.shape[1]), 2):
+        along = to_centres[:, a] - to_centres[:, b]
+        low, high = along[labels == a], along[labels == b]
+        if not (_far_apart(low, high) or _has_valley(low, high)):
+            yield a, b
+
+
+def _to_centres(squared: Array, labels: Labels) -> Array:
+    """Squared distances to each centre, found without the item, which would pull it closer."""
+    members = memberships(labels)
+    others = members.sum(axis=0) - members
+    sums = squared @ members
+    within = (members * sums).sum(axis=0) - 2 * members * sums
+    spreads = within / (2 * np.maximum(others * (others - 1), 1))
+    return np.asarray(sums / np.maximum(others, 1) - spreads)
+
+
+def _far_apart(low: Array, high: Array) -> bool:
+    """Whether the means are many deviations apart, which shows even in clusters of a few items."""
+    fewest = min(len(low), len(high))
+    if fewest < 3:
+        return False
+    # The two halves of a uniform group, the flattest with one peak, give √3.
+    needed = np.sqrt(3) + _SAMPLING_MARGIN / np.sqrt(fewest)
+    return bool(high.mean() - low.mean() > needed * (low.std(ddof=1) + high.std(ddof=1)))
+
+
+def _has_valley(low: Array, high: Array) -> bool:
+    """Whether far fewer items lie midway than at the thinner cluster. Outliers do not affect it."""
+    start, span = np.median(low), np.median(high) - np.median(low)
+    if span <= 0:
+        return False
+    places = (np.concatenate([low, high]) - start) / span
+    first, middle, last = (int((np.abs(places - at) < 0.25).sum()) for at in (0, 0.5, 1))
+    return bool(bdtr(middle, middle + min(first, last), 0.5) < _SIGNIFICANCE)

@@ -1,0 +1,194 @@
+"""The whole method: items in, weights and clusters out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from topokern.common import limits
+from topokern.common.types import Array, Labels
+from topokern.data.dataset import Dataset
+from topokern.errors import InputError
+from topokern.execution.runtime import Runtime, blaming
+from topokern.method.calibration import calibrate
+from topokern.method.centroids import Centroids, extend_from_landmarks
+from topokern.method.channels import Channel, plan_channels
+from topokern.method.diagram_stage import DiagramStage, ItemDiagrams
+from topokern.method.geometry import count_distinct
+from topokern.method.predictor import CombinedKernel, Predictor
+from topokern.method.settings import Settings
+from topokern.method.weighting import choose_n_clusters, select_weights
+from topokern.results.record import Candidate
+from topokern.stages.clustering import Selection, WeightProblem
+
+EXACT_UP_TO = 3000
+SAMPLE_SIZE = 500
+_ITEMS_PER_CLUSTER = 10
+
+
+@dataclass(frozen=True)
+class TrainingRun:
+    """A model, with the intermediate results that reports and scores are made from."""
+
+    model: Predictor
+    labels: Labels
+    summaries: list[ItemDiagrams]
+    references: Labels
+    """The positions of the reference items: all items, or the landmarks."""
+
+    block: Array
+    """The (item, reference) values of the combined kernel."""
+
+    sample: Labels
+    """The positions of the items on which weights and K were chosen."""
+
+    problem: WeightProblem
+    """The channels' Gram matrices on ``sample``."""
+
+    selection: Selection
+    candidates: list[Candidate]
+
+
+class TrainingPlan(NamedTuple):
+    stage: DiagramStage
+    channels: list[Channel]
+    references: Labels
+    sample: Labels
+    """Positions among the references."""
+
+    classes: Labels | None
+
+
+def prepare(
+    settings: Settings, data: Dataset, truth: Sequence[object] | None, seed: int
+) -> TrainingPlan:
+    """Settle and check all that can be known before any persistence is computed."""
+    classes = _classes(settings, truth, len(data))
+    _check_count(settings, len(data), "items")
+    references, sample = _choose_references(settings, len(data), seed)
+    stage = calibrate(settings, data, seed)
+    channels = plan_channels(settings.kernels, stage.max_degree)
+    settings.active_selector.check([channel.name for channel in channels])
+    limits.MEMORY.check(8 * (len(channels) + 3) * len(references) ** 2, "Lower n_landmarks")
+    return TrainingPlan(stage, channels, references, sample, classes)
+
+
+def fit(
+    settings: Settings, data: Dataset, truth: Sequence[object] | None, seed: int, runtime: Runtime
+) -> TrainingRun:
+    """Cluster checked items. ``truth`` is looked at only if the selector is supervised."""
+    data = replace(data, labels=None)
+    stage, planned, references, within, classes = prepare(settings, data, truth, seed)
+    summaries = stage.run(data, seed, runtime)
+    compared = [summaries[i] for i in references]
+    channels, grams = zip(*(channel.fit(compared, runtime) for channel in planned), strict=True)
+    distinct = count_distinct(np.asarray(sum(g / (np.abs(g).max() or 1) for g in grams)))
+    among = "" if len(references) == len(data) else " among the landmarks; raise n_landmarks"
+    _check_count(settings, distinct, f"items with distinct diagrams{among}")
+
+    views = dict.fromkeys(channel.view for channel in channels if channel.view != "cloud")
+    whole = WeightProblem(
+        channels=tuple(channel.name for channel in channels),
+        grams=grams,
+        n_clusters=1,
+        combiner=settings.combiner,
+        clustering=settings.clustering,
+        seed=seed,
+        truth=None if classes is None else classes[references],
+        diagrams=[[item.view(view) for view in views] for item in compared],
+    )
+    problem = whole.among(within)
+    n_clusters, selection, candidates = _choose(settings, problem, distinct, runtime)
+    whole = replace(whole, n_clusters=n_clusters)
+    gram = whole.combine(selection.weights)
+    with blaming(f"clustering {settings.clustering.name!r}"):
+        labels = whole.cluster(gram)
+
+    kernel = CombinedKernel(list(channels), selection.weights, settings.combiner, compared)
+    if len(references) == len(data):
+        block, centroids = gram, Centroids.of_members(labels, gram)
+    else:
+        block = _against_landmarks(kernel, summaries, references, gram, runtime)
+        centroids = extend_from_landmarks(block, gram, labels, settings.clustering)
+        labels = centroids.nearest(block)
+    return TrainingRun(
+        model=Predictor(stage, seed, kernel, centroids, labels[references]),
+        labels=labels,
+        summaries=summaries,
+        references=references,
+        block=block,
+        sample=references[within],
+        problem=replace(problem, n_clusters=n_clusters, truth=None),
+        selection=selection,
+        candidates=candidates,
+    )
+
+
+def _classes(settings: Settings, truth: Sequence[object] | None, count: int) -> Labels | None:
+    if not settings.active_selector.supervised:
+        return None
+    if truth is None:
+        raise InputError(
+            f"selector {settings.active_selector.name!r} needs true labels: "
+            "subfolders, a label file, or y"
+        )
+    labels = np.asarray(truth, dtype=str)
+    if labels.shape != (count,):
+        raise InputError(f"there are {count} items, but the labels have shape {labels.shape}")
+    classes, codes = np.unique(labels, return_inverse=True)
+    if len(classes) == count:
+        raise InputError("a supervised selector needs classes, but no two labels are equal")
+    return codes
+
+
+def _check_count(settings: Settings, available: int, noun: str) -> None:
+    if settings.n_clusters != "auto" and settings.n_clusters > available:
+        raise InputError(
+            f"n_clusters is {settings.n_clusters}, more clusters than the {available} {noun}"
+        )
+
+
+def _choose_references(settings: Settings, count: int, seed: int) -> tuple[Labels, Labels]:
+    """The reference items' positions, and the sample's positions among those."""
+    most = settings.max_clusters if settings.n_clusters == "auto" else settings.n_clusters
+    sample_size = max(SAMPLE_SIZE, _ITEMS_PER_CLUSTER * most)
+    if settings.n_landmarks == "auto":
+        wanted = count if count <= EXACT_UP_TO else sample_size
+    else:
+        wanted = count if settings.n_landmarks == "all" else settings.n_landmarks
+    _check_count(settings, wanted, "landmarks")
+    # One draw serves both, so that weights and K do not hang on the number of landmarks.
+    drawn = np.random.default_rng(seed).permutation(count)[:wanted]
+    references = np.sort(drawn)
+    return references, np.searchsorted(references, np.sort(drawn[:sample_size]))
+
+
+def _choose(
+    settings: Settings, problem: WeightProblem, distinct: int, runtime: Runtime
+) -> tuple[int, Selection, list[Candidate]]:
+    count = settings.n_clusters
+    if count == "auto":
+        # A cluster of fewer than three items cannot be told from chance.
+        most = min(settings.max_clusters, distinct, max(2, len(problem.grams[0]) // 3))
+        if most > 1:
+            return choose_n_clusters(
+                range(2, most + 1), settings.active_selector, problem, runtime.progress
+            )
+        count = 1
+    runtime.progress("choosing weights", 0, 1)
+    selection = select_weights(settings.active_selector, replace(problem, n_clusters=count))
+    runtime.progress("choosing weights", 1, 1)
+    return count, selection, []
+
+
+def _against_landmarks(
+    kernel: CombinedKernel,
+    summaries: list[ItemDiagrams],
+    landmarks: Labels,
+    gram: Array,
+    runtime: Runtime,
+) -> Array:
+    others = np.setdiff1d(np.arange(len(summaries)), landmarks)
+    rows = kernel.block([summaries[i] for i in others], runtime)
+    return np.insert(rows, landmarks - np.arange(len(landmarks)), gram, axis=0)

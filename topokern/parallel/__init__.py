@@ -1,1 +1,0 @@
-"""Runs tasks on threads, processes or a Dask cluster, with the same results on each."""

@@ -1,0 +1,66 @@
+"""How far a partition can be trusted: its stability, its outliers, and whether it has gaps."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from topokern.common.types import Array, Labels
+from topokern.execution.threads import thread_map
+from topokern.method.gaps import has_structure
+from topokern.method.geometry import isolated, memberships, squared_distances, unsaturated
+from topokern.method.pipeline import TrainingRun
+from topokern.method.scores import silhouettes
+from topokern.method.weighting import Attempt
+from topokern.stages.clustering import DiagramClustering, Selector
+
+_RESAMPLES = 20
+_KEPT_SHARE = 0.8
+
+
+def item_confidence(fit: TrainingRun, diagonal: Array) -> tuple[Array, Labels]:
+    """Each item's silhouette, and the positions of the likely outliers."""
+    sides = diagonal, diagonal[fit.references]
+    outliers = np.flatnonzero(isolated(unsaturated(fit.block, *sides), fit.references))
+    distances = np.sqrt(squared_distances(fit.block, *sides))
+    return silhouettes(distances, fit.labels, fit.references), outliers
+
+
+def stabilities(fit: TrainingRun) -> list[float | None]:
+    """Each cluster's mean overlap with its best match among subsamples' (Hennig, 2007)."""
+    problem, labels = fit.problem, fit.labels[fit.sample]
+    size = int(_KEPT_SHARE * len(labels))
+    if size < problem.n_clusters or isinstance(problem.clustering, DiagramClustering):
+        return [None] * problem.n_clusters
+    gram = problem.combine(fit.selection.weights)
+
+    def overlaps(draw: int) -> Array:
+        kept = np.sort(np.random.default_rng([problem.seed, draw]).permutation(len(labels))[:size])
+        before = memberships(labels[kept], problem.n_clusters)
+        after = memberships(problem.cluster(gram[np.ix_(kept, kept)]))
+        shared = before.T @ after
+        jaccard = shared / (np.add.outer(before.sum(axis=0), after.sum(axis=0)) - shared)
+        return np.where(before.any(axis=0), jaccard.max(axis=1), np.nan)
+
+    run = thread_map if problem.clustering.runs_in_threads() else map
+    columns = np.transpose(list(run(overlaps, range(_RESAMPLES))))
+    return [None if np.isnan(c).all() else float(np.nanmean(c)) for c in columns]
+
+
+def shows_structure(fit: TrainingRun, selector: Selector) -> bool:
+    """Whether gaps part these clusters or, in case K is too large to show them, coarser ones."""
+    problem = fit.problem
+    labels = np.unique(fit.labels[fit.sample], return_inverse=True)[1]
+    if has_structure(problem.combine(fit.selection.weights), labels):
+        return True
+    if isinstance(problem.clustering, DiagramClustering):
+        return False
+    for count in range(2, min(problem.n_clusters, 4)):
+        if selector.supervised:
+            gram = problem.combine(fit.selection.weights)
+            labels = replace(problem, n_clusters=count).cluster(gram)
+        else:
+            attempt = Attempt.at(count, selector, problem)
+            gram, labels = attempt.gram, attempt.labels
+        if has_structure(gram, labels):
+            return True
+    return False

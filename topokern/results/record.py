@@ -1,0 +1,125 @@
+"""What a clustering found, as plain data that is stored as JSON."""
+
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from topokern.common.files import write_output
+from topokern.common.version import __version__
+from topokern.errors import InputError
+from topokern.method.scores import adjusted_rand
+
+FORMAT = 1
+
+
+class Record(BaseModel):
+    """Stored data. A field added later needs a default, so that older files still open."""
+
+    model_config = ConfigDict(frozen=True)
+
+
+class ChannelInfo(Record):
+    name: str
+    kernel: dict[str, Any]
+    uninformative: str | None = None
+    """Why the channel carries no information, if it carries none."""
+
+
+class ClusterInfo(Record):
+    size: int
+    representative: int
+    """The position of the item nearest to the centroid."""
+
+    silhouette: float
+    stability: float | None
+    """The mean Jaccard overlap with its best match when a fifth of the items are left out."""
+
+
+class Candidate(Record):
+    n_clusters: int
+    score: float
+    separated: bool
+    """Whether a gap lies between each two clusters."""
+
+
+class Separation(Record):
+    clusters: tuple[int, int]
+    channel: str
+    contrast: float
+    """One less the ratio of squared distances within the two clusters to those between them."""
+
+    sentence: str
+
+
+class Trial(Record):
+    weights: list[float]
+    score: float
+
+
+class Result(Record):
+    """A clustering with its evidence. docs/python.md describes each field."""
+
+    format: int = FORMAT
+    version: str = __version__
+    names: list[str]
+    labels: list[int]
+    weights: dict[str, float]
+    n_clusters: int
+    ari: float | None = None
+    true_labels: list[str] | None = None
+    has_structure: bool
+    warnings: list[str]
+    clusters: list[ClusterInfo]
+    silhouettes: list[float]
+    outliers: list[int]
+    separations: list[Separation]
+    channels: list[ChannelInfo]
+    candidates: list[Candidate]
+    weight_scores: list[Trial]
+    settings: dict[str, Any]
+    read: str
+    notes: list[str]
+    skipped: dict[str, str]
+
+    def scored(self, true_labels: Sequence[str] | None) -> Self:
+        """The same result, with its agreement with true labels."""
+        if true_labels is None:
+            return self
+        ari = adjusted_rand(np.array(true_labels), np.array(self.labels))
+        return self.model_copy(update={"ari": ari, "true_labels": list(true_labels)})
+
+    def to_json(self) -> str:
+        absent = {"ari", "true_labels"} if self.ari is None else None
+        return json.dumps(self.model_dump(exclude=absent))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        write_output(Path(path), self.to_json() + "\n")
+
+    def __str__(self) -> str:
+        from topokern.reports.terminal import as_text, cluster_report
+
+        return as_text(cluster_report(self))
+
+    def __repr__(self) -> str:
+        return f"<Result: {len(self.names)} items, {self.n_clusters} clusters, {self.weights}>"
+
+    def _repr_html_(self) -> str:
+        from topokern.reports.html import summary
+
+        return summary(self)
+
+
+def check_format(stored: Any, newest: int, noun: str) -> None:
+    found = stored.get("format") if isinstance(stored, dict) else None
+    if not isinstance(found, int):
+        raise InputError(f"is not a topokern {noun}")
+    if found > newest:
+        raise InputError(
+            f"is a {noun} of format {found}, from a newer topokern. This one, {__version__}, reads "
+            f"up to format {newest}: upgrade it"
+        )
