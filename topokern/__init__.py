@@ -3,6 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from topokern import _first_pickles
 from topokern.common.version import __version__ as __version__
 from topokern.errors import ComponentError, InputError, TopokernError, TopokernWarning, WorkerError
 
@@ -13,11 +14,11 @@ if TYPE_CHECKING:
     from topokern.api.transformers import DiagramTransformer, KernelTransformer
     from topokern.components.local_plugins import register
     from topokern.data.dataset import Dataset
-    from topokern.experiments.results import ExperimentResult
+    from topokern.data.mesh import Mesh
+    from topokern.experiments.result import ExperimentResult, load_result
     from topokern.experiments.runner import run
     from topokern.loading.loader import load
-    from topokern.results.record import Result
-    from topokern.storage.result_file import load_result
+    from topokern.reports.result import Result
 
 __all__ = [
     "ComponentError",
@@ -26,6 +27,7 @@ __all__ = [
     "ExperimentResult",
     "InputError",
     "KernelTransformer",
+    "Mesh",
     "Result",
     "TopokernError",
     "TopokernWarning",
@@ -46,18 +48,21 @@ __all__ = [
 _HOMES = {
     "Dataset": "data.dataset",
     "DiagramTransformer": "api.transformers",
-    "ExperimentResult": "experiments.results",
+    "ExperimentResult": "experiments.result",
     "KernelTransformer": "api.transformers",
-    "Result": "results.record",
+    "Mesh": "data.mesh",
+    "Result": "reports.result",
     "TopologicalKMeans": "api.estimator",
     "distances": "api.functions",
     "load": "loading.loader",
     "load_model": "api.estimator",
-    "load_result": "storage.result_file",
+    "load_result": "experiments.result",
     "persistence": "api.functions",
     "register": "components.local_plugins",
     "run": "experiments.runner",
 }
+
+_first_pickles.serve()
 
 
 def __getattr__(name: str) -> Any:

@@ -6,8 +6,8 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from topokern.api.estimator import TopologicalKMeans
+from topokern.components.resolver import kind_named
 from topokern.errors import InputError
-from topokern.loading.foreign_diagrams import as_diagrams
 from topokern.reports import drawing
 from topokern.results.explained import ExplainedModel
 
@@ -54,7 +54,7 @@ def cluster_diagrams(model: TopologicalKMeans, cluster: int, ax: Axes | None = N
 
 def diagrams(by_degree: Any, ax: Axes | None = None) -> Axes:
     """Any one item's diagrams, such as ``topokern.persistence(items)[0]``."""
-    return _on(ax, drawing.diagrams, as_diagrams(by_degree))
+    return _on(ax, drawing.diagrams, kind_named("diagrams").check(by_degree))
 
 
 def _outcome(model: TopologicalKMeans) -> ExplainedModel:

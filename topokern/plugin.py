@@ -1,15 +1,19 @@
 """Everything that a plugin imports. The built-in components use nothing else of the core."""
 
 from topokern.common import limits
-from topokern.common.numeric import read_npy
+from topokern.common.numeric import as_floats, read_npy, read_only
 from topokern.common.pairs import pairwise
-from topokern.common.types import Array, Diagram, Diagrams, Kind, Labels, Shape
+from topokern.common.types import Array, Diagram, Diagrams, Item, Kind, Labels, Shape
 from topokern.components.hookspecs import hookimpl
 from topokern.data.dataset import Dataset
+from topokern.data.diagrams import MAX_DEGREE, NamedDiagrams, as_diagram
 from topokern.data.files.column_names import bar_columns, bare_name, column_role
 from topokern.data.files.source import Source
 from topokern.data.files.table import Table
-from topokern.errors import InputError
+from topokern.data.marks import marked
+from topokern.data.mesh import Mesh
+from topokern.data.sketch import Sketch
+from topokern.errors import ComponentError, InputError
 from topokern.execution.threads import thread_map
 from topokern.method.geometry import centred, squared_distances
 from topokern.method.scores import adjusted_rand, alignment, mean_silhouette, partition_score
@@ -23,14 +27,20 @@ from topokern.stages.clustering import (
 from topokern.stages.component import Component
 from topokern.stages.data import Generator, Preprocessor
 from topokern.stages.kernels import Combiner, DistanceKernel, Kernel
+from topokern.stages.kinds import ItemKind, Measure
+from topokern.stages.lenses import Change, Lens, once
 from topokern.stages.persistence import DiagramFilter, Filtration
 from topokern.stages.reading import Found, Reader
+from topokern.stages.vertex_lenses import VertexFunction, VertexLens
 
 __all__ = [
+    "MAX_DEGREE",
     "Array",
+    "Change",
     "Clustering",
     "Combiner",
     "Component",
+    "ComponentError",
     "Dataset",
     "Diagram",
     "DiagramClustering",
@@ -41,29 +51,43 @@ __all__ = [
     "Found",
     "Generator",
     "InputError",
+    "Item",
+    "ItemKind",
     "Kernel",
     "Kind",
     "Labels",
+    "Lens",
+    "Measure",
+    "Mesh",
+    "NamedDiagrams",
     "Preprocessor",
     "Reader",
     "Selection",
     "Selector",
     "Shape",
+    "Sketch",
     "Source",
     "Table",
+    "VertexFunction",
+    "VertexLens",
     "WeightProblem",
     "adjusted_rand",
     "alignment",
+    "as_diagram",
+    "as_floats",
     "bar_columns",
     "bare_name",
     "centred",
     "column_role",
     "hookimpl",
     "limits",
+    "marked",
     "mean_silhouette",
+    "once",
     "pairwise",
     "partition_score",
     "read_npy",
+    "read_only",
     "squared_distances",
     "thread_map",
 ]

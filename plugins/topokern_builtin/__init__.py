@@ -9,6 +9,13 @@ from topokern.plugin import Component, hookimpl
 
 
 @hookimpl
+def topokern_kinds() -> Iterable[type[Component]]:
+    from topokern_builtin.kinds import COMPONENTS
+
+    return COMPONENTS
+
+
+@hookimpl
 def topokern_readers() -> Iterable[type[Component]]:
     from topokern_builtin.readers import COMPONENTS
 
@@ -25,6 +32,13 @@ def topokern_generators() -> Iterable[type[Component]]:
 @hookimpl
 def topokern_preprocessors() -> Iterable[type[Component]]:
     from topokern_builtin.preprocessors import COMPONENTS
+
+    return COMPONENTS
+
+
+@hookimpl
+def topokern_lenses() -> Iterable[type[Component]]:
+    from topokern_builtin.lenses import COMPONENTS
 
     return COMPONENTS
 

@@ -15,13 +15,16 @@ from topokern.common.types import Array, Labels
 from topokern.components.resolver import ComponentLike
 from topokern.errors import TopokernWarning
 from topokern.loading.python_objects import as_dataset
+from topokern.method.settings import LensesLike
+from topokern.reports.result import Result
 from topokern.results import explained
 from topokern.results.explained import ExplainedModel
-from topokern.storage import model_file
+from topokern.storage import model_file, models
+from topokern.storage.packed import Packed
 
 
 class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # type: ignore[misc]
-    """Kernel k-means on a learned convex combination of one kernel per homology degree.
+    """Clusters items on a learned convex combination of one kernel per lens and degree.
 
     A component is given by name, as ``{"name": ..., **parameters}``, or as an instance.
     ``topokern plugins`` lists them.
@@ -31,15 +34,21 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
     n_clusters
         The number of clusters, or "auto" to choose it.
     kind
-        "cloud", "series", "distances", "diagrams" or "image". "auto" takes a ``Dataset``'s own
-        kind, reads 1-D arrays as series and lists of 2-D arrays as diagrams, and otherwise clouds.
+        "cloud", "series", "image", "graph", "distances", "diagrams" or a plugin's. "auto" takes a
+        ``Dataset``'s own kind, reads 1-D arrays as series, lists of 2-D arrays as diagrams, sparse
+        matrices and networkx graphs as graphs, and all else as clouds.
     preprocess
         One step or a list, applied in order. Series get a delay embedding unless one is listed.
+    lenses
+        The ways of seeing an item. "default" is those that suit the kind, "plain" is the one
+        filtration below, and a list may hold these words, components, and functions that give a
+        value for each vertex. "auto" is "default", but "plain" once any argument from
+        ``filtration`` to ``clustering`` is set.
     max_points
-        Larger items are subsampled to this size. "auto" lets the filtration choose a quick size,
-        and "all" keeps every point.
+        The plain lens subsamples larger items to this size. "auto" lets the filtration choose a
+        quick size, and "all" keeps every point.
     filtration
-        "auto" is alpha up to 3 dimensions, cubical for images, and otherwise Rips.
+        The plain lens's. By default alpha up to 3 dimensions, cubical for images, else Rips.
     max_degree
         The top degree. By default 2, or less where the items have fewer than 3 dimensions.
     diagram_filter
@@ -89,15 +98,16 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
         *,
         kind: str = "auto",
         preprocess: ComponentLike | Sequence[ComponentLike] | None = None,
+        lenses: LensesLike = "auto",
         max_points: int | Literal["auto", "all"] = "auto",
-        filtration: ComponentLike = "auto",
+        filtration: ComponentLike | None = None,
         max_degree: int | None = None,
         diagram_filter: ComponentLike | Sequence[ComponentLike] | None = None,
-        kernels: ComponentLike | Sequence[ComponentLike] = "sliced_wasserstein",
-        combiner: ComponentLike = "convex",
-        selector: ComponentLike = "auto",
-        clustering: ComponentLike = "kernel_kmeans",
-        max_clusters: int = 10,
+        kernels: ComponentLike | Sequence[ComponentLike] | None = None,
+        combiner: ComponentLike | None = None,
+        selector: ComponentLike | None = None,
+        clustering: ComponentLike | None = None,
+        max_clusters: int | None = None,
         n_landmarks: int | Literal["auto", "all"] = "auto",
         n_jobs: int | None = -1,
         cache: bool | str | os.PathLike[str] = False,
@@ -107,6 +117,7 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
         self.n_clusters = n_clusters
         self.kind = kind
         self.preprocess = preprocess
+        self.lenses = lenses
         self.max_points = max_points
         self.filtration = filtration
         self.max_degree = max_degree
@@ -142,14 +153,14 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
         """The cluster with the nearest centroid, for each new item."""
         model = self._fitted().model
         with self._runtime() as runtime:
-            return model.predict(model.summarise(self._new_items(X, model.stage), runtime), runtime)
+            return model.predict(model.reduce(self._new_items(X, model.stage), runtime), runtime)
 
     def transform(self, X: Any) -> Array:
         """The (item, cluster) distances to the centroids, in the combined kernel's space."""
         model = self._fitted().model
         with self._runtime() as runtime:
-            summaries = model.summarise(self._new_items(X, model.stage), runtime)
-            return np.sqrt(model.squared_distances(summaries, runtime))
+            reduced = model.reduce(self._new_items(X, model.stage), runtime)
+            return np.sqrt(model.squared_distances(reduced, runtime))
 
     def score(self, X: Any, y: Any = None) -> float:
         """Minus the sum of squared distances to the nearest centroids, as in ``KMeans``."""
@@ -176,11 +187,23 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
 
     def _adopt(self, found: ExplainedModel) -> Self:
         self._outcome = found
-        self.result_ = found.result
+        self.result_ = Result.of(found.result)
         self.labels_: Labels = np.array(found.result.labels)
         self.weights_ = dict(found.result.weights)
         self.n_clusters_ = found.result.n_clusters
         return self
+
+    def _packed(self, state: dict[str, Any]) -> dict[str, Any]:
+        if state.pop("result_", None) is not None:
+            state["_outcome"] = tuple(models.pack(self._outcome, by_name=False))
+        return state
+
+    def _unpack(self) -> None:
+        if packed := vars(self).get("_outcome"):
+            self._adopt(models.unpack(Packed(*packed)))
+
+
+TopologicalKMeans.__module__ = "topokern"
 
 
 def load_model(path: str | os.PathLike[str]) -> TopologicalKMeans:

@@ -7,7 +7,8 @@ from typing import Any, Self
 
 from sklearn.base import BaseEstimator
 
-from topokern.api.paths import with_value
+from topokern.api.paths import with_setting
+from topokern.components.resolver import kind_named
 from topokern.data.dataset import Dataset
 from topokern.errors import InputError
 from topokern.execution.cache import open_store
@@ -15,6 +16,7 @@ from topokern.execution.runtime import Runtime
 from topokern.loading.python_objects import as_dataset
 from topokern.method.diagram_stage import DiagramStage
 from topokern.method.settings import LISTS, Settings
+from topokern.stages.lenses import PLAIN
 
 
 class TopokernEstimator(BaseEstimator):  # type: ignore[misc]
@@ -31,8 +33,26 @@ class TopokernEstimator(BaseEstimator):  # type: ignore[misc]
                 # A list of one step needs no name for it.
                 position = ["0"] * (setting in LISTS and len(inner) == 1)
                 path = ".".join([setting, *position, *inner])
-                super().set_params(**{setting: with_value(self.get_params(), path, value)[setting]})
+                super().set_params(
+                    **{setting: with_setting(self.get_params(), path, value)[setting]}
+                )
         return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Fitted parts travel packed, so that a pickle names no private module."""
+        return self._packed(dict(super().__getstate__()))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # The first release had no lenses, and pickled fitted parts as they were.
+        state = {key: _repacked(value) for key, value in ({"lenses": PLAIN} | state).items()}
+        super().__setstate__(state)
+        self._unpack()
+
+    def _packed(self, state: dict[str, Any]) -> dict[str, Any]:
+        return state
+
+    def _unpack(self) -> None:
+        """Undo ``_packed``, in place."""
 
     def _settings(self, **fixed: Any) -> Settings:
         given = self.get_params(deep=False)
@@ -55,7 +75,7 @@ class TopokernEstimator(BaseEstimator):  # type: ignore[misc]
                 f"the model was fitted on kind {stage.kind!r}, but these items were loaded as "
                 f"{items.kind!r}"
             )
-        if getattr(items, "ndim", None) == 2 and stage.kind in ("cloud", "image"):
+        if getattr(items, "ndim", None) == 2 and not kind_named(stage.kind).may_be_a_row:
             raise InputError(f"the items are one array of shape {items.shape}; put it in a list")
         return as_dataset(items, stage.kind)
 
@@ -64,3 +84,7 @@ class TopokernEstimator(BaseEstimator):  # type: ignore[misc]
         tags.input_tags.two_d_array = False
         tags.input_tags.three_d_array = True
         return tags
+
+
+def _repacked(value: Any) -> Any:
+    return value.repacked() if hasattr(type(value), "repacked") else value

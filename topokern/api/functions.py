@@ -10,17 +10,16 @@ from topokern.common.numeric import read_only
 from topokern.common.seeds import as_seed
 from topokern.common.types import Array, Diagrams
 from topokern.components.resolver import ComponentLike, resolve
+from topokern.data.diagrams import as_diagram
 from topokern.errors import ComponentError, InputError
 from topokern.execution.cache import open_store
 from topokern.execution.runtime import Runtime, blaming
-from topokern.loading.foreign_diagrams import as_diagram
-from topokern.loading.items import as_item
 from topokern.loading.python_objects import as_dataset
 from topokern.method.blocks import raw_matrix
 from topokern.method.calibration import calibrate
 from topokern.method.channels import prepared
 from topokern.method.geometry import squared_distances
-from topokern.method.settings import Settings
+from topokern.method.settings import LensesLike, Settings, asked_for
 from topokern.stages.kernels import DistanceKernel, Kernel
 
 
@@ -29,6 +28,7 @@ def persistence(
     *,
     kind: str = "auto",
     preprocess: ComponentLike | Sequence[ComponentLike] | None = None,
+    lenses: LensesLike = "plain",
     max_points: int | Literal["auto", "all"] = "all",
     filtration: ComponentLike = "auto",
     max_degree: int | None = None,
@@ -41,6 +41,7 @@ def persistence(
 
     The arguments are those of ``TopologicalKMeans``, but nothing is subsampled unless
     ``max_points`` asks for it. All bars are finite: the one H0 bar that never dies is left out.
+    With ``lenses``, their diagrams follow the degrees, and ``diagrams[i].names`` names them all.
 
     >>> square = [[0, 0], [0, 1], [1, 0], [1, 1]]
     >>> persistence([square], filtration="rips")[0][1].round(3)
@@ -48,6 +49,7 @@ def persistence(
     """
     settings = Settings.of(
         preprocess=preprocess,
+        lenses=asked_for(lenses),
         max_points=max_points,
         filtration=filtration,
         max_degree=max_degree,
@@ -55,8 +57,8 @@ def persistence(
     )
     data, seed = as_dataset(items, kind), as_seed(random_state)
     with Runtime(n_jobs, open_store(cache)) as runtime:
-        summaries = calibrate(settings, data, seed).run(data, seed, runtime)
-    return [[np.array(bars) for bars in summary.diagrams] for summary in summaries]
+        reduced = calibrate(settings, data, seed).run(data, seed, runtime)
+    return [item.for_caller() for item in reduced]
 
 
 def distances(
@@ -96,8 +98,8 @@ def distances(
 def _checked(values: Iterable[Any], kernel: Kernel, noun: str) -> list[Array]:
     if kernel.views:
         raise ComponentError("views choose among an item's degrees; here, pass one degree's bars")
-    if kernel.takes == "cloud":
-        return [np.asarray(as_item(cloud, "cloud")) for cloud in as_dataset(values, "cloud").items]
+    if kernel.compares_points():
+        return [np.asarray(cloud) for cloud in as_dataset(values, kernel.takes).items]
     checked = []
     for position, value in enumerate(values):
         with blaming(f"{noun} {position}"):

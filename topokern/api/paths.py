@@ -5,8 +5,18 @@ from typing import Any
 
 from topokern.common.validation import suggest
 from topokern.errors import InputError
-from topokern.method.settings import LISTS, listed_kernels
+from topokern.method.settings import LISTS, defaults_for, listed_kernels
 from topokern.stages.component import Component
+
+
+def with_setting(settings: Mapping[str, Any], path: str, value: Any) -> dict[str, Any]:
+    """As ``with_value``, where a path may also lead into a default component."""
+    key, _, rest = path.partition(".")
+    if rest and not settings.get(key):
+        # Reaching into a setting counts as setting it, which can decide the default.
+        defaults = defaults_for({**settings, key: path})
+        settings = {**settings, key: defaults.get(key)}
+    return with_value(settings, path, value)
 
 
 def with_value(table: Mapping[str, Any], path: str, value: Any) -> dict[str, Any]:

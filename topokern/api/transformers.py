@@ -15,6 +15,10 @@ from topokern.components.resolver import ComponentLike
 from topokern.loading.python_objects import as_dataset
 from topokern.method import pipeline
 from topokern.method.calibration import calibrate
+from topokern.method.diagram_stage import DiagramStage
+from topokern.method.settings import LensesLike, asked_for
+from topokern.storage import predictors
+from topokern.storage.packed import Packed, plain
 
 
 class DiagramTransformer(TransformerMixin, TopokernEstimator, auto_wrap_output_keys=None):  # type: ignore[misc, call-arg]
@@ -28,6 +32,7 @@ class DiagramTransformer(TransformerMixin, TopokernEstimator, auto_wrap_output_k
         *,
         kind: str = "auto",
         preprocess: ComponentLike | Sequence[ComponentLike] | None = None,
+        lenses: LensesLike = "plain",
         max_points: int | Literal["auto", "all"] = "auto",
         filtration: ComponentLike = "auto",
         max_degree: int | None = None,
@@ -39,6 +44,7 @@ class DiagramTransformer(TransformerMixin, TopokernEstimator, auto_wrap_output_k
     ) -> None:
         self.kind = kind
         self.preprocess = preprocess
+        self.lenses = lenses
         self.max_points = max_points
         self.filtration = filtration
         self.max_degree = max_degree
@@ -51,16 +57,18 @@ class DiagramTransformer(TransformerMixin, TopokernEstimator, auto_wrap_output_k
     def fit(self, X: Any, y: Any = None) -> Self:
         """Choose the filtration, the sample size and any delay embedding."""
         self._seed = as_seed(self.random_state)
-        self._stage = calibrate(self._settings(), as_dataset(X, self.kind), self._seed)
+        self._stage = calibrate(
+            self._settings(lenses=asked_for(self.lenses)), as_dataset(X, self.kind), self._seed
+        )
         self.max_degree_ = self._stage.max_degree
         return self
 
     def transform(self, X: Any) -> list[Diagrams]:
-        """Return ``diagrams[i][q]``, the bars of item i in degree q."""
+        """Return ``diagrams[i][q]``, the bars of item i in degree q, and then through each lens."""
         check_is_fitted(self)
         with self._runtime() as runtime:
-            summaries = self._stage.run(self._new_items(X, self._stage), self._seed, runtime)
-        return [[np.array(bars) for bars in summary.diagrams] for summary in summaries]
+            reduced = self._stage.run(self._new_items(X, self._stage), self._seed, runtime)
+        return [item.for_caller() for item in reduced]
 
     def set_output(self, *, transform: Any = None) -> Self:
         """Diagrams are no table, so they stay lists in a pipeline that asks for data frames."""
@@ -69,7 +77,14 @@ class DiagramTransformer(TransformerMixin, TopokernEstimator, auto_wrap_output_k
     def get_feature_names_out(self, input_features: Any = None) -> Any:
         """The names of each item's diagrams."""
         check_is_fitted(self)
-        return np.array([f"H{degree}" for degree in range(self.max_degree_ + 1)], dtype=object)
+        return np.array(self._stage.views(), dtype=object)
+
+    def _packed(self, state: dict[str, Any]) -> dict[str, Any]:
+        return state | {"_stage": plain(self._stage, by_name=False)} if "_stage" in state else state
+
+    def _unpack(self) -> None:
+        if "_stage" in vars(self):
+            self._stage = DiagramStage.model_validate(self._stage)
 
 
 class KernelTransformer(TransformerMixin, TopokernEstimator):  # type: ignore[misc]
@@ -84,6 +99,7 @@ class KernelTransformer(TransformerMixin, TopokernEstimator):  # type: ignore[mi
         self,
         *,
         kind: str = "auto",
+        lenses: LensesLike = "plain",
         kernels: ComponentLike | Sequence[ComponentLike] = "sliced_wasserstein",
         combiner: ComponentLike = "convex",
         selector: ComponentLike = "equal",
@@ -94,6 +110,7 @@ class KernelTransformer(TransformerMixin, TopokernEstimator):  # type: ignore[mi
         random_state: Any = None,
     ) -> None:
         self.kind = kind
+        self.lenses = lenses
         self.kernels = kernels
         self.combiner = combiner
         self.selector = selector
@@ -110,7 +127,10 @@ class KernelTransformer(TransformerMixin, TopokernEstimator):  # type: ignore[mi
 
     def fit_transform(self, X: Any, y: Any = None) -> Array:
         """Fit, and return the training items' Gram matrix."""
-        settings, seed = self._settings(n_landmarks="all"), as_seed(self.random_state)
+        settings, seed = (
+            self._settings(n_landmarks="all", lenses=asked_for(self.lenses)),
+            as_seed(self.random_state),
+        )
         data = as_dataset(X, self.kind)
         with self._runtime() as runtime:
             fit = pipeline.fit(settings, data, data.labels if y is None else y, seed, runtime)
@@ -122,11 +142,23 @@ class KernelTransformer(TransformerMixin, TopokernEstimator):  # type: ignore[mi
         """Return the (new item, training item) kernel values."""
         check_is_fitted(self)
         with self._runtime() as runtime:
-            summaries = self._model.summarise(self._new_items(X, self._model.stage), runtime)
-            return self._model.kernel.block(summaries, runtime)
+            reduced = self._model.reduce(self._new_items(X, self._model.stage), runtime)
+            return self._model.kernel.block(reduced, runtime)
 
     def get_feature_names_out(self, input_features: Any = None) -> Any:
         """A name for each training item."""
         check_is_fitted(self)
         count = len(self._model.kernel.references)
         return np.array([f"kernel{position}" for position in range(count)], dtype=object)
+
+    def _packed(self, state: dict[str, Any]) -> dict[str, Any]:
+        if "_model" in state:
+            state["_model"] = tuple(predictors.pack(self._model, by_name=False))
+        return state
+
+    def _unpack(self) -> None:
+        if packed := vars(self).get("_model"):
+            self._model = predictors.unpack(Packed(*packed))
+
+
+DiagramTransformer.__module__ = KernelTransformer.__module__ = "topokern"

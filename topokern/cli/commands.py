@@ -87,9 +87,9 @@ def predict(
     running: Running,
 ) -> None:
     """Assign new items to a saved model's clusters."""
-    from topokern.cli import clustering
+    from topokern.cli import prediction
 
-    clustering.predict(model, paths, reading, running, out, as_json)
+    prediction.predict(model, paths, reading, running, out, as_json)
 
 
 @app.command()

@@ -5,7 +5,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ from topokern.execution.runtime import Runtime
 from topokern.loading.loader import read_dataset
 from topokern.method.settings import Settings
 from topokern.reports.progress import progress_bars
+from topokern.results.explained import ExplainedModel
 
 
 @contextmanager
@@ -45,6 +46,17 @@ def read(paths: list[str], reading: Reading, runtime: Runtime) -> Dataset:
     flags = asdict(reading)
     labels, skip_bad = flags.pop("labels"), flags.pop("skip_bad")
     return read_dataset(paths, ReadOptions.of(**flags), labels, skip_bad, runtime.progress)
+
+
+def read_as_trained(
+    paths: list[str], reading: Reading, model: ExplainedModel, runtime: Runtime
+) -> Dataset:
+    """Read new files the way the model's training files were read."""
+    kind, as_trained = model.model.stage.kind, model.result.settings["reading"]
+    if reading.kind not in (None, "auto", kind):
+        raise InputError(f"the model was fitted on kind {kind}, not {reading.kind}")
+    unset = {key: value for key, value in as_trained.items() if not getattr(reading, key)}
+    return read(paths, replace(reading, kind=kind, **unset), runtime)
 
 
 def settings_for(method: Method) -> Settings:

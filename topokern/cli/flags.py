@@ -25,7 +25,7 @@ Text = str | None
 @dataclass(frozen=True)
 class Reading:
     kind: Annotated[
-        Text, flag("--kind", help="cloud, series, distances, diagrams or image.", value="KIND")
+        Text, flag("--kind", help="cloud, series, image, graph, distances, diagrams.", value="KIND")
     ] = None
     labels: Annotated[
         Path | None, flag(help="A table of item names and true labels.", value="FILE")
@@ -63,11 +63,13 @@ class Method:
     n_clusters: Annotated[
         Text, flag("-k", "--n-clusters", help="The number of clusters. Default: choose.", value="K")
     ] = None
-    max_clusters: Annotated[
-        int | None, flag(help="The largest K to try. Default: 10.", value="K")
-    ] = None
+    max_clusters: Annotated[int | None, flag(help="The largest K to try.", value="K")] = None
     preprocess: Annotated[
         list[str] | None, flag(help="A step such as scale. Repeatable.", value="NAME")
+    ] = None
+    lenses: Annotated[
+        list[str] | None,
+        flag("--lens", help="A lens, or plain or default. Repeatable.", value="NAME"),
     ] = None
     max_points: Annotated[
         Text, flag(help="Subsample larger items to N points; all keeps them whole.", value="N|all")

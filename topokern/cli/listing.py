@@ -11,6 +11,7 @@ from topokern.cli.flags import Reading, Running
 from topokern.common.validation import suggest
 from topokern.components.catalogue import Description, catalogue
 from topokern.components.registry import registry
+from topokern.components.resolver import kind_named
 from topokern.errors import ComponentError
 from topokern.execution.cache import DiskCache
 from topokern.reports import terminal
@@ -23,27 +24,23 @@ def inspect(paths: list[str], reading: Reading, plugins: list[Path] | None, as_j
     with context.runtime_for(Running(no_cache=True, plugin=plugins)) as runtime:
         data = context.read(paths, reading, runtime)
     assert data.shapes is not None
+    kind = kind_named(data.kind)
     entries: list[dict[str, Any]] = []
     for position, (name, shape) in enumerate(zip(data.names, data.shapes, strict=True)):
-        entry = {"name": name, "shape": shape, "kind": data.kind}
-        if data.kind == "diagrams":
-            entry |= {"shape": (sum(shape), 2), "bars_by_degree": shape}
+        entry = {"name": name, **kind.listing(shape)[1], "kind": data.kind}
         entries.append(entry | ({"label": data.labels[position]} if data.labels else {}))
     if as_json:
         print(json.dumps(entries))
         context.tell(data.remarks())
         return
-    rows = [[e["name"], _size(e), e.get("label", "")] for e in entries[:_MOST_ROWS]]
+    rows = [
+        [entry["name"], kind.listing(shape)[0], entry.get("label", "")]
+        for entry, shape in zip(entries[:_MOST_ROWS], data.shapes, strict=False)
+    ]
     more = f"and {len(entries) - len(rows):,} more; --json lists all" * (len(entries) > len(rows))
     header = ["item", "shape", "label" if data.labels else ""]
     grid = Grid(data.describe(), header, rows, range(1, 2), more)
     context.show(Group(terminal.table(grid), *terminal.bullets("Notes", data.remarks())))
-
-
-def _size(entry: dict[str, Any]) -> str:
-    if "bars_by_degree" in entry:
-        return ", ".join(f"H{q}: {count}" for q, count in enumerate(entry["bars_by_degree"]))
-    return " × ".join(map(str, entry["shape"]))
 
 
 def plugins(name: str | None, files: list[Path] | None, as_json: bool) -> None:

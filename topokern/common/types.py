@@ -1,6 +1,6 @@
 """Names for the plain arrays that pass between stages."""
 
-from typing import Literal, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[np.float64]
 Labels: TypeAlias = NDArray[np.int64]
 
-Kind: TypeAlias = Literal["cloud", "series", "distances", "diagrams", "image"]
+Kind: TypeAlias = str
+"""The name of an ``ItemKind``, such as cloud."""
 
 Diagram: TypeAlias = Array
 """Bars of one degree, of shape (n, 2): birth and death."""
@@ -16,8 +17,8 @@ Diagram: TypeAlias = Array
 Diagrams: TypeAlias = list[Diagram]
 """One item's diagrams, indexed by degree."""
 
-Item: TypeAlias = Array | Diagrams
-"""A cloud (points, dimension), series (time, channels), distance matrix, image, or diagrams."""
+Item: TypeAlias = Any
+"""Whatever its kind's ``check`` returns: an array, a list of diagrams, a sparse matrix."""
 
 Shape: TypeAlias = tuple[int, ...]
-"""An array's shape, or for diagrams the number of bars in each degree."""
+"""An item's size as its kind states it. For an array, its shape."""

@@ -60,9 +60,22 @@ class StrictModel(BaseModel):
         except ValidationError as error:
             raise InputError("\n".join(problems(error))) from None
 
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        super().__setstate__(with_defaults(type(self), state))
+
     def replace(self, **changes: Any) -> Self:
         """Return a copy with other values, validated, which ``model_copy`` would skip."""
         return type(self).model_validate({**dict(self), **changes})
+
+
+def with_defaults(cls: type[BaseModel], state: dict[Any, Any]) -> dict[Any, Any]:
+    """A pickled model's state, with the fields that its class has gained since."""
+    gained = {
+        name: field.get_default(call_default_factory=True)
+        for name, field in cls.model_fields.items()
+        if name not in state["__dict__"]
+    }
+    return state | {"__dict__": state["__dict__"] | gained}
 
 
 def problems(error: ValidationError) -> list[str]:

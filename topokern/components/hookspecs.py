@@ -8,6 +8,8 @@ from topokern.stages.clustering import Clustering, Selector
 from topokern.stages.component import Component
 from topokern.stages.data import Generator, Preprocessor
 from topokern.stages.kernels import Combiner, Kernel
+from topokern.stages.kinds import ItemKind
+from topokern.stages.lenses import Lens
 from topokern.stages.persistence import DiagramFilter, Filtration
 from topokern.stages.reading import Reader
 
@@ -15,9 +17,11 @@ hookspec = pluggy.HookspecMarker("topokern")
 hookimpl = pluggy.HookimplMarker("topokern")
 
 HOOKS: dict[str, type[Component]] = {
+    "topokern_kinds": ItemKind,
     "topokern_readers": Reader,
     "topokern_generators": Generator,
     "topokern_preprocessors": Preprocessor,
+    "topokern_lenses": Lens,
     "topokern_filtrations": Filtration,
     "topokern_diagram_filters": DiagramFilter,
     "topokern_kernels": Kernel,
@@ -25,6 +29,12 @@ HOOKS: dict[str, type[Component]] = {
     "topokern_selectors": Selector,
     "topokern_clusterings": Clustering,
 }
+
+
+@hookspec
+def topokern_kinds() -> Iterable[type[ItemKind]]:
+    """Sorts of item."""
+    return ()
 
 
 @hookspec
@@ -42,6 +52,12 @@ def topokern_generators() -> Iterable[type[Generator]]:
 @hookspec
 def topokern_preprocessors() -> Iterable[type[Preprocessor]]:
     """Changes to items before persistence."""
+    return ()
+
+
+@hookspec
+def topokern_lenses() -> Iterable[type[Lens]]:
+    """Named ways of seeing an item."""
     return ()
 
 

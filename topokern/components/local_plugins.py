@@ -7,25 +7,31 @@ import inspect
 import os
 import re
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 import cloudpickle
 
+from topokern.components.function_lenses import is_function, lens_class
 from topokern.components.registry import registry
 from topokern.components.versions import SOURCE_DIGEST
 from topokern.errors import ComponentError
 from topokern.stages.component import Component
 
 
-def register(source: type[Component] | str | os.PathLike[str]) -> list[type[Component]]:
-    """Make a component class, or each named one in a Python file, usable by name.
+def register(
+    source: type[Component] | Callable[[Any], Any] | str | os.PathLike[str],
+) -> list[type[Component]]:
+    """Make a component class, each named one in a Python file, or a lens function usable by name.
 
     The file is run, as an import would run it. Returns the classes.
     """
     if not isinstance(source, str | os.PathLike):
-        registry().add_component(source, getattr(source, "__module__", "?"))
-        return [source]
+        cls: Any = lens_class(source) if is_function(source) else source
+        registry().add_component(cls, getattr(source, "__module__", "?"))
+        return [cls]
     path = Path(source).expanduser().resolve()
     module = _import_file(path)
     classes = [

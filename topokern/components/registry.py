@@ -94,6 +94,11 @@ class Registry:
             )
         return matches[0].component
 
+    def needed_by_kinds(self) -> list[Entry]:
+        """What a worker that runs whole fits must be sent: a local kind names its components."""
+        has_kind = any(entry.component.stage == "kind" for entry in self._direct)
+        return list(self._direct) if has_kind else []
+
     def versions(self) -> dict[str, str]:
         return {package: version for _, package, version in self._plugins.values()}
 

@@ -8,10 +8,12 @@ from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler, ValidationError
 from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import core_schema
 
+from topokern.common.types import Kind
 from topokern.common.validation import problems
 from topokern.components.registry import registry
 from topokern.errors import ComponentError
 from topokern.stages.component import Component
+from topokern.stages.kinds import ItemKind
 
 C = TypeVar("C", bound=Component)
 ComponentLike: TypeAlias = str | Mapping[str, Any] | Component
@@ -49,12 +51,17 @@ class Resolved:
     The field then takes what ``resolve`` takes, and dumps with its subclass's parameters.
     """
 
+    keywords: tuple[str, ...] = ()
+    """Strings that stand for themselves."""
+
     def __get_pydantic_core_schema__(
         self, stage: type[Component], handler: GetCoreSchemaHandler
     ) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(
-            lambda value: _build(stage, value),
-            serialization=core_schema.plain_serializer_function_ser_schema(Component.spec),
+            lambda v: v if isinstance(v, str) and v in self.keywords else _build(stage, v),
+            serialization=core_schema.plain_serializer_function_ser_schema(
+                lambda v: v if isinstance(v, str) else v.spec()
+            ),
             metadata={"stage": stage.stage},
         )
 
@@ -62,7 +69,8 @@ class Resolved:
         self, schema: core_schema.CoreSchema, handler: GetJsonSchemaHandler
     ) -> JsonSchemaValue:
         classes = [entry.component for entry in registry().entries(schema["metadata"]["stage"])]
-        return {"anyOf": [{"enum": [cls.name for cls in classes]}, *map(_mapping_schema, classes)]}
+        names = [*self.keywords, *(cls.name for cls in classes)]
+        return {"anyOf": [{"enum": names}, *map(_mapping_schema, classes)]}
 
 
 def _mapping_schema(cls: type[Component]) -> JsonSchemaValue:
@@ -70,3 +78,7 @@ def _mapping_schema(cls: type[Component]) -> JsonSchemaValue:
     schema["properties"] = {"name": {"const": cls.name}, **schema.get("properties", {})}
     schema["required"] = ["name", *schema.get("required", [])]
     return schema
+
+
+def kind_named(name: Kind) -> ItemKind:
+    return resolve(ItemKind, name)

@@ -1,4 +1,4 @@
-"""Cache keys, from content, parameters and the version of the code."""
+"""Tells one version of a component from another, by its parameters and its code."""
 
 import functools
 import hashlib
@@ -9,24 +9,12 @@ from importlib import metadata
 from pathlib import Path
 from types import ModuleType
 
-import numpy as np
-
-from topokern.common.types import Array
-from topokern.common.version import __version__
+from topokern.common.fingerprints import UNSHARED, key
 from topokern.components.registry import registry
-from topokern.execution.cache import UNSHARED
 from topokern.stages.component import Component
 
 SOURCE_DIGEST = "__topokern_digest__"
 _ENGINES = ("gudhi", "ripser")
-
-
-def of_arrays(arrays: Iterable[Array]) -> str:
-    digest = hashlib.sha256()
-    for array in arrays:
-        digest.update(str(array.shape).encode())
-        digest.update(np.ascontiguousarray(array, dtype=np.float64).data)
-    return digest.hexdigest()
 
 
 def of_component(component: Component, ignoring: Iterable[str] = ()) -> str:
@@ -36,12 +24,6 @@ def of_component(component: Component, ignoring: Iterable[str] = ()) -> str:
     entry = registry().entry_of(component)
     version = entry.version if entry else ""
     return key(_of_code(type(component)), version, json.dumps(spec, sort_keys=True))
-
-
-def key(*parts: object) -> str:
-    text = repr((__version__, *parts))
-    prefix = UNSHARED if UNSHARED in text else ""
-    return prefix + hashlib.sha256(text.encode()).hexdigest()
 
 
 @functools.cache

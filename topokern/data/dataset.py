@@ -1,10 +1,14 @@
 """A set of items with their names, as loaded or generated."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 from topokern.common.types import Item, Kind, Shape
+
+
+class Wording(Protocol):
+    def describe(self, count: int, shapes: Sequence[Shape]) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,9 @@ class Dataset:
     reading: dict[str, Any] = field(default_factory=dict, repr=False)
     """The options that decided what the numbers mean, which new files need too."""
 
+    wording: Wording | None = field(default=None, repr=False, compare=False)
+    """The items' kind itself, once they are checked."""
+
     def __len__(self) -> int:
         return len(self.names)
 
@@ -40,34 +47,17 @@ class Dataset:
 
     def describe(self) -> str:
         """One line on how many items there are, and how large."""
-        shapes = self.shapes or []
-        singular, plural = _NOUNS[self.kind]
-        text = f"{len(self):,} {singular if len(self) == 1 else plural}"
-        if shapes and self.kind == "diagrams":
-            text += f" with {_span(map(sum, shapes))} bars up to H{max(map(len, shapes)) - 1}"
-        elif shapes and self.kind == "image":
-            text += f" of {' × '.join(map(_span, zip(*shapes, strict=True)))} pixels"
-        elif shapes:
-            unit = "samples" if self.kind == "series" else "points"
-            text += f" of {_span(shape[0] for shape in shapes)} {unit}"
-            if self.kind != "distances":
-                width, noun = shapes[0][1], "channel" if self.kind == "series" else "dimension"
-                text += f" in {width} {noun}{'s' * (width != 1)}"
+        words = self.wording
+        text = words.describe(len(self), self.shapes or []) if words else _counted(self)
         if self.labels:
             classes = len(set(self.labels))
             text += f", labelled with {classes} class{'es' * (classes != 1)}"
         return text
 
 
-_NOUNS = {
-    "cloud": ("cloud", "clouds"),
-    "series": ("series", "series"),
-    "distances": ("distance matrix", "distance matrices"),
-    "diagrams": ("set of diagrams", "sets of diagrams"),
-    "image": ("image", "images"),
-}
+def _counted(data: Dataset) -> str:
+    plural = len(data) != 1 and not data.kind.endswith("s")
+    return f"{len(data):,} {data.kind}{'s' * plural}"
 
 
-def _span(counts: Iterable[int]) -> str:
-    ordered = sorted(counts)
-    return " to ".join(f"{count:,}" for count in dict.fromkeys([ordered[0], ordered[-1]]))
+Dataset.__module__ = "topokern"

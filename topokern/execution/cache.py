@@ -12,6 +12,7 @@ import numpy as np
 import platformdirs
 
 from topokern.common.files import write_atomically
+from topokern.common.fingerprints import UNSHARED
 from topokern.common.types import Array
 from topokern.errors import InputError
 
@@ -133,10 +134,6 @@ class DiskCache:
 
     def _path(self, key: str) -> Path:
         return self.folder / key[:2] / f"{key}.entry"
-
-
-UNSHARED = "unshared-"
-"""Starts the key of a result whose code has no version, and which must not outlive the process."""
 
 
 def open_store(cache: bool | str | os.PathLike[str] | None) -> Store:

@@ -4,25 +4,25 @@ import io
 from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from topokern.common.files import write_output
-from topokern.common.types import Array
+from topokern.components.resolver import kind_named
 from topokern.data.dataset import Dataset
 from topokern.errors import InputError
 from topokern.execution.runtime import Runtime
 from topokern.experiments import trials
 from topokern.experiments.plan import Plan, Run
-from topokern.experiments.results import Average, ExperimentResult
+from topokern.experiments.records import Average, ExperimentRecord
 from topokern.experiments.schema import Coordinate, Figure
 from topokern.experiments.spec_file import open_spec
 from topokern.method.calibration import calibrate
 from topokern.reports import drawing
 
 
-def draw_figures(result: ExperimentResult, folder: Path) -> list[str]:
+def draw_figures(result: ExperimentRecord, folder: Path) -> list[str]:
     if not result.spec["figures"]:
         return []
     plan = open_spec(result.spec)
@@ -38,7 +38,7 @@ def _selected(at: Mapping[str, Coordinate], figure: Figure) -> bool:
     return all(at[k] in (v if isinstance(v, list) else [v]) for k, v in figure.where.items())
 
 
-def _curves(result: ExperimentResult, figure: Figure) -> drawing.Figure:
+def _curves(result: ExperimentRecord, figure: Figure) -> drawing.Figure:
     x = figure.x or "method"
     others = [k for k, v in result.axes.items() if k != x and len(v) > 1 and k not in figure.where]
     lines: dict[str, list[Average]] = defaultdict(list)
@@ -85,12 +85,11 @@ def _samples(plan: Plan, figure: Figure) -> drawing.Figure:
     for axes, (title, stage, data, position) in zip(grid.T, panels, strict=True):
         item = data.items[position]
         axes[0].set_title(title, fontsize=10)
-        if data.kind != "diagrams":
-            drawing.item(*stage.preprocessed(cast(Array, item), seed, position), axes[0])
+        seen, kind = stage.preprocessed(item, seed, position)
+        if sketch := kind_named(kind).sketch(seen, 5000):
+            drawing.item(sketch, axes[0])
         if figure.diagrams:
-            # Random steps depend on an item's position, so the items before it come along.
-            end = position + 1
-            first = Dataset(data.items[:end], data.names[:end], kind=data.kind, shapes=data.shapes)
+            alone = Dataset([item], [data.names[position]], kind=data.kind, shapes=data.shapes)
             with Runtime() as runtime:
-                drawing.diagrams(stage.run(first, seed, runtime)[-1].diagrams, axes[1])
+                drawing.diagrams(stage.run(alone, seed, runtime, position)[0].for_caller(), axes[1])
     return drawn

@@ -8,13 +8,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from topokern.api.paths import flattened, with_value
+from topokern.api.paths import flattened, with_setting
 from topokern.common import limits
 from topokern.common.validation import problems, suggest
 from topokern.errors import InputError
 from topokern.experiments.axes import Step, axes_of, spelled_out
-from topokern.experiments.schema import Coordinate, Setup, Spec
-from topokern.method.settings import Settings
+from topokern.experiments.schema import FORMAT, Coordinate, Setup, Spec
+from topokern.method.settings import PLAIN_ONCE_SET, Settings, lenses_of
+from topokern.stages.lenses import PLAIN
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ def make_plan(document: Mapping[str, Any]) -> Plan:
             runs.append(Run({n: step.label for n, step in zip(axes, steps, strict=True)}, setup))
     refuse(errors)
     labels = {name: [step.label for step in steps] for name, steps in axes.items()}
-    return Plan(spec, labels, runs, _resolved(spec, base, axes["method"]))
+    return Plan(spec, labels, runs, _resolved(spec, base, axes))
 
 
 def refuse(errors: list[str]) -> None:
@@ -77,10 +78,9 @@ def refuse(errors: list[str]) -> None:
 
 
 def _shared_settings(document: Mapping[str, Any]) -> dict[str, Any]:
-    """With the default components by name, so that a sweep can reach their parameters."""
-    defaults = {key: field.default for key, field in Settings.model_fields.items()}
+    """Format 1, which is also a spec that states none, knew only the plain lens."""
     given = {key: value for key, value in document.items() if key in Setup.model_fields}
-    return {key: value for key, value in defaults.items() if value != ()} | given
+    return given if document.get("format", 1) != 1 else {"lenses": PLAIN} | given
 
 
 def _setup(base: dict[str, Any], steps: Iterable[Step]) -> tuple[Setup | None, list[str]]:
@@ -90,7 +90,7 @@ def _setup(base: dict[str, Any], steps: Iterable[Step]) -> tuple[Setup | None, l
     try:
         for path, value in (change for step in others for change in step.changes.items()):
             if path.startswith(own) or not path.startswith("methods."):
-                table = with_value(table, path.removeprefix(own), value)
+                table = with_setting(table, path.removeprefix(own), value)
         return Setup.model_validate(table), []
     except ValidationError as error:
         return None, problems(error)
@@ -136,15 +136,25 @@ def _axis_name_errors(spec: Spec, axes: Mapping[str, object]) -> list[str]:
     ]
 
 
-def _resolved(spec: Spec, base: dict[str, Any], methods: list[Step]) -> dict[str, Any]:
+def _resolved(spec: Spec, base: dict[str, Any], axes: dict[str, list[Step]]) -> dict[str, Any]:
+    methods, *others = axes.values()
+    swept = {key for step in itertools.chain(*others) for p in step.changes for key in p.split(".")}
+
     def full(method: Step) -> dict[str, Any]:
-        setup = Setup.model_validate(base | method.changes)
-        return {"name": method.label, **setup.model_dump(mode="json", exclude={"data", "planted"})}
+        given = base | method.changes
+        spelled = Setup.model_validate(given).model_dump(mode="json", exclude={"data", "planted"})
+        if "lenses" in swept or (swept & set(PLAIN_ONCE_SET) and lenses_of(given) != [PLAIN]):
+            # These defaults follow the lenses, which differ along the sweep.
+            for key in {"lenses", "max_clusters", *PLAIN_ONCE_SET} - given.keys():
+                del spelled[key]
+            spelled |= {"lenses": "auto"} if given.get("lenses") == "auto" else {}
+        return {"name": method.label, **spelled}
 
     rest = spec.model_dump(
         mode="json", exclude={*Settings.model_fields, "methods", "sweep", "cases"}
     )
     return rest | {
+        "format": FORMAT,
         "quick": {},
         "methods": [full(method) for method in methods],
         "sweep": {

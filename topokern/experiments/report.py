@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 from rich.console import Group, RenderableType
 
-from topokern.experiments.results import Average, ExperimentResult, Recovery
+from topokern.experiments.records import Average, ExperimentRecord, Recovery
 from topokern.reports import terminal
 from topokern.reports.wording import Grid
 
 _PER_CHANNEL = ("weight", "alignment")
 
 
-def experiment_report(result: ExperimentResult) -> RenderableType:
+def experiment_report(result: ExperimentRecord) -> RenderableType:
     trials, description = result.spec["trials"], result.spec["description"].strip()
     legend = f"Mean ± standard deviation of {trials} trials." if trials > 1 else "One trial."
     if any(average.published is not None for average in result.summary):
@@ -24,7 +24,7 @@ def experiment_report(result: ExperimentResult) -> RenderableType:
     )
 
 
-def grids(result: ExperimentResult) -> list[Grid]:
+def grids(result: ExperimentRecord) -> list[Grid]:
     has_truth = any(average.score == "ari" for average in result.summary)
     wanted = result.spec["scores"] or ["ari" if has_truth else "silhouette", "weight"]
     across, found = result.spec["columns"], []

@@ -16,7 +16,8 @@ from topokern.execution.cache import MemoryStore, NoStore, open_store
 from topokern.execution.runtime import Runtime, Task
 from topokern.experiments import trials
 from topokern.experiments.plan import Plan, Run, refuse
-from topokern.experiments.results import ExperimentResult, Scored, summarise
+from topokern.experiments.records import Scored, summarise
+from topokern.experiments.result import ExperimentResult
 from topokern.experiments.spec_file import open_spec
 from topokern.method import pipeline
 
@@ -49,7 +50,8 @@ def execute(plan: Plan, runtime: Runtime) -> ExperimentResult:
         for package, then in plan.spec.versions.items()
         if versions.get(package) != then
     ]
-    return summarise(plan, scored, plan.resolved | {"versions": versions}, notes)
+    record = summarise(plan, scored, plan.resolved | {"versions": versions}, notes)
+    return ExperimentResult(**dict(record))
 
 
 def _data_key(run: Run) -> str:
@@ -108,7 +110,8 @@ def _on_generated(plan: Plan, seeds: list[int], runtime: Runtime) -> Iterator[Sc
         results = [trials.generated_trial(jobs[0][0], seeds[0], runtime)]
     else:
         alone = Runtime(1, NoStore() if active_client() else runtime.store)
-        tasks = (Task(f"trial {trial}", (runs, seeds[trial], alone)) for runs, trial in jobs)
+        local = registry().needed_by_kinds()
+        tasks = (Task(f"trial {t}", (runs, seeds[t], alone, local)) for runs, t in jobs)
         results = runtime.map(
             trials.generated_trial, tasks, stage="trials", total=len(jobs), threads=False
         )

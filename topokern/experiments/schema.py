@@ -18,7 +18,7 @@ from topokern.method.settings import LISTS, Settings
 from topokern.stages.data import Generator
 from topokern.stages.kernels import VIEW_PATTERN
 
-FORMAT = 1
+FORMAT = 2
 SCORES = ("ari", "error", "silhouette", "n_clusters", "weight", "alignment", "hit")
 Coordinate: TypeAlias = bool | int | float | str
 
@@ -85,7 +85,9 @@ class Figure(StrictModel):
 class Spec(Setup):
     """An experiment: every method at every point of the sweep, in every trial."""
 
-    format: Annotated[int, Field(ge=1, le=FORMAT)] = FORMAT
+    format: Annotated[int, Field(ge=1, le=FORMAT)] = Field(
+        default=1, description="In format 1, lenses is plain unless it is given."
+    )
     name: str = "experiment"
     description: str = ""
     plugins: list[str] = Field(default=[], description="Python files of components, which are run.")

@@ -1,9 +1,10 @@
 """One trial: its data, its fits and their scores."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from topokern.components.registry import Entry, registry
 from topokern.data.dataset import Dataset
 from topokern.data.files.options import ReadOptions
 from topokern.execution.cache import MemoryStore
@@ -35,8 +36,12 @@ def describe(run: Run) -> str:
     return ", ".join(f"{axis} {value}" for axis, value in run.at.items())
 
 
-def generated_trial(runs: list[Run], seed: int, outer: Runtime) -> list[dict[str, float]]:
+def generated_trial(
+    runs: list[Run], seed: int, outer: Runtime, local: Sequence[Entry] = ()
+) -> list[dict[str, float]]:
     """Score runs that share a generator, on one draw of it."""
+    for entry in local:
+        registry().add_component(entry.component, entry.package)
     with outer.variant(store=MemoryStore(outer.store)) as runtime:
         data = data_for(runs[0].setup.data, seed)
         return [score_run(run, data, seed, runtime) for run in runs]

@@ -2,10 +2,10 @@
 
 from topokern.common.types import Kind
 from topokern.components.registry import registry
-from topokern.components.resolver import resolve
+from topokern.components.resolver import kind_named, resolve
 from topokern.data.files.options import ReadOptions
 from topokern.data.files.source import Source, extension_of
-from topokern.errors import InputError
+from topokern.errors import ComponentError, InputError
 from topokern.loading.discovery import File
 from topokern.stages.reading import Found, Reader
 
@@ -23,10 +23,15 @@ def without_stray_pictures(
     files: list[File], readers: dict[str, list[str]], options: ReadOptions
 ) -> tuple[list[File], list[str]]:
     """Pictures among other data are textures or previews."""
-    pictures = {file for file in files if readers.get(extension_of(file.path)) == ["image"]}
+    previews = [
+        [entry.component.name]
+        for entry in registry().entries("reader")
+        if getattr(entry.component, "preview_kind", None) not in (None, options.kind)
+    ]
+    pictures = {file for file in files if readers.get(extension_of(file.path)) in previews}
     others = [file for file in files if file not in pictures]
     only_text = all(extension_of(file.path) in (".txt", ".csv") for file in others)
-    if options.kind == "image" or (only_text and len(others) < len(pictures)) or not others:
+    if (only_text and len(others) < len(pictures)) or not others:
         return files, []
     return others, [file.name for file in files if file in pictures]
 
@@ -48,11 +53,18 @@ def read_file(
         raise InputError(
             f"reader {reader.name!r} failed: {type(error).__name__}: {error}"
         ) from error
-    return source, [item._replace(kind=_final_kind(item.kind, options.kind)) for item in found]
+    return source, [
+        item._replace(kind=_final_kind(reader, item.kind, options.kind)) for item in found
+    ]
 
 
-def _final_kind(found: Kind, asked: Kind | None) -> Kind:
-    # Both are tables with a row for each point.
-    if asked not in (None, found) and {found, asked} != {"cloud", "series"}:
+def _final_kind(reader: Reader, found: Kind, asked: Kind | None) -> Kind:
+    try:
+        kind = kind_named(found)
+    except ComponentError as error:
+        entry = registry().entry_of(reader)
+        package = f" of {entry.package}" if entry else ""
+        raise ComponentError(f"reader {reader.name!r}{package} returned an {error}") from None
+    if asked not in (None, found, *kind.also_read_as):
         raise InputError(f"holds items of kind {found}, but --kind is {asked}")
     return asked or found

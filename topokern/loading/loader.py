@@ -9,13 +9,14 @@ from typing import Any, TypeAlias
 
 from topokern.common.lazy import LazyItems
 from topokern.common.types import Item
+from topokern.components.resolver import kind_named
 from topokern.data.dataset import Dataset
 from topokern.data.files.options import ReadOptions
 from topokern.data.files.source import Source
 from topokern.errors import ComponentError, InputError, TopokernWarning
 from topokern.loading.discovery import File, discover
 from topokern.loading.dispatch import read_file, readers_by_extension, without_stray_pictures
-from topokern.loading.items import describe_all
+from topokern.loading.faults import describe_all
 from topokern.loading.labels import lookalike_labels, read_labels
 from topokern.loading.scan import Entry, Rereader, Scan, reject_misfits
 from topokern.stages.reading import Found
@@ -54,6 +55,8 @@ def read_dataset(
 ) -> Dataset:
     if not paths:
         raise InputError("there is no path to read")
+    if options.kind:
+        kind_named(options.kind)
     readers = readers_by_extension()
     files, strays = discover(paths, None if options.format else readers)
     if labels is not None:
@@ -107,7 +110,8 @@ def _dataset(
     reading = options.model_dump(
         mode="json", include={"columns", "correlation"}, exclude_defaults=True
     )
-    return Dataset(items, names, labels, entries[0].kind, shapes, notes, scan.bad, reading)
+    kind = kind_named(entries[0].kind)
+    return Dataset(items, names, labels, kind.name, shapes, notes, scan.bad, reading, kind)
 
 
 def _own_labels(entries: list[Entry], notes: list[str]) -> list[str] | None:

@@ -10,18 +10,21 @@ import numpy as np
 
 from topokern.common.lazy import LazyItems
 from topokern.common.types import Item, Kind, Shape
+from topokern.components.registry import registry
+from topokern.components.resolver import kind_named, resolve
 from topokern.data.dataset import Dataset
+from topokern.data.marks import MarkedArray
 from topokern.errors import InputError, TopokernWarning
-from topokern.loading.items import as_item, describe_all, odd_widths, shape_of
-from topokern.loading.kinds import as_kind, guess_kind, suspicion
+from topokern.loading.faults import checked, describe_all, odd_widths
+from topokern.stages.kinds import ItemKind
 
 
 def as_dataset(items: Any, kind: str = "auto") -> Dataset:
     """Check every item, and report all bad ones together."""
     if isinstance(items, Dataset):
         if items.shapes is not None and kind in ("auto", items.kind):
-            return items
-        chosen = items.kind if kind == "auto" else as_kind(kind)
+            return items if items.wording else replace(items, wording=kind_named(items.kind))
+        chosen = items.kind if kind == "auto" else kind
         return _checked(replace(items, kind=chosen))
     values, names = _values_and_names(items)
     if not len(values):
@@ -31,8 +34,18 @@ def as_dataset(items: Any, kind: str = "auto") -> Dataset:
             f"the items are one table of shape {items.shape}. Pass a list of items. If "
             "each row is a series, set kind='series'. For a long table, group its rows by item"
         )
-    chosen = guess_kind(values[0]) if kind == "auto" else as_kind(kind)
+    chosen = _recognised(values[0]) if kind == "auto" else kind
     return _checked(Dataset(values, names, kind=chosen))
+
+
+def _recognised(value: Any) -> Kind:
+    if isinstance(value, MarkedArray) and value.kind:
+        return value.kind
+    kinds = [resolve(ItemKind, entry.component) for entry in registry().entries("kind")]
+    for kind in sorted(kinds, key=lambda kind: -kind.precedence):
+        if kind.recognises(value):
+            return kind.name
+    raise InputError(f"no kind recognises {value!r:.60}; set kind")
 
 
 def _values_and_names(items: Any) -> tuple[Sequence[Any], list[str]]:
@@ -51,18 +64,18 @@ def _values_and_names(items: Any) -> tuple[Sequence[Any], list[str]]:
 
 
 def _checked(data: Dataset) -> Dataset:
-    kind: Kind = data.kind
+    kind = kind_named(data.kind)
     shapes: list[Shape] = []
     causes: dict[str, str] = {}
     doubts: list[str] = []
     for name, value in zip(data.names, data.items, strict=True):
         try:
-            item = as_item(value, kind)
+            item = checked(kind, value)
         except InputError as error:
             causes[name] = str(error)
             continue
-        shapes.append(shape_of(item))
-        if not doubts and (doubt := suspicion(item, kind)):
+        shapes.append(kind.shape(item))
+        if not doubts and (doubt := kind.suspicion(item)):
             doubts.append(f"{name} {doubt}")
     if not causes:
         causes = {data.names[i]: cause for i, cause in odd_widths(shapes, kind).items()}
@@ -71,5 +84,5 @@ def _checked(data: Dataset) -> Dataset:
     for doubt in doubts:
         warnings.warn(doubt, TopokernWarning, stacklevel=4)
     # Converting again on demand keeps a float32 or lazily read set from being held twice.
-    items: Sequence[Item] = LazyItems(len(data), lambda i: as_item(data.items[i], kind))
-    return replace(data, items=items, shapes=shapes)
+    items: Sequence[Item] = LazyItems(len(data), lambda i: kind.check(data.items[i]))
+    return replace(data, items=items, shapes=shapes, wording=kind)

@@ -1,17 +1,16 @@
 """What is known of each item after one pass over the files."""
 
-import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from topokern.common.types import Item, Kind, Shape
+from topokern.components.resolver import kind_named
 from topokern.data.files.source import Source
 from topokern.data.files.text import clean_name
 from topokern.errors import InputError
 from topokern.loading.discovery import File
-from topokern.loading.items import as_item, odd_widths, shape_of
-from topokern.loading.kinds import marked, suspicion
+from topokern.loading.faults import checked, odd_widths
 from topokern.stages.reading import Found
 
 # Beyond this, items are read again when they are needed, so that any folder fits in memory.
@@ -44,16 +43,17 @@ class Scan:
             self.strays.append(file.name)
         for position, (value, kind, name, label) in enumerate(found):
             name = _item_name(file, name, source.alone)
+            item_kind = kind_named(kind)
             try:
-                item = as_item(value, kind)
+                item = checked(item_kind, value)
             except InputError as error:
                 self.bad[name] = str(error)
                 continue
-            if doubt := suspicion(item, kind):
+            if doubt := item_kind.suspicion(item):
                 source.note(doubt)
-            shape = shape_of(item)
-            self.kept_bytes += 16 * sum(shape) if kind == "diagrams" else 8 * math.prod(shape)
-            kept = marked(item, kind) if source.alone or self.kept_bytes <= KEPT_BYTES else None
+            shape = item_kind.shape(item)
+            self.kept_bytes += sum(array.nbytes for array in item_kind.arrays(item))
+            kept = item_kind.marked(item) if source.alone or self.kept_bytes <= KEPT_BYTES else None
             label = None if label is None else clean_name(label)
             self.entries.append(Entry(name, label, kind, shape, file, position, kept))
         for note in source.notes:
@@ -81,7 +81,7 @@ def reject_misfits(scan: Scan) -> None:
             if entry.kind != kind
         }
     )
-    scan.reject(odd_widths([entry.shape for entry in scan.entries], kind))
+    scan.reject(odd_widths([entry.shape for entry in scan.entries], kind_named(kind)))
 
 
 @dataclass
@@ -97,6 +97,7 @@ class Rereader:
         try:
             if self.last is None or self.last[0] != entry.file:
                 self.last = entry.file, self.read(entry.file)[1]
-            return marked(as_item(self.last[1][entry.position].value, entry.kind), entry.kind)
+            kind = kind_named(entry.kind)
+            return kind.marked(kind.check(self.last[1][entry.position].value))
         except (InputError, IndexError) as error:
             raise InputError(f"{entry.name}: changed after it was loaded: {error}") from None

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from topokern.common import limits
+from topokern.common import fingerprints, limits
 from topokern.common.types import Array
-from topokern.components import versions as fingerprints
+from topokern.components import versions
 from topokern.errors import ComponentError
 from topokern.execution.runtime import Runtime, Task
 from topokern.stages.kernels import DistanceKernel, Kernel
@@ -64,7 +64,7 @@ def _tasks(
         if isinstance(kernel, DistanceKernel)
         else ["views"]
     )
-    recipe = fingerprints.of_component(kernel, unused) if cached else None
+    recipe = versions.of_component(kernel, unused) if cached else None
     for rows, cols in tiles:
         first = list(left[rows])
         second = None if right is None and rows == cols else list((right or left)[cols])

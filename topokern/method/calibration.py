@@ -1,120 +1,206 @@
 """Settles the diagram stage's open choices, from the training items."""
 
 import math
-from typing import Any, cast
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from topokern.common.lazy import LazyItems
-from topokern.common.types import Array, Kind, Shape
+from topokern.common.types import Item, Kind, Shape
+from topokern.components.resolver import kind_named, resolve
 from topokern.data.dataset import Dataset
 from topokern.errors import ComponentError, InputError
 from topokern.execution.runtime import blaming
-from topokern.loading.items import width_of
-from topokern.method.diagram_stage import DiagramStage, apply_steps
-from topokern.method.settings import Settings
+from topokern.method.diagram_stage import DiagramStage, apply_steps, kinds_of, steps_before
+from topokern.method.settings import KIND_LENSES, Settings
 from topokern.stages.data import Preprocessor
-from topokern.stages.persistence import Filtration
+from topokern.stages.kinds import ItemKind
+from topokern.stages.lenses import PLAIN, Lens
+from topokern.stages.persistence import DiagramFilter, Filtration
 
 _CALIBRATION_ITEMS = 100
+
+
+@dataclass(frozen=True)
+class _Sample:
+    """Some of the training items, as they are after any steps."""
+
+    data: Dataset
+    seed: int
+
+    def after(self, steps: Sequence[Preprocessor]) -> Sequence[Item]:
+        data, fixed = self.data, tuple(steps)
+        assert data.shapes is not None
+        # The shortest item is in the sample because a delay embedding has to fit it.
+        shortest = min(range(len(data)), key=data.shapes.__getitem__)
+        chosen = sorted({shortest, *range(0, len(data), 1 + len(data) // _CALIBRATION_ITEMS)})
+        return LazyItems(len(chosen), lambda k: self._item(chosen[k], fixed))
+
+    def largest(self, steps: Sequence[Preprocessor]) -> tuple[str, Shape]:
+        """The largest item's name and shape."""
+        sizes = [math.prod(shape) for shape in self.data.shapes or ()]
+        position = sizes.index(max(sizes))
+        kind = kind_named(self.kind_after(steps))
+        return self.data.names[position], kind.shape(self._item(position, steps))
+
+    def kind_after(self, steps: Sequence[Preprocessor]) -> Kind:
+        return next((step.makes for step in reversed(steps) if step.makes), self.data.kind)
+
+    def _item(self, position: int, steps: Sequence[Preprocessor]) -> Item:
+        data, rng = self.data, np.random.default_rng(self.seed)
+        with blaming(data.names[position]):
+            kinds = kinds_of(steps, data.kind)
+            return apply_steps(steps, data.items[position], data.kind, rng, kinds)[0]
 
 
 def calibrate(settings: Settings, data: Dataset, seed: int) -> DiagramStage:
     """Settle every open choice from the training items, and refuse what would be too costly."""
     assert data.shapes is not None
+    kind, sample = kind_named(data.kind), _Sample(data, seed)
     filters = settings.diagram_filter
     if not any(step.removes_infinite for step in filters):
         filters = (settings.implied.infinite_bars, *filters)
-    keeps_clouds = any(kernel.takes == "cloud" for kernel in settings.kernels)
     common: dict[str, Any] = {
         "kind": data.kind,
-        "width": width_of(data.shapes[0], data.kind),
-        "diagram_filter": filters,
-        "keeps_clouds": keeps_clouds,
+        "width": kind.width(data.shapes[0]),
+        "keeps_clouds": any(kernel.compares_points() for kernel in settings.kernels),
     }
-    if data.kind == "diagrams":
-        if settings.preprocess or keeps_clouds:
-            raise InputError(
-                "diagrams have no points, so no preprocess step or cloud kernel applies"
-            )
-        top = _top_degree(settings, max(map(len, data.shapes)) - 1)
-        return DiagramStage(preprocess=(), filtration=None, max_degree=top, **common)
-
-    steps, kind = _calibrate_steps(settings, data, seed)
-    _check_kind(settings.filtration, kind)
-    if keeps_clouds and kind != "cloud":
-        raise InputError(f"a cloud kernel needs clouds, but the items are of kind {kind!r}")
-    largest = max(range(len(data)), key=[math.prod(shape) for shape in data.shapes].__getitem__)
-    with blaming(data.names[largest]):
-        item = cast(Array, data.items[largest])
-        shape: Shape = apply_steps(steps, item, data.kind, np.random.default_rng(seed))[0].shape
-        top = _top_degree(settings, _usual_degree(shape, kind))
-        filtration = settings.filtration.calibrate(shape, kind, top)
-        size = _sample_size(settings, filtration, shape, kind, top)
-        if size:
-            common["subsample"] = settings.implied.subsample.replace(n_points=size)
-            if shape[0] > size:
-                common["subsampled_from"] = shape[0]
-                shape = (size, size if kind == "distances" else shape[1])
-        filtration.check(shape, kind, top)
-    return DiagramStage(preprocess=tuple(steps), filtration=filtration, max_degree=top, **common)
+    if kind.holds_diagrams:
+        return DiagramStage(**common, **_for_diagrams(settings, data, filters))
+    steps, converted = _calibrate_steps(settings, sample)
+    filtration = _plain_filtration(settings, sample.kind_after(steps))
+    wanted = _wanted_lenses(settings, sample, steps, filtration is not None)
+    plain: dict[str, Any] = {"filtration": None, "max_degree": -1}
+    if filtration and PLAIN in wanted:
+        plain = _calibrate_plain(settings, filtration, sample, steps)
+    elif converted is not None and converted == len(steps) - 1:
+        named = [resolve(Lens, lens) for lens in wanted]
+        steps = steps[:converted] if all(data.kind in lens.kinds for lens in named) else steps
+    for kernel in settings.kernels:
+        if kernel.compares_points() and kernel.takes != (found := sample.kind_after(steps)):
+            raise InputError(f"a cloud kernel needs clouds, but the items are of kind {found!r}")
+    lenses = [_calibrate_lens(resolve(Lens, x), sample, steps) for x in wanted if x != PLAIN]
+    if len({lens.name for lens in lenses}) < len(lenses):
+        raise InputError(f"lenses: one is listed twice in {', '.join(x.name for x in lenses)}")
+    return DiagramStage(preprocess=steps, lenses=lenses, diagram_filter=filters, **common, **plain)
 
 
-def _calibrate_steps(
-    settings: Settings, data: Dataset, seed: int
-) -> tuple[list[Preprocessor], Kind]:
+def _for_diagrams(
+    settings: Settings, data: Dataset, filters: Sequence[DiagramFilter]
+) -> dict[str, Any]:
     assert data.shapes is not None
-    # The shortest item is in the sample because a delay embedding has to fit it.
-    shortest = min(range(len(data)), key=data.shapes.__getitem__)
-    chosen = sorted({shortest, *range(0, len(data), 1 + len(data) // _CALIBRATION_ITEMS)})
+    needs_points = any(isinstance(lens, Lens) for lens in settings.lenses)
+    if needs_points or settings.preprocess or any(k.compares_points() for k in settings.kernels):
+        raise InputError(
+            "diagrams have no points, so no preprocess step or cloud kernel applies, and no lens"
+        )
+    given = [view for view in getattr(data.items[0], "names", ()) if "/" in view]
+    degrees = max(map(len, data.shapes)) - len(given)
+    return {
+        "preprocess": (),
+        "filtration": None,
+        "max_degree": _top_degree(settings, degrees - 1) if degrees else -1,
+        "diagram_filter": [step.calibrate(data.items) for step in filters],
+        "given_views": given,
+    }
+
+
+def _calibrate_steps(settings: Settings, sample: _Sample) -> tuple[list[Preprocessor], int | None]:
+    """The steps, and the position of a conversion that was added for the filtration's sake."""
+    wanted, kind, at = list(settings.preprocess), kind_named(sample.data.kind), None
+    unfit = kind.name not in settings.filtration.kinds and not any(step.makes for step in wanted)
+    if unfit and kind.conversion:
+        at = next((i for i, step in enumerate(wanted) if kind.name not in step.kinds), len(wanted))
+        wanted.insert(at, resolve(Preprocessor, kind.conversion))
     steps: list[Preprocessor] = []
-
-    def sample_item(position: int) -> Array:
-        with blaming(data.names[chosen[position]]):
-            item = cast(Array, data.items[chosen[position]])
-            return apply_steps(steps, item, data.kind, np.random.default_rng(seed))[0]
-
-    wanted, kind = list(settings.preprocess), data.kind
-    needs_cloud = kind == "series" and "series" not in settings.filtration.kinds
-    if needs_cloud and not any(step.makes for step in wanted):
-        at = next((i for i, step in enumerate(wanted) if kind not in step.kinds), len(wanted))
-        wanted.insert(at, settings.implied.embedding)
     for step in wanted:
-        _check_kind(step, kind)
-        steps.append(step.calibrate(LazyItems(len(chosen), sample_item), kind))
-        kind = step.makes or kind
-    return steps, kind
+        _check_kind(step, sample.kind_after(steps))
+        steps.append(step.calibrate(sample.after(steps), sample.kind_after(steps)))
+    return steps, at
 
 
-def _check_kind(step: Preprocessor | Filtration, kind: Kind) -> None:
+def _plain_filtration(settings: Settings, kind: Kind) -> Filtration | None:
+    if settings.filtration.name != "auto":
+        return settings.filtration
+    name = kind_named(kind).filtration
+    return resolve(Filtration, name) if name else None
+
+
+def _wanted_lenses(
+    settings: Settings, sample: _Sample, steps: Sequence[Preprocessor], has_plain: bool
+) -> list[Any]:
+    kind = kind_named(sample.data.kind)
+    asked: list[Any] = [KIND_LENSES] if settings.is_plain and not has_plain else [*settings.lenses]
+    if KIND_LENSES in asked:
+        with blaming(f"kind {kind.name!r}"):
+            own = kind.default_lenses(sample.after(steps[: steps_before(None, steps, kind.name)]))
+        # A lens that is listed takes the place of the default one of its name.
+        listed = {lens.name for lens in asked if isinstance(lens, Lens)}
+        kept = [lens for lens in own if lens == PLAIN or resolve(Lens, lens).name not in listed]
+        asked = [*kept, *(lens for lens in asked if lens != KIND_LENSES)]
+    wanted = [lens for lens in asked if has_plain or lens != PLAIN]
+    if not wanted:
+        raise ComponentError(
+            f"kind {kind.name!r} has no default lens or filtration: set lenses or filtration"
+        )
+    return wanted
+
+
+def _calibrate_lens(lens: Lens, sample: _Sample, steps: Sequence[Preprocessor]) -> Lens:
+    steps = steps[: steps_before(lens, steps, sample.data.kind)]
+    kind = sample.kind_after(steps)
+    _check_kind(lens, kind)
+    with blaming(f"lens {lens.name!r}"):
+        lens = lens.calibrate(sample.after(steps), kind)
+    name, shape = sample.largest(steps)
+    with blaming(f"{name}: lens {lens.name!r}"):
+        lens.check(shape, kind)
+    return lens
+
+
+def _calibrate_plain(
+    settings: Settings, filtration: Filtration, sample: _Sample, steps: Sequence[Preprocessor]
+) -> dict[str, Any]:
+    kind = kind_named(sample.kind_after(steps))
+    _check_kind(filtration, kind.name)
+    name, shape = sample.largest(steps)
+    with blaming(name):
+        top = _top_degree(settings, kind.usual_degree(shape))
+        filtration = filtration.calibrate(shape, kind.name, top)
+        fields: dict[str, Any] = {"filtration": filtration, "max_degree": top}
+        if size := _sample_size(settings, filtration, shape, kind, top):
+            fields["subsample"] = {"name": kind.subsampler, "n_points": size}
+            if shape[0] > size:
+                fields["subsampled_from"], shape = shape[0], kind.subsampled(shape, size)
+        filtration.check(shape, kind.name, top)
+    return fields
+
+
+def _check_kind(step: Preprocessor | Filtration | Lens, kind: Kind) -> None:
     if kind not in step.kinds:
         raise ComponentError(
             f"{step.stage} {step.name!r} takes kind {' or '.join(step.kinds)}, not {kind}"
         )
 
 
-def _usual_degree(shape: Shape, kind: Kind) -> int:
-    """Up to H2, less the degrees that the space is too flat to have."""
-    if kind in ("series", "image"):
-        return 0 if kind == "series" else len(shape) - 1
-    return 2 if kind == "distances" else min(2, shape[1] - 1)
-
-
 def _top_degree(settings: Settings, usual: int) -> int:
     if settings.max_degree is not None:
         return settings.max_degree
     views = [view for kernel in settings.kernels for view in kernel.views or ["union"]]
-    named = [int(view[1:]) for view in views if view.startswith("H")]
+    named = [int(view[1:]) for view in views if view[1:].isdecimal()]
     return max(*named, usual if "union" in views else 0, 0)
 
 
 def _sample_size(
-    settings: Settings, filtration: Filtration, shape: Shape, kind: Kind, max_degree: int
+    settings: Settings, filtration: Filtration, shape: Shape, kind: ItemKind, max_degree: int
 ) -> int | None:
-    if settings.max_points == "all" or kind not in settings.implied.subsample.kinds:
+    if settings.max_points == "all" or kind.subsampler is None:
         return None
     if settings.max_points != "auto":
         return settings.max_points
-    if any(isinstance(step, type(settings.implied.subsample)) for step in settings.preprocess):
+    subsampler = type(resolve(Preprocessor, kind.subsampler))
+    if any(isinstance(step, subsampler) for step in settings.preprocess):
         return None
-    return filtration.quick_size(shape, kind, max_degree)
+    return filtration.quick_size(shape, kind.name, max_degree)

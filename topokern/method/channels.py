@@ -13,8 +13,9 @@ from topokern.components.resolver import Resolved
 from topokern.errors import ComponentError
 from topokern.execution.runtime import Runtime, blaming
 from topokern.method.blocks import raw_matrix
-from topokern.method.diagram_stage import ItemDiagrams
-from topokern.stages.kernels import DistanceKernel, Kernel
+from topokern.method.diagram_stage import DiagramStage
+from topokern.method.item_diagrams import ItemDiagrams
+from topokern.stages.kernels import POINTS_VIEW, DistanceKernel, Kernel
 
 _CHECKED_ITEMS = 300
 
@@ -24,12 +25,12 @@ class Channel(StrictModel):
     view: str
     kernel: Annotated[Kernel, Resolved()]
 
-    def inputs(self, summaries: Sequence[ItemDiagrams]) -> list[Array]:
-        return [summary.view(self.view) for summary in summaries]
+    def inputs(self, reduced: Sequence[ItemDiagrams]) -> list[Array]:
+        return [item.view(self.view) for item in reduced]
 
-    def fit(self, summaries: Sequence[ItemDiagrams], runtime: Runtime) -> tuple["Channel", Array]:
+    def fit(self, reduced: Sequence[ItemDiagrams], runtime: Runtime) -> tuple["Channel", Array]:
         """Calibrate on the training items, and return their Gram matrix too."""
-        items, kernel = self.inputs(summaries), self.kernel
+        items, kernel = self.inputs(reduced), self.kernel
         with blaming(f"channel {self.name}, kernel {kernel.name!r}"):
             kernel = prepared(kernel, items)
         with blaming(f"channel {self.name}"):
@@ -53,14 +54,14 @@ class Channel(StrictModel):
             )
         return self.kernel.similarity(values) if isinstance(self.kernel, DistanceKernel) else values
 
-    def diagonal(self, summaries: Sequence[ItemDiagrams]) -> Array:
+    def diagonal(self, reduced: Sequence[ItemDiagrams]) -> Array:
         """k(x, x) for each item."""
         with blaming(f"channel {self.name}, kernel {self.kernel.name!r}"):
-            return self.kernel.diagonal(self.inputs(summaries))
+            return self.kernel.diagonal(self.inputs(reduced))
 
-    def why_uninformative(self, summaries: Sequence[ItemDiagrams], gram: Array) -> str | None:
+    def why_uninformative(self, reduced: Sequence[ItemDiagrams], gram: Array) -> str | None:
         """The reason, if the channel cannot tell any two items from any other two."""
-        if not any(map(len, self.inputs(summaries))):
+        if not any(map(len, self.inputs(reduced))):
             return "every diagram is empty"
         rounding = 1e-9 * np.abs(gram).max()
         if np.ptp(gram) <= rounding:
@@ -70,9 +71,9 @@ class Channel(StrictModel):
         return None
 
 
-def plan_channels(kernels: Sequence[Kernel], max_degree: int) -> list[Channel]:
+def plan_channels(kernels: Sequence[Kernel], stage: DiagramStage) -> list[Channel]:
     """A channel for each view of each kernel, named by the view alone where that is unique."""
-    pairs = [(view, kernel) for kernel in kernels for view in _views(kernel, max_degree)]
+    pairs = [(view, kernel) for kernel in kernels for view in _views(kernel, stage)]
     uses = Counter(view for view, _ in pairs)
     seen: Counter[str] = Counter()
     channels = []
@@ -120,16 +121,16 @@ def gram_fault(gram: Array, definite: bool) -> str | None:
     return None
 
 
-def _views(kernel: Kernel, max_degree: int) -> Sequence[str]:
-    degrees = [f"H{degree}" for degree in range(max_degree + 1)]
-    allowed = ["cloud"] if kernel.takes == "cloud" else [*degrees, "union"]
+def _views(kernel: Kernel, stage: DiagramStage) -> Sequence[str]:
+    usual = [POINTS_VIEW] if kernel.compares_points() else stage.views()
+    allowed = [*usual, *["union"] * ("H0" in usual)]
     for view in kernel.views or ():
         if view not in allowed:
             raise ComponentError(
                 f"kernel {kernel.name!r} cannot take the view {view}. With max_degree "
-                f"{max_degree} it takes {', '.join(allowed)}"
+                f"{stage.max_degree} it takes {', '.join(allowed)}"
             )
-    return kernel.views or (["cloud"] if kernel.takes == "cloud" else degrees)
+    return kernel.views or usual
 
 
 def _all_alike(items: Sequence[Array]) -> bool:

@@ -14,13 +14,14 @@ from topokern.execution.runtime import Runtime, blaming
 from topokern.method.calibration import calibrate
 from topokern.method.centroids import Centroids, extend_from_landmarks
 from topokern.method.channels import Channel, plan_channels
-from topokern.method.diagram_stage import DiagramStage, ItemDiagrams
+from topokern.method.diagram_stage import DiagramStage
 from topokern.method.geometry import count_distinct
+from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.predictor import CombinedKernel, Predictor
 from topokern.method.settings import Settings
-from topokern.method.weighting import choose_n_clusters, select_weights
-from topokern.results.record import Candidate
+from topokern.method.weighting import CountTrial, choose_n_clusters, select_weights
 from topokern.stages.clustering import Selection, WeightProblem
+from topokern.stages.kernels import POINTS_VIEW
 
 EXACT_UP_TO = 3000
 SAMPLE_SIZE = 500
@@ -33,7 +34,7 @@ class TrainingRun:
 
     model: Predictor
     labels: Labels
-    summaries: list[ItemDiagrams]
+    reduced: list[ItemDiagrams]
     references: Labels
     """The positions of the reference items: all items, or the landmarks."""
 
@@ -47,7 +48,7 @@ class TrainingRun:
     """The channels' Gram matrices on ``sample``."""
 
     selection: Selection
-    candidates: list[Candidate]
+    candidates: list[CountTrial]
 
 
 class TrainingPlan(NamedTuple):
@@ -68,7 +69,7 @@ def prepare(
     _check_count(settings, len(data), "items")
     references, sample = _choose_references(settings, len(data), seed)
     stage = calibrate(settings, data, seed)
-    channels = plan_channels(settings.kernels, stage.max_degree)
+    channels = plan_channels(settings.kernels, stage)
     settings.active_selector.check([channel.name for channel in channels])
     limits.MEMORY.check(8 * (len(channels) + 3) * len(references) ** 2, "Lower n_landmarks")
     return TrainingPlan(stage, channels, references, sample, classes)
@@ -80,14 +81,16 @@ def fit(
     """Cluster checked items. ``truth`` is looked at only if the selector is supervised."""
     data = replace(data, labels=None)
     stage, planned, references, within, classes = prepare(settings, data, truth, seed)
-    summaries = stage.run(data, seed, runtime)
-    compared = [summaries[i] for i in references]
+    reduced = stage.run(data, seed, runtime)
+    compared = [reduced[i] for i in references]
     channels, grams = zip(*(channel.fit(compared, runtime) for channel in planned), strict=True)
     distinct = count_distinct(np.asarray(sum(g / (np.abs(g).max() or 1) for g in grams)))
     among = "" if len(references) == len(data) else " among the landmarks; raise n_landmarks"
+    if distinct == 1 and settings.n_clusters != 1:
+        _refuse_empty(settings, compared)
     _check_count(settings, distinct, f"items with distinct diagrams{among}")
 
-    views = dict.fromkeys(channel.view for channel in channels if channel.view != "cloud")
+    views = dict.fromkeys(channel.view for channel in channels if channel.view != POINTS_VIEW)
     whole = WeightProblem(
         channels=tuple(channel.name for channel in channels),
         grams=grams,
@@ -109,13 +112,13 @@ def fit(
     if len(references) == len(data):
         block, centroids = gram, Centroids.of_members(labels, gram)
     else:
-        block = _against_landmarks(kernel, summaries, references, gram, runtime)
+        block = _against_landmarks(kernel, reduced, references, gram, runtime)
         centroids = extend_from_landmarks(block, gram, labels, settings.clustering)
         labels = centroids.nearest(block)
     return TrainingRun(
         model=Predictor(stage, seed, kernel, centroids, labels[references]),
         labels=labels,
-        summaries=summaries,
+        reduced=reduced,
         references=references,
         block=block,
         sample=references[within],
@@ -149,6 +152,16 @@ def _check_count(settings: Settings, available: int, noun: str) -> None:
         )
 
 
+def _refuse_empty(settings: Settings, compared: Sequence[ItemDiagrams]) -> None:
+    if settings.n_clusters == "auto" or any(len(x) for item in compared for x in item.arrays()):
+        return
+    ways = "--lens default (lenses='default'), " * settings.is_plain
+    raise InputError(
+        "every item's diagrams are empty, so nothing tells the items apart. "
+        f"Try {ways}another filtration, a higher max_degree or a milder diagram filter"
+    )
+
+
 def _choose_references(settings: Settings, count: int, seed: int) -> tuple[Labels, Labels]:
     """The reference items' positions, and the sample's positions among those."""
     most = settings.max_clusters if settings.n_clusters == "auto" else settings.n_clusters
@@ -166,7 +179,7 @@ def _choose_references(settings: Settings, count: int, seed: int) -> tuple[Label
 
 def _choose(
     settings: Settings, problem: WeightProblem, distinct: int, runtime: Runtime
-) -> tuple[int, Selection, list[Candidate]]:
+) -> tuple[int, Selection, list[CountTrial]]:
     count = settings.n_clusters
     if count == "auto":
         # A cluster of fewer than three items cannot be told from chance.
@@ -184,11 +197,11 @@ def _choose(
 
 def _against_landmarks(
     kernel: CombinedKernel,
-    summaries: list[ItemDiagrams],
+    reduced: list[ItemDiagrams],
     landmarks: Labels,
     gram: Array,
     runtime: Runtime,
 ) -> Array:
-    others = np.setdiff1d(np.arange(len(summaries)), landmarks)
-    rows = kernel.block([summaries[i] for i in others], runtime)
+    others = np.setdiff1d(np.arange(len(reduced)), landmarks)
+    rows = kernel.block([reduced[i] for i in others], runtime)
     return np.insert(rows, landmarks - np.arange(len(landmarks)), gram, axis=0)

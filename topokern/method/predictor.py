@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from topokern.common import limits
+from topokern.common import fingerprints, limits
 from topokern.common.types import Array, Labels
-from topokern.components import versions as fingerprints
 from topokern.data.dataset import Dataset
 from topokern.execution.runtime import Runtime
 from topokern.method.centroids import Centroids
 from topokern.method.channels import Channel
-from topokern.method.diagram_stage import DiagramStage, ItemDiagrams
+from topokern.method.diagram_stage import DiagramStage
+from topokern.method.item_diagrams import ItemDiagrams
 from topokern.stages.kernels import Combiner
 
 _ROWS_AT_ONCE = 4096
@@ -27,26 +27,26 @@ class CombinedKernel:
     combiner: Combiner
     references: list[ItemDiagrams]
 
-    def blocks(self, summaries: Sequence[ItemDiagrams], runtime: Runtime) -> Iterator[Array]:
+    def blocks(self, reduced: Sequence[ItemDiagrams], runtime: Runtime) -> Iterator[Array]:
         """The (item, reference) kernel values, a few thousand rows at a time."""
-        many = len(summaries) > _ROWS_AT_ONCE
+        many = len(reduced) > _ROWS_AT_ONCE
         inner = runtime.variant(quiet=many)
-        for start in range(0, len(summaries), _ROWS_AT_ONCE):
-            rows = summaries[start : start + _ROWS_AT_ONCE]
+        for start in range(0, len(reduced), _ROWS_AT_ONCE):
+            rows = reduced[start : start + _ROWS_AT_ONCE]
             yield self._combine([c.block(rows, self.references, inner) for c in self._used()])
             if many:
-                runtime.progress("comparing", start + len(rows), len(summaries))
+                runtime.progress("comparing", start + len(rows), len(reduced))
 
-    def block(self, summaries: Sequence[ItemDiagrams], runtime: Runtime) -> Array:
-        limits.MEMORY.check(8 * len(summaries) * len(self.references), "Use fewer landmarks")
-        values, start = np.empty((len(summaries), len(self.references))), 0
-        for rows in self.blocks(summaries, runtime):
+    def block(self, reduced: Sequence[ItemDiagrams], runtime: Runtime) -> Array:
+        limits.MEMORY.check(8 * len(reduced) * len(self.references), "Use fewer landmarks")
+        values, start = np.empty((len(reduced), len(self.references))), 0
+        for rows in self.blocks(reduced, runtime):
             values[start : start + len(rows)] = rows
             start += len(rows)
         return values
 
-    def diagonal(self, summaries: Sequence[ItemDiagrams]) -> Array:
-        return self._combine([channel.diagonal(summaries) for channel in self._used()])
+    def diagonal(self, reduced: Sequence[ItemDiagrams]) -> Array:
+        return self._combine([channel.diagonal(reduced) for channel in self._used()])
 
     def _used(self) -> list[Channel]:
         return [self.channels[c] for c in np.flatnonzero(self.weights)]
@@ -63,23 +63,21 @@ class Predictor:
     centroids: Centroids
     reference_labels: Labels
 
-    def summarise(self, data: Dataset, runtime: Runtime) -> list[ItemDiagrams]:
+    def reduce(self, data: Dataset, runtime: Runtime) -> list[ItemDiagrams]:
         return self.stage.run(data, self.seed, runtime)
 
-    def predict(self, summaries: Sequence[ItemDiagrams], runtime: Runtime) -> Labels:
-        blocks = self.kernel.blocks(summaries, runtime)
+    def predict(self, reduced: Sequence[ItemDiagrams], runtime: Runtime) -> Labels:
+        blocks = self.kernel.blocks(reduced, runtime)
         nearest = np.concatenate([self.centroids.nearest(block) for block in blocks])
         # Only k-means leaves every training item with its nearest centroid.
         known = dict(zip(map(_content, self.kernel.references), self.reference_labels, strict=True))
-        return np.array(
-            [known.get(_content(s), c) for s, c in zip(summaries, nearest, strict=True)]
-        )
+        return np.array([known.get(_content(s), c) for s, c in zip(reduced, nearest, strict=True)])
 
-    def squared_distances(self, summaries: Sequence[ItemDiagrams], runtime: Runtime) -> Array:
+    def squared_distances(self, reduced: Sequence[ItemDiagrams], runtime: Runtime) -> Array:
         """(item, cluster) squared distances to the centroids."""
-        block = self.kernel.block(summaries, runtime)
-        return self.centroids.squared_distances(block, self.kernel.diagonal(summaries))
+        block = self.kernel.block(reduced, runtime)
+        return self.centroids.squared_distances(block, self.kernel.diagonal(reduced))
 
 
-def _content(summary: ItemDiagrams) -> str:
-    return fingerprints.of_arrays(summary.arrays())
+def _content(item: ItemDiagrams) -> str:
+    return fingerprints.of_arrays(item.arrays())

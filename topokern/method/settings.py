@@ -1,8 +1,8 @@
 """Every choice that decides a result, checked before any computing."""
 
 import re
-from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from collections.abc import Callable, Mapping, Sequence
+from typing import Annotated, Any, Literal, TypeAlias, cast
 
 from pydantic import (
     ConfigDict,
@@ -11,19 +11,53 @@ from pydantic import (
     PositiveInt,
     PrivateAttr,
     field_validator,
+    model_validator,
 )
 
 from topokern.common.validation import StrictModel
-from topokern.components.resolver import Resolved
-from topokern.loading.foreign_diagrams import MAX_DEGREE
+from topokern.components.function_lenses import is_function, lens_of_function
+from topokern.components.resolver import ComponentLike, Resolved
+from topokern.data.diagrams import MAX_DEGREE
 from topokern.stages.clustering import Clustering, DiagramClustering, Selector
 from topokern.stages.data import Preprocessor
-from topokern.stages.kernels import VIEW_PATTERN, Combiner, Kernel
+from topokern.stages.kernels import POINTS_VIEW, VIEW_PATTERN, Combiner, Kernel
+from topokern.stages.lenses import PLAIN, Lens
 from topokern.stages.persistence import DiagramFilter, Filtration
 
+LensesLike: TypeAlias = (
+    ComponentLike | Callable[[Any], Any] | Sequence[ComponentLike | Callable[[Any], Any]]
+)
 AtLeastTwo = Annotated[int, Field(ge=2)]
-LISTS = ("preprocess", "diagram_filter", "kernels")
+LISTS = ("preprocess", "lenses", "diagram_filter", "kernels")
 """The settings that take one component or a list."""
+
+KIND_LENSES = "default"
+"""Among the lenses, stands for those that the items' kind chooses."""
+
+PLAIN_ONCE_SET = (
+    "filtration",
+    "max_degree",
+    "diagram_filter",
+    "kernels",
+    "combiner",
+    "selector",
+    "clustering",
+)
+"""Setting any of these assumes the plain lens's channels, so ``lenses="auto"`` keeps to it."""
+
+_PLAIN_DEFAULTS: dict[str, Any] = {
+    "max_clusters": 10,
+    "filtration": "auto",
+    "kernels": "sliced_wasserstein",
+    "combiner": "convex",
+    "selector": "auto",
+    "clustering": "kernel_kmeans",
+}
+_LENS_DEFAULTS = _PLAIN_DEFAULTS | {
+    "kernels": {"name": "sliced_wasserstein", "n_directions": 12},
+    "selector": "equal",
+    "clustering": "neighbourhoods",
+}
 
 
 def _by_name(name: str) -> Any:
@@ -36,8 +70,6 @@ class Implied(StrictModel):
 
     model_config = ConfigDict(validate_default=True)
 
-    embedding: Annotated[Preprocessor, Resolved()] = _by_name("takens")
-    subsample: Annotated[Preprocessor, Resolved()] = _by_name("subsample")
     equal_weights: Annotated[Selector, Resolved()] = _by_name("equal")
     infinite_bars: Annotated[DiagramFilter, Resolved()] = _by_name("infinite_bars")
 
@@ -50,6 +82,7 @@ class Settings(StrictModel):
     n_clusters: PositiveInt | Literal["auto"] = "auto"
     max_clusters: AtLeastTwo = 10
     preprocess: tuple[Annotated[Preprocessor, Resolved()], ...] = ()
+    lenses: tuple[Annotated[Lens, Resolved((PLAIN, KIND_LENSES, "auto"))], ...] = _by_name("auto")
     max_points: AtLeastTwo | Literal["auto", "all"] = "auto"
     filtration: Annotated[Filtration, Resolved()] = _by_name("auto")
     max_degree: Annotated[NonNegativeInt, Field(le=MAX_DEGREE)] | None = None
@@ -73,6 +106,19 @@ class Settings(StrictModel):
         unweighted = isinstance(self.clustering, DiagramClustering)
         return self.implied.equal_weights if unweighted else self.selector
 
+    @property
+    def is_plain(self) -> bool:
+        return not any(lens != cast(Any, PLAIN) for lens in self.lenses)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _settle(cls, given: Any) -> Any:
+        """Fill in the defaults that follow from the lenses."""
+        if not isinstance(given, Mapping):
+            return given
+        open_choices = {k: v for k, v in defaults_for(given).items() if _is_unset(given.get(k))}
+        return {**given, **open_choices, "lenses": lenses_of(given)}
+
     @field_validator("preprocess", "diagram_filter", mode="before")
     @classmethod
     def _one_step_is_a_list(cls, value: Any) -> Any:
@@ -82,6 +128,30 @@ class Settings(StrictModel):
     @classmethod
     def _expand_views(cls, value: Any) -> Any:
         return listed_kernels(value)
+
+
+def lenses_of(given: Mapping[str, Any]) -> list[Any]:
+    """The lenses that these arguments ask for, with "auto" settled."""
+    lenses = _listed(given.get("lenses"))
+    if lenses in ([], ["auto"]):
+        return [KIND_LENSES if all(_is_unset(given.get(k)) for k in PLAIN_ONCE_SET) else PLAIN]
+    return [
+        lens_of_function(lens, {}) if is_function(lens) else KIND_LENSES if lens == "auto" else lens
+        for lens in lenses
+    ]
+
+
+def asked_for(lenses: Any) -> Any:
+    """Where the default is plain, "auto" is a request for the kind's lenses."""
+    return KIND_LENSES if _listed(lenses) == ["auto"] else lenses or PLAIN
+
+
+def defaults_for(given: Mapping[str, Any]) -> dict[str, Any]:
+    return _PLAIN_DEFAULTS if lenses_of(given) == [PLAIN] else _LENS_DEFAULTS
+
+
+def _is_unset(value: Any) -> bool:
+    return not _listed(value)
 
 
 def listed_kernels(value: Any) -> list[Any]:
@@ -98,5 +168,5 @@ def _kernel_for(entry: Any) -> Any:
     """A view's name stands for the sliced Wasserstein kernel on that view."""
     if isinstance(entry, Mapping) or not re.match(VIEW_PATTERN, str(entry)):
         return entry
-    name = "cloud_sliced_wasserstein" if entry == "cloud" else "sliced_wasserstein"
+    name = "cloud_sliced_wasserstein" if entry == POINTS_VIEW else "sliced_wasserstein"
     return {"name": name, "views": [entry]}

@@ -10,13 +10,21 @@ from topokern.errors import ComponentError
 from topokern.execution.runtime import Progress, blaming
 from topokern.method.gaps import all_separated
 from topokern.method.scores import adjusted_rand, partition_score
-from topokern.results.record import Candidate
 from topokern.stages.clustering import Selection, Selector, WeightProblem
 
 # The score favours coarse partitions, so finer ones compete while they keep this share of it.
 _NEAR_BEST = 0.8
 # Less is enough if gaps part them, and no cluster is so small that its gap may be chance.
 _WITH_GAPS, _SURE_SIZE = 0.5, 10
+
+
+@dataclass(frozen=True)
+class CountTrial:
+    """How good one number of clusters looked."""
+
+    n_clusters: int
+    score: float
+    separated: bool
 
 
 def select_weights(selector: Selector, problem: WeightProblem) -> Selection:
@@ -49,7 +57,7 @@ class Attempt:
 
 def choose_n_clusters(
     counts: Sequence[int], selector: Selector, problem: WeightProblem, progress: Progress
-) -> tuple[int, Selection, list[Candidate]]:
+) -> tuple[int, Selection, list[CountTrial]]:
     """Take the finest of the best-scoring partitions, and among them one with gaps all round."""
     candidates, selections, smallest = [], {}, {}
     for done, count in enumerate(counts):
@@ -61,11 +69,11 @@ def choose_n_clusters(
         else:
             score = adjusted_rand(problem.truth, attempt.labels)
         separated = all_separated(attempt.gram, attempt.labels)
-        candidates.append(Candidate(n_clusters=count, score=score, separated=separated))
+        candidates.append(CountTrial(n_clusters=count, score=score, separated=separated))
     progress("choosing K", len(counts), len(counts))
     best = max(candidates, key=lambda candidate: candidate.score)
 
-    def competes(candidate: Candidate) -> bool:
+    def competes(candidate: CountTrial) -> bool:
         count = candidate.n_clusters
         refines = candidate.separated and count > best.n_clusters and smallest[count] >= _SURE_SIZE
         return candidate.score > (_WITH_GAPS if refines else _NEAR_BEST) * best.score

@@ -4,13 +4,15 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from topokern.common.types import Array, Diagrams, Kind
+from topokern.common.types import Array, Diagrams
+from topokern.data.sketch import Sketch
 from topokern.errors import InputError
 from topokern.method.geometry import centred
 from topokern.results.explained import ExplainedModel
-from topokern.results.explanation import meaning
+from topokern.results.lens_summary import meaning
 
 __all__ = ["Figure"]
 
@@ -113,33 +115,35 @@ def diagrams(by_degree: Diagrams, ax: Any, span: tuple[float, float] | None = No
     _tidy(ax)
 
 
-def item(values: Array, kind: Kind, ax: Any, colour: Any = _DEGREE_COLOURS[0]) -> None:
-    if kind in ("image", "distances"):
-        ax.imshow(values, cmap="gray" if kind == "image" else "viridis")
+def item(sketch: Sketch, ax: Any, colour: Any = _DEGREE_COLOURS[0]) -> None:
+    if sketch.points is None:
+        ax.imshow(sketch.pixels, cmap="gray")
         ax.set(xticks=[], yticks=[])
-    elif kind == "series":
-        ax.plot(values, linewidth=0.9, **({"color": colour} if values.shape[1] == 1 else {}))
-        ax.set(xlabel="sample")
+    elif sketch.lines is not None:
+        ax.add_collection(
+            LineCollection(list(sketch.points[sketch.lines, :2]), color=colour, lw=0.9)
+        )
+        ax.autoscale_view()
         _tidy(ax)
     else:
-        _cloud(values, ax, colour)
+        _cloud(sketch.points, ax, colour)
 
 
 def representative(outcome: ExplainedModel, cluster: int, ax: Any) -> None:
-    values = _portrait_of(outcome, cluster).item
-    if values is None:
+    sketch = _portrait_of(outcome, cluster).sketch
+    if sketch is None:
         raise InputError("the items were diagrams, so there is nothing else to draw of them")
-    item(values, outcome.model.stage.kind, ax, _colour(cluster))
+    item(sketch, ax, _colour(cluster))
 
 
 def cluster_diagrams(outcome: ExplainedModel, cluster: int, ax: Any) -> None:
-    diagrams(_portrait_of(outcome, cluster).diagrams, ax, shared_span(outcome))
+    diagrams(list(_portrait_of(outcome, cluster).diagrams.values()), ax, shared_span(outcome))
     ax.set_title(f"cluster {cluster}", fontsize="medium")
 
 
 def shared_span(outcome: ExplainedModel) -> tuple[float, float] | None:
     """Axes for all representatives' diagrams, unless that would shrink some to a speck."""
-    spans = np.array([_span(each.diagrams) for each in outcome.portraits])
+    spans = np.array([_span(list(each.diagrams.values())) for each in outcome.portraits])
     low, high = spans.min(), spans.max()
     return (low, high) if high - low <= 8 * np.diff(spans).min() else None
 
@@ -154,7 +158,7 @@ def portrait(outcome: ExplainedModel, cluster: int) -> Figure:
     """A cluster's representative beside its diagrams."""
     figure = new_figure(5.2, 2.6)
     left, right = figure.subplots(1, 2)
-    if outcome.portraits[cluster].item is None:
+    if outcome.portraits[cluster].sketch is None:
         left.remove()
     else:
         representative(outcome, cluster, left)

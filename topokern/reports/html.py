@@ -11,7 +11,7 @@ from topokern.common.files import write_output
 from topokern.common.printable import printable
 from topokern.reports import drawing, wording
 from topokern.results.explained import ExplainedModel
-from topokern.results.record import Result
+from topokern.results.record import ResultRecord
 
 _MOST_ROWS = 2000
 _MOST_PORTRAITS = 30
@@ -29,7 +29,7 @@ img { max-width: 100%; } figure { margin: 0; } figcaption, small { color: #5a637
 """
 
 
-def summary(result: Result) -> str:
+def summary(result: ResultRecord) -> str:
     parts = [_tag("h3", wording.headline(result)), _warnings(result), _facts(result)]
     tables = [table_html(grid) for grid in wording.grids(result)]
     return f"<div>{''.join([*parts, *tables, _list('Notes', wording.remarks(result), 'h4')])}</div>"
@@ -86,12 +86,12 @@ def _tag(name: str, text: str, attributes: str = "") -> str:
     return f"<{name}{attributes}>{escape(printable(text))}</{name}>"
 
 
-def _warnings(result: Result) -> str:
+def _warnings(result: ResultRecord) -> str:
     style = ' style="border-left: 4px solid #d98e04; padding: .4rem .8rem; background: #d98e0420"'
     return "".join(_tag("p", text, style) for text in result.warnings)
 
 
-def _facts(result: Result) -> str:
+def _facts(result: ResultRecord) -> str:
     rows = (_cell("th", name) + _cell("td", text) for name, text in wording.facts(result))
     return f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
 
@@ -124,7 +124,7 @@ def _picture(figure: drawing.Figure, caption: str) -> str:
     return f"<figure>{image}{_tag('figcaption', caption)}</figure>"
 
 
-def _items(result: Result) -> wording.Grid:
+def _items(result: ResultRecord) -> wording.Grid:
     outliers = set(result.outliers)
     rows = [
         [name, str(result.labels[i]), f"{result.silhouettes[i]:.2f}", "outlier" * (i in outliers)]

@@ -11,7 +11,7 @@ from rich.text import Text
 from topokern.common.printable import printable
 from topokern.reports import wording
 from topokern.reports.wording import Grid
-from topokern.results.record import Result
+from topokern.results.record import ResultRecord
 
 _MOST_SENTENCES = 3
 
@@ -46,7 +46,7 @@ def bullets(title: str, lines: list[str]) -> list[RenderableType]:
     return [Text(), plain(title, "bold"), pairs(("-", line) for line in lines)] if lines else []
 
 
-def cluster_report(result: Result) -> RenderableType:
+def cluster_report(result: ResultRecord) -> RenderableType:
     closest = sorted(result.separations, key=lambda pair: pair.contrast)[:_MOST_SENTENCES]
     everything = len(closest) == len(result.separations)
     shown = result.separations if everything else closest

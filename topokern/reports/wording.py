@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from topokern.results.explanation import meaning
-from topokern.results.record import Result
+from topokern.results.lens_summary import meaning
+from topokern.results.record import ResultRecord
 
 _STABLE = 0.6
 
@@ -42,7 +42,7 @@ def short(value: object, digits: int = 3) -> str:
     return f"{value:.{digits}g}" if isinstance(value, float) else str(value)
 
 
-def headline(result: Result) -> str:
+def headline(result: ResultRecord) -> str:
     if result.n_clusters == 1:
         return "1 cluster"
     top = max(result.weights, key=result.weights.__getitem__)
@@ -52,7 +52,7 @@ def headline(result: Result) -> str:
     return text if result.ari is None else f"{text}. ARI {result.ari:.3f} against the true labels"
 
 
-def facts(result: Result) -> list[tuple[str, str]]:
+def facts(result: ResultRecord) -> list[tuple[str, str]]:
     settings = result.settings
     source = component(settings["filtration"]) if settings["filtration"] else "as given"
     kernels = [
@@ -64,7 +64,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
     pairs = [
         ("Read", result.read),
         ("Preprocess", ", ".join(map(component, steps))),
-        ("Diagrams", f"{source}, up to H{settings['max_degree']}"),
+        ("Diagrams", f"{source}, up to H{settings['max_degree']}" * (settings["max_degree"] >= 0)),
         ("Filters", ", ".join(map(component, settings["diagram_filter"]))),
         ("Kernel", described[0] if len(described) == 1 else names),
         ("Selector", component(settings["selector"])),
@@ -73,13 +73,13 @@ def facts(result: Result) -> list[tuple[str, str]]:
     return [(name, text) for name, text in pairs if text]
 
 
-def grids(result: Result) -> list[Grid]:
+def grids(result: ResultRecord) -> list[Grid]:
     candidates = [_candidates(result)] if result.candidates else []
     confusion = [_confusion(result)] if result.true_labels else []
     return [*candidates, _weights(result), _clusters(result), *confusion]
 
 
-def remarks(result: Result) -> list[str]:
+def remarks(result: ResultRecord) -> list[str]:
     shaky = [str(c) for c, info in enumerate(result.clusters) if (info.stability or 1) < _STABLE]
     lines = [f"Unstable under resampling: cluster {', '.join(shaky)}."] if shaky else []
     if result.outliers:
@@ -89,7 +89,7 @@ def remarks(result: Result) -> list[str]:
     return [*lines, *result.notes, *(f"Left out {n}: {why}" for n, why in result.skipped.items())]
 
 
-def _weights(result: Result) -> Grid:
+def _weights(result: ResultRecord) -> Grid:
     rows = []
     for info in result.channels:
         weight = result.weights[info.name]
@@ -107,7 +107,7 @@ def _weights(result: Result) -> Grid:
     return Grid("Weights", ["channel", "weight", "bandwidth", ""], rows, range(1, 3))
 
 
-def _clusters(result: Result) -> Grid:
+def _clusters(result: ResultRecord) -> Grid:
     rows = [
         [
             str(label),
@@ -123,7 +123,7 @@ def _clusters(result: Result) -> Grid:
     )
 
 
-def _candidates(result: Result) -> Grid:
+def _candidates(result: ResultRecord) -> Grid:
     rows = [
         [
             str(candidate.n_clusters),
@@ -137,7 +137,7 @@ def _candidates(result: Result) -> Grid:
     return Grid("Choosing K", ["K", "score", "gaps all round", ""], rows, range(2), caption)
 
 
-def _confusion(result: Result) -> Grid:
+def _confusion(result: ResultRecord) -> Grid:
     assert result.true_labels is not None
     counts = Counter(zip(result.true_labels, result.labels, strict=True))
     classes, clusters = sorted(set(result.true_labels)), range(result.n_clusters)

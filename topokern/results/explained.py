@@ -1,22 +1,25 @@
 """Runs the pipeline, and gathers what reports, pictures and saved models need from it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, cast
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
-from topokern.common.types import Array, Diagrams, Labels
+from topokern.common.types import Array, Diagram, Labels
+from topokern.components.resolver import kind_named
 from topokern.data.dataset import Dataset
+from topokern.data.sketch import Sketch
 from topokern.execution.runtime import Runtime
 from topokern.method import pipeline
 from topokern.method.pipeline import TrainingRun
 from topokern.method.predictor import Predictor
 from topokern.method.settings import Settings
 from topokern.results import confidence, explanation
-from topokern.results.record import ChannelInfo, ClusterInfo, Result, Trial
+from topokern.results.lens_summary import lens_infos
+from topokern.results.record import Candidate, ChannelInfo, ClusterInfo, ResultRecord, Trial
 
-_PORTRAIT_SIDE = {"cloud": 2000, "series": 5000, "image": 256, "distances": 256}
+PORTRAIT_POINTS = 2000
 NO_STRUCTURE = (
     "The data show no cluster structure: no clear gap lies between these clusters. The items may "
     "be one group, or groups that overlap or are too small to tell."
@@ -27,15 +30,18 @@ NO_STRUCTURE = (
 class Portrait:
     """A cluster's representative, thinned out for drawing."""
 
-    item: Array | None
-    diagrams: Diagrams
+    sketch: Sketch | None
+    diagrams: dict[str, Diagram]
+    """By view."""
 
 
 @dataclass(frozen=True)
 class ExplainedModel:
+    """A predictor, with its result and what its pictures are drawn from."""
+
     settings: Settings
     model: Predictor
-    result: Result
+    result: ResultRecord
     sample: Labels
     """The positions of the items in the pictures."""
 
@@ -55,9 +61,9 @@ def cluster(
     return ExplainedModel(settings, fit.model, result, fit.sample, gram, portraits)
 
 
-def _result(settings: Settings, data: Dataset, fit: TrainingRun) -> Result:
+def _result(settings: Settings, data: Dataset, fit: TrainingRun) -> ResultRecord:
     kernel = fit.model.kernel
-    diagonal = kernel.diagonal(fit.summaries)
+    diagonal = kernel.diagonal(fit.reduced)
     silhouettes, outliers = confidence.item_confidence(fit, diagonal)
     gaps = fit.model.centroids.squared_distances(fit.block, diagonal)
     clusters = []
@@ -72,10 +78,12 @@ def _result(settings: Settings, data: Dataset, fit: TrainingRun) -> Result:
             )
         )
     structure = confidence.shows_structure(fit, settings.active_selector)
-    return Result(
+    weights = dict(zip(fit.problem.channels, kernel.weights.tolist(), strict=True))
+    return ResultRecord(
         names=data.names,
         labels=fit.labels.tolist(),
-        weights=dict(zip(fit.problem.channels, kernel.weights.tolist(), strict=True)),
+        weights=weights,
+        lenses=lens_infos(fit.model.stage, weights),
         n_clusters=fit.problem.n_clusters,
         has_structure=structure,
         warnings=[] if structure or settings.n_clusters == 1 else [NO_STRUCTURE],
@@ -91,7 +99,7 @@ def _result(settings: Settings, data: Dataset, fit: TrainingRun) -> Result:
             )
             for channel, gram in zip(kernel.channels, fit.problem.grams, strict=True)
         ],
-        candidates=fit.candidates,
+        candidates=[Candidate(**asdict(trial)) for trial in fit.candidates],
         weight_scores=[Trial(weights=list(w), score=score) for w, score in fit.selection.tried],
         settings=_chosen_settings(settings, data, fit),
         read=data.describe(),
@@ -103,7 +111,7 @@ def _result(settings: Settings, data: Dataset, fit: TrainingRun) -> Result:
 def _chosen_settings(settings: Settings, data: Dataset, fit: TrainingRun) -> dict[str, Any]:
     landmarks = len(fit.references) if len(fit.references) < len(fit.labels) else None
     return {
-        **fit.model.stage.model_dump(mode="json", exclude={"width", "keeps_clouds"}),
+        **fit.model.stage.model_dump(mode="json", exclude={"width", "keeps_clouds", "given_views"}),
         **settings.model_dump(mode="json", include={"combiner", "clustering"}),
         "selector": settings.active_selector.spec(),
         "reading": data.reading,
@@ -117,15 +125,16 @@ def _notes(settings: Settings, fit: TrainingRun) -> list[str]:
     if stage.subsample and stage.subsampled_from:
         size = stage.subsample.spec()["n_points"]
         notes.append(
-            f"Items of up to {stage.subsampled_from:,} points were subsampled to {size:,}. "
+            f"Items of up to {stage.subsampled_from:,} points were subsampled to {size:,}"
+            f"{' for the plain lens' * bool(stage.lenses)}. "
             "--max-points all (max_points='all') keeps every point."
         )
-    if any(
-        step.makes == "cloud" and step.spec().get("dimension") == 1 for step in stage.preprocess
-    ):
+    notes += filter(None, (step.note() for step in stage.preprocess))
+    if settings.is_plain and not stage.lenses and not kind_named(stage.kind).holds_diagrams:
         notes.append(
-            "Each sample became one point, so their order plays no part. "
-            "--preprocess takens:dimension=2 joins each to a later one."
+            "Only the plain lens was used, as it is by default once a filtration, degree, filter, "
+            "kernel, combiner, selector or clustering is set. --lens default (lenses='default') "
+            "adds the other lenses."
         )
     if len(fit.references) < len(fit.labels):
         notes.append(
@@ -140,12 +149,5 @@ def _notes(settings: Settings, fit: TrainingRun) -> list[str]:
 
 
 def _portrait(data: Dataset, fit: TrainingRun, position: int) -> Portrait:
-    diagrams = fit.summaries[position].diagrams
-    if data.kind == "diagrams":
-        return Portrait(None, diagrams)
-    item, most = cast(Array, data.items[position]), _PORTRAIT_SIDE[data.kind]
-    if data.kind in ("cloud", "series"):
-        return Portrait(np.array(item[:: 1 + len(item) // most]), diagrams)
-    picture = item[len(item) // 2] if item.ndim == 3 else item
-    step = 1 + max(picture.shape) // most
-    return Portrait(np.array(picture[::step, ::step]), diagrams)
+    sketch = kind_named(data.kind).sketch(data.items[position], PORTRAIT_POINTS)
+    return Portrait(sketch, fit.reduced[position].by_view())

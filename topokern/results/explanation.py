@@ -7,18 +7,12 @@ import numpy as np
 from topokern.common.types import Array, Labels
 from topokern.method.geometry import memberships, squared_distances
 from topokern.method.pipeline import TrainingRun
+from topokern.results.lens_summary import meaning
 from topokern.results.record import Separation
+from topokern.stages.kernels import POINTS_VIEW
 
-_FEATURES = {"H0": "components", "H1": "loops", "H2": "voids"}
 _STATISTICS = ("the longest bar is", "all bars sum to")
 _WEAK_CONTRAST = 0.1
-
-
-def meaning(channel: str) -> str:
-    """The everyday word for what a channel sees."""
-    view = channel.partition(":")[0]
-    others = {"union": "all degrees together", "cloud": "the points themselves"}
-    return _FEATURES.get(view) or others.get(view) or f"holes of degree {view[1:]}"
 
 
 def separations(fit: TrainingRun) -> list[Separation]:
@@ -26,7 +20,7 @@ def separations(fit: TrainingRun) -> list[Separation]:
     labels, n_clusters = fit.labels[fit.sample], fit.problem.n_clusters
     channels, weights = fit.model.kernel.channels, fit.selection.weights
     means = np.array([_mean_distances(gram, labels, n_clusters) for gram in fit.problem.grams])
-    bars = {view: _typical_bars(fit, view) for view in {c.view for c in channels} - {"cloud"}}
+    bars = {view: _typical_bars(fit, view) for view in {c.view for c in channels} - {POINTS_VIEW}}
     found = []
     for a, b in itertools.combinations(range(n_clusters), 2):
         between = means[:, a, b]
@@ -79,6 +73,6 @@ def _typical_bars(fit: TrainingRun, view: str) -> Array:
     for cluster in range(fit.problem.n_clusters):
         members = np.flatnonzero(fit.labels == cluster)
         some = members[:: 1 + len(members) // 500]
-        lengths = [np.diff(fit.summaries[i].view(view)) for i in some]
+        lengths = [np.diff(fit.reduced[i].view(view)) for i in some]
         rows.append(np.median([(x.max(initial=0), x.sum()) for x in lengths] or [(0, 0)], axis=0))
     return np.array(rows)

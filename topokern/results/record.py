@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from topokern.common.files import write_output
+from topokern.common.validation import with_defaults
 from topokern.common.version import __version__
 from topokern.errors import InputError
 from topokern.method.scores import adjusted_rand
@@ -22,12 +23,25 @@ class Record(BaseModel):
 
     model_config = ConfigDict(frozen=True)
 
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        super().__setstate__(with_defaults(type(self), state))
+
 
 class ChannelInfo(Record):
     name: str
     kernel: dict[str, Any]
     uninformative: str | None = None
     """Why the channel carries no information, if it carries none."""
+
+
+class LensInfo(Record):
+    name: str
+    phrase: str
+    weight: float
+    """The sum of its channels' weights."""
+
+    channels: dict[str, str]
+    """Each channel's name, with the plural noun for its bars."""
 
 
 class ClusterInfo(Record):
@@ -61,7 +75,7 @@ class Trial(Record):
     score: float
 
 
-class Result(Record):
+class ResultRecord(Record):
     """A clustering with its evidence. docs/python.md describes each field."""
 
     format: int = FORMAT
@@ -85,6 +99,7 @@ class Result(Record):
     read: str
     notes: list[str]
     skipped: dict[str, str]
+    lenses: list[LensInfo] = []
 
     def scored(self, true_labels: Sequence[str] | None) -> Self:
         """The same result, with its agreement with true labels."""
@@ -99,19 +114,6 @@ class Result(Record):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         write_output(Path(path), self.to_json() + "\n")
-
-    def __str__(self) -> str:
-        from topokern.reports.terminal import as_text, cluster_report
-
-        return as_text(cluster_report(self))
-
-    def __repr__(self) -> str:
-        return f"<Result: {len(self.names)} items, {self.n_clusters} clusters, {self.weights}>"
-
-    def _repr_html_(self) -> str:
-        from topokern.reports.html import summary
-
-        return summary(self)
 
 
 def check_format(stored: Any, newest: int, noun: str) -> None:

@@ -35,6 +35,13 @@ class Preprocessor(Component):
     deterministic: ClassVar[bool] = False
     """True declares that it ignores ``rng``, so that cached diagrams serve any seed."""
 
+    keeps_order: ClassVar[bool] = False
+    """True declares that each point stays in its row, so that a mesh keeps its faces."""
+
+    def note(self) -> str | None:
+        """What the report should say about this step, once it is calibrated."""
+        return None
+
     def calibrate(self, items: Sequence[Array], kind: Kind) -> Self:
         """Fix, from a sample of the training items, whatever must be the same for all items."""
         return self

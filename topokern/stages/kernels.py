@@ -11,7 +11,8 @@ from topokern.common.types import Array
 from topokern.errors import ComponentError
 from topokern.stages.component import Component
 
-VIEW_PATTERN = r"^(H(0|[1-9][0-9]*)|union|cloud)$"
+POINTS_VIEW = "cloud"
+VIEW_PATTERN = r"^(H(0|[1-9][0-9]*)|union|cloud|\w+/[\w.-]+)$"
 View = Annotated[str, StringConstraints(pattern=VIEW_PATTERN)]
 _BANDWIDTH_SAMPLE = 200
 
@@ -33,13 +34,16 @@ class Kernel(Component):
     views: tuple[View, ...] | None = Field(
         default=None,
         min_length=1,
-        description="One channel for each of H0, H1, ..., union or cloud. Default: every degree.",
+        description="A channel for each of H0, H1, ..., LENS/PART, union or cloud. Default: all.",
     )
 
     @field_validator("views", mode="before", json_schema_input_type=View | list[View] | None)
     @classmethod
     def _one_view_is_a_list(cls, value: Any) -> Any:
         return [value] if isinstance(value, str) else value
+
+    def compares_points(self) -> bool:
+        return self.takes != "diagram"
 
     def calibrate(self, items: Sequence[Array]) -> Self:
         """Fix, from the training items, whatever all later blocks must share."""

@@ -1,9 +1,10 @@
 """Stages that make and reshape persistence diagrams."""
 
 from abc import abstractmethod
-from typing import ClassVar
+from collections.abc import Iterable
+from typing import ClassVar, Self
 
-from topokern.common.types import Array, Diagrams, Kind, Shape
+from topokern.common.types import Array, Diagrams, Kind, Labels, Shape
 from topokern.stages.component import Component
 
 
@@ -33,6 +34,10 @@ class Filtration(Component):
         A bar that never dies has death ``inf``.
         """
 
+    def locate(self, item: Array, kind: Kind, degree: int, bars: Array) -> list[Labels] | None:
+        """For each of some of a degree's bars, the rows or flat pixel indices behind it."""
+        return None
+
 
 class DiagramFilter(Component):
     """Drops or moves bars."""
@@ -41,6 +46,10 @@ class DiagramFilter(Component):
 
     removes_infinite: ClassVar[bool] = False
     """Whether it leaves only finite bars. Unless one filter does, ``infinite_bars`` runs first."""
+
+    def calibrate(self, items: Iterable[Diagrams]) -> Self:
+        """Fix whatever must be the same for all items, where the training items are diagrams."""
+        return self
 
     @abstractmethod
     def apply(self, diagrams: Diagrams) -> Diagrams:

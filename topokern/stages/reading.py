@@ -25,6 +25,9 @@ class Reader(Component):
     extensions: ClassVar[tuple[str, ...]]
     """In lower case, with the dot."""
 
+    preview_kind: ClassVar[Kind | None] = None
+    """The kind it finds, if its files often lie among other data as textures or previews."""
+
     @abstractmethod
     def read(self, source: Source) -> list[Found]:
         """Return the file's items, or none if it holds no data and should be passed over.

@@ -2,22 +2,24 @@
 
 import json
 import os
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from topokern.common.validation import problems
 from topokern.errors import InputError
-from topokern.experiments.results import ExperimentResult
-from topokern.results.record import FORMAT, Result, check_format
+from topokern.results.record import FORMAT, Record, check_format
+
+R = TypeVar("R", bound=Record)
 
 
-def load_result(path: str | os.PathLike[str]) -> Result | ExperimentResult:
-    """Open the ``result.json`` of a clustering or an experiment, of any release up to this."""
+def read(path: str | os.PathLike[str], class_of: Callable[[dict[str, Any]], type[R]]) -> R:
     try:
         stored = json.loads(Path(path).read_bytes())
         check_format(stored, FORMAT, "result")
-        return (ExperimentResult if "runs" in stored else Result).model_validate(stored)
+        return class_of(stored).model_validate(stored)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except ValidationError as error:

@@ -3,6 +3,7 @@
 from topokern_builtin.clustering.diagram_kmeans import FrechetKMeans, MeasureKMeans
 from topokern_builtin.clustering.from_libraries import Agglomerative, KMedoids, Spectral
 from topokern_builtin.clustering.kernel_kmeans import KernelKMeans, LloydKMeans
+from topokern_builtin.clustering.neighbourhoods import Neighbourhoods
 
 COMPONENTS = (
     Agglomerative,
@@ -11,5 +12,6 @@ COMPONENTS = (
     KMedoids,
     LloydKMeans,
     MeasureKMeans,
+    Neighbourhoods,
     Spectral,
 )

@@ -13,18 +13,22 @@ class NumpyStep(Preprocessor):
         return True
 
 
-class Center(NumpyStep):
-    """Move the mean of each column to 0."""
+class PointwiseStep(NumpyStep):
+    keeps_order = True
+
+
+class Center(PointwiseStep):
+    """Move the mean of each column, or of a whole image, to 0."""
 
     name = "center"
-    kinds = ("cloud", "series")
+    kinds = ("cloud", "series", "image")
     deterministic = True
 
     def apply(self, item: Array, kind: Kind, rng: np.random.Generator) -> Array:
-        return np.asarray(item - item.mean(axis=0))
+        return np.asarray(item - item.mean(axis=None if kind == "image" else 0))
 
 
-class Scale(NumpyStep):
+class Scale(PointwiseStep):
     """Divide each item by one number, its global standard deviation, so that size plays no part.
 
     For a cloud or a series the deviation is taken about the centroid, so position plays none
@@ -36,8 +40,9 @@ class Scale(NumpyStep):
     deterministic = True
 
     def apply(self, item: Array, kind: Kind, rng: np.random.Generator) -> Array:
-        offsets = item
-        if kind != "distances":
+        if kind == "distances":
+            offsets = item[np.isfinite(item)]
+        else:
             offsets = item - item.mean(axis=None if kind == "image" else 0)
         reach = np.abs(offsets).max()
         if reach == 0:
@@ -45,7 +50,7 @@ class Scale(NumpyStep):
         return np.asarray(item / (reach * np.sqrt(np.mean((offsets / reach) ** 2))))
 
 
-class UniformNoise(NumpyStep):
+class UniformNoise(PointwiseStep):
     """Add noise from [−level/2, level/2] to each coordinate."""
 
     name = "uniform_noise"
@@ -67,7 +72,7 @@ class UniformNoise(NumpyStep):
         return item + noise
 
 
-class RandomRotation(NumpyStep):
+class RandomRotation(PointwiseStep):
     """Turn each cloud about the origin, by a rotation drawn uniformly."""
 
     name = "random_rotation"

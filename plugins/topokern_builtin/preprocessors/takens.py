@@ -35,6 +35,14 @@ class Takens(NumpyStep):
         default=3, ge=2, description="auto adds samples only up to this many coordinates in all."
     )
 
+    def note(self) -> str | None:
+        if self.dimension != 1:
+            return None
+        return (
+            "For H0, H1 and H2 each sample became one point, so their order plays no part there. "
+            "--preprocess takens:dimension=2 joins each to a later one."
+        )
+
     def calibrate(self, items: Sequence[Array], kind: Kind) -> Self:
         if "auto" not in (self.delay, self.dimension):
             return self

@@ -17,6 +17,7 @@ class Picture(Reader):
 
     name = "image"
     extensions = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".pgm")
+    preview_kind = "image"
 
     def read(self, source: Source) -> list[Found]:
         from PIL import Image, ImageSequence

@@ -4,9 +4,7 @@ import math
 
 import numpy as np
 
-from topokern.common import limits
-from topokern.common.types import Array
-from topokern.errors import InputError
+from topokern.plugin import Array, InputError, limits
 
 # Loose enough for float32 and for files saved with six digits.
 _TOLERANCE = 1e-5

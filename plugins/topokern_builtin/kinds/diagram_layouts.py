@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from topokern.common.numeric import as_floats
-from topokern.common.types import Array, Diagram, Diagrams
-from topokern.data.files.column_names import bar_columns
-from topokern.errors import InputError
-
-MAX_DEGREE = 20
+from topokern.plugin import (
+    MAX_DEGREE,
+    Array,
+    Diagrams,
+    InputError,
+    as_diagram,
+    as_floats,
+    bar_columns,
+)
 
 
 def looks_like_diagrams(value: Any) -> bool:
@@ -43,23 +46,6 @@ def as_diagrams(value: Any) -> Diagrams:
     return [as_diagram(bars, f"H{degree} ") for degree, bars in enumerate(value)] or [
         np.empty((0, 2))
     ]
-
-
-def as_diagram(value: Any, where: str = "") -> Diagram:
-    bars = as_floats(value)
-    if bars.size == 0:
-        return np.empty((0, 2))
-    if bars.ndim != 2 or bars.shape[1] != 2:
-        raise InputError(f"{where}diagram must have shape (n, 2); got {bars.shape}")
-    wrong = ~np.isfinite(bars[:, 0]) | ~(bars[:, 1] >= bars[:, 0])
-    if wrong.any():
-        row = int(wrong.argmax())
-        birth, death = (f"{number:g}".replace("nan", "NaN") for number in bars[row])
-        raise InputError(
-            f"{where}row {row} (counting from 0) is the bar ({birth}, {death}), but a bar has a "
-            "finite birth and does not die before it"
-        )
-    return bars
 
 
 def split_by_degree(rows: Array) -> Diagrams:

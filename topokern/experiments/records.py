@@ -1,15 +1,12 @@
 """What an experiment measured, as plain data that is stored as JSON and CSV."""
 
 import json
-import os
 from collections import defaultdict
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from topokern.common.files import write_csv, write_output
 from topokern.common.version import __version__
 from topokern.experiments.plan import Plan
 from topokern.experiments.schema import Coordinate
@@ -49,7 +46,7 @@ class Recovery(Record):
     """Whether the planted channel has both the largest mean weight and the highest alignment."""
 
 
-class ExperimentResult(Record):
+class ExperimentRecord(Record):
     format: int = FORMAT
     version: str = __version__
     spec: dict[str, Any]
@@ -72,39 +69,10 @@ class ExperimentResult(Record):
     def to_json(self) -> str:
         return json.dumps(self.model_dump())
 
-    def save(self, folder: str | os.PathLike[str]) -> list[str]:
-        """Write the result, a tidy table, the resolved spec and figures. Return the file names."""
-        from topokern.experiments.figures import draw_figures
-
-        folder, rows = Path(folder), self.rows()
-        write_output(folder / "result.json", self.to_json() + "\n")
-        write_csv(folder / "runs.csv", list(rows[0]), (list(row.values()) for row in rows))
-        write_output(folder / "resolved.json", json.dumps(self.spec, indent=1) + "\n")
-        return ["result.json", "runs.csv", "resolved.json", *draw_figures(self, folder)]
-
-    def __rich__(self) -> Any:
-        from topokern.experiments.report import experiment_report
-
-        return experiment_report(self)
-
-    def __str__(self) -> str:
-        from topokern.reports.terminal import as_text
-
-        return as_text(self.__rich__())
-
-    def __repr__(self) -> str:
-        return f"<ExperimentResult {self.spec['name']!r}: {len(self.runs)} runs>"
-
-    def _repr_html_(self) -> str:
-        from topokern.experiments.report import grids
-        from topokern.reports.html import table_html
-
-        return "".join(map(table_html, grids(self)))
-
 
 def summarise(
     plan: Plan, runs: list[Scored], resolved: dict[str, Any], notes: list[str]
-) -> ExperimentResult:
+) -> ExperimentRecord:
     values: dict[tuple[tuple[Coordinate, ...], str], list[float]] = defaultdict(list)
     for run in runs:
         for score, value in run.scores.items():
@@ -117,7 +85,7 @@ def summarise(
         summary.append(
             Average(at=at, score=score, mean=np.mean(found), std=std, published=published)
         )
-    return ExperimentResult(
+    return ExperimentRecord(
         spec=resolved,
         axes=plan.axes,
         runs=runs,

@@ -1,0 +1,88 @@
+"""What the kinds whose items are one array share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from topokern.plugin import (
+    Array,
+    ComponentError,
+    InputError,
+    Item,
+    ItemKind,
+    Preprocessor,
+    Shape,
+    as_floats,
+    column_role,
+    limits,
+    marked,
+    read_only,
+)
+
+
+class ArrayKind(ItemKind):
+    filtration = "auto"
+
+    def marked(self, item: Item) -> Item:
+        return marked(item, self.name)
+
+    def changed(self, before: Item, after: Any, step: Preprocessor) -> Item:
+        item = read_only(np.asarray(after, dtype=np.float64))
+        if not item.size or not np.isfinite(item).all():
+            raise ComponentError(f"preprocessor {step.name!r} returned no points, or NaN")
+        return item
+
+
+class TableKind(ArrayKind):
+    """Items with a row for each point."""
+
+    def check(self, value: Any) -> Item:
+        array = as_floats(_coordinate_columns(value))
+        if array.size == 0:
+            raise InputError("is empty")
+        array = array[:, None] if array.ndim == 1 else array
+        if array.ndim != 2:
+            raise InputError(
+                f"a {self.name} is a table with a row for each point; got shape {array.shape}. "
+                "Pass a list of items, or set kind"
+            )
+        limits.POINTS.check(len(array), "Thin the item out")
+        return finite(array)
+
+    def width(self, shape: Shape) -> int:
+        return shape[1]
+
+    def sizes(self, shapes: Sequence[Shape]) -> str:
+        width = shapes[0][1]
+        noun = self.width_noun.removesuffix("s") if width == 1 else self.width_noun
+        return f"{super().sizes(shapes)} in {width} {noun}"
+
+
+def finite(array: Array) -> Array:
+    """The array, read-only, unless it holds NaN or an infinite value."""
+    if not np.isfinite(array).all():
+        place = np.argwhere(~np.isfinite(array))[0]
+        value = "NaN" if np.isnan(array[tuple(place)]) else "an infinite value"
+        raise InputError(f"row {place[0]} (counting from 0) holds {value}")
+    return read_only(array)
+
+
+def spread(table: Array) -> float:
+    """The root mean square distance of the rows from their mean."""
+    offsets = np.asarray(table) - np.asarray(table).mean(axis=0)
+    reach = float(np.abs(offsets).max())
+    return reach and reach * float(np.sqrt(np.square(offsets / reach).sum() / len(table)))
+
+
+def _coordinate_columns(value: Any) -> Any:
+    """Refuse a data frame in which a column would become a coordinate by mistake."""
+    if not hasattr(value, "columns"):
+        return value
+    for column in value.columns:
+        if role := column_role(column):
+            raise InputError(
+                f"column {column!r} looks like {role} data. Drop it, or pass "
+                "frame.to_numpy() to use it as a coordinate"
+            )
+    return value

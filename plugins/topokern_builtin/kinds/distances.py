@@ -1,0 +1,38 @@
+"""Distance matrices."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from topokern.plugin import Item, Measure, Shape, Sketch, as_floats, read_only
+from topokern_builtin.kinds import sketches
+from topokern_builtin.kinds.arrays import ArrayKind
+from topokern_builtin.kinds.matrix_layouts import as_distances
+
+
+class Distances(ArrayKind):
+    """A square, triangular or condensed matrix of distances or correlations."""
+
+    name = "distances"
+    nouns = ("distance matrix", "distance matrices")
+    subsampler = "subsample"
+    measures = {
+        "size": Measure("size", "--preprocess scale"),
+        "count": Measure("the number of points", "--preprocess subsample:n_points=N"),
+    }
+
+    def check(self, value: Any) -> Item:
+        return read_only(as_distances(as_floats(value)))
+
+    def subsampled(self, shape: Shape, size: int) -> Shape:
+        return (size, size)
+
+    def usual_degree(self, shape: Shape) -> int:
+        return 2
+
+    def measure(self, item: Item) -> Mapping[str, float]:
+        return {"size": float(item[np.isfinite(item)].mean()), "count": len(item)}
+
+    def sketch(self, item: Item, most: int) -> Sketch:
+        return sketches.of_matrix(item, most)

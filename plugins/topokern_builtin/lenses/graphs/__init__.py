@@ -1,0 +1,5 @@
+"""Lenses for graphs."""
+
+from topokern.plugin import Lens
+
+COMPONENTS: tuple[type[Lens], ...] = ()

@@ -1,0 +1,5 @@
+"""Lenses for series."""
+
+from topokern.plugin import Lens
+
+COMPONENTS: tuple[type[Lens], ...] = ()

@@ -1,0 +1,5 @@
+"""Lenses for meshes and clouds."""
+
+from topokern.plugin import Lens
+
+COMPONENTS: tuple[type[Lens], ...] = ()

@@ -1,0 +1,37 @@
+"""Prints a clustering, and writes its files."""
+
+from pathlib import Path
+from typing import Any
+
+from topokern.cli import context
+from topokern.common.files import write_csv
+from topokern.reports import terminal
+from topokern.results.explained import ExplainedModel
+from topokern.storage import model_file
+
+
+def deliver(found: ExplainedModel, out: Path | None, as_json: bool) -> None:
+    result = found.result
+    if as_json:
+        print(result.to_json())
+        context.tell([*result.notes, *(f"Warning: {text}" for text in result.warnings)])
+    else:
+        context.show(terminal.cluster_report(result))
+    if out is None:
+        return
+    from topokern.reports.html import write_report
+
+    outliers = set(result.outliers)
+    columns: dict[str, Any] = {
+        "name": result.names,
+        "cluster": result.labels,
+        "silhouette": [round(value, 4) for value in result.silhouettes],
+        "outlier": [int(position in outliers) for position in range(len(result.names))],
+    }
+    if result.true_labels:
+        columns["true_label"] = result.true_labels
+    write_csv(out / "assignments.csv", list(columns), zip(*columns.values(), strict=True))
+    result.save(out / "result.json")
+    model_file.save(found, out / "model.tkm")
+    write_report(found, out / "report.html")
+    context.tell([f"Wrote assignments.csv, result.json, model.tkm and report.html to {out}"])

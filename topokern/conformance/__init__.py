@@ -1,0 +1,1 @@
+"""Checks that a plugin's components keep their contracts."""

@@ -1,0 +1,117 @@
+"""The conformance check for lenses."""
+
+import json
+import pickle
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, get_args
+
+import cloudpickle
+import numpy as np
+
+from topokern.common import fingerprints
+from topokern.common.types import Diagram, Diagrams, Item
+from topokern.components.resolver import ComponentLike, kind_named, resolve
+from topokern.method.diagram_stage import lens_diagrams
+from topokern.stages.kernels import VIEW_PATTERN
+from topokern.stages.kinds import ItemKind
+from topokern.stages.lenses import Change, Lens
+
+
+def check_lens(
+    lens: ComponentLike | type[Lens],
+    items: Sequence[Any] | None = None,
+    *,
+    kind: str | None = None,
+    seed: int = 0,
+) -> None:
+    """Raise ``AssertionError``, naming the lens and the fault, unless it keeps its contract.
+
+    It is tried on the examples of each kind that it takes, or on your own ``items``, for: words for
+    the report, a diagram for each part, untouched inputs, the same bars after each change that it
+    ``ignores``, places for its bars, and round trips through JSON and pickle.
+    """
+    base, rng = resolve(Lens, lens), np.random.default_rng(seed)
+    names = [kind] if kind else base.kinds if items is None else base.kinds[:1]
+    for item_kind in map(kind_named, names):
+        where = f"lens {base.name!r} on kind {item_kind.name!r}"
+        try:
+            given = item_kind.examples(rng) if items is None else items
+            fault = next(_faults(base, item_kind, list(map(item_kind.check, given)), rng), None)
+        except Exception as error:
+            raise AssertionError(f"{where}: {type(error).__name__}: {error}") from error
+        if fault:
+            raise AssertionError(f"{where}: {fault}")
+
+
+def _faults(
+    lens: Lens, kind: ItemKind, items: list[Item], rng: np.random.Generator
+) -> Iterator[str]:
+    if not items:
+        yield "the kind has no examples, so pass items"
+    before = [fingerprints.of_arrays(kind.arrays(item)) for item in items]
+    lens = lens.calibrate(items, kind.name)
+    if not (lens.phrase and lens.parts() and all(lens.parts().values())):
+        yield "it needs a phrase, and a noun for each part's bars"
+    if not all(re.match(VIEW_PATTERN, view) for view in lens.views()):
+        yield f"names are letters, digits and underscores; got {', '.join(lens.views())}"
+    found = [lens_diagrams(lens, item, kind) for item in items]
+    if before != [fingerprints.of_arrays(kind.arrays(item)) for item in items]:
+        yield "it changed its input"
+    if not any(len(bars) for diagrams in found for bars in diagrams):
+        yield "every diagram is empty, so nothing could be checked"
+    for item, diagrams in zip(items, found, strict=True):
+        yield from _broken_promises(lens, kind, item, diagrams, rng)
+    yield from _places(lens, kind, items[0], found[0])
+    yield from _round_trips(lens, kind, items[0], found[0])
+
+
+def _broken_promises(
+    lens: Lens, kind: ItemKind, item: Item, diagrams: Diagrams, rng: np.random.Generator
+) -> Iterator[str]:
+    for change in lens.ignores:
+        if change not in get_args(Change):
+            yield f"ignores takes {', '.join(get_args(Change))}; got {change!r}"
+        altered = kind.altered(item, change, rng)
+        if altered is None:
+            yield f"it ignores {change}, which the kind's altered method cannot change"
+        after = lens_diagrams(lens, kind.check(altered), kind)
+        for part, moved in zip(lens.parts(), map(_movement, diagrams, after), strict=True):
+            if moved > lens.tolerance:
+                yield f"it claims to ignore {change}, which moved {part} by {moved:.2g} of its range"
+
+
+def _places(lens: Lens, kind: ItemKind, item: Item, diagrams: Diagrams) -> Iterator[str]:
+    for part, bars in zip(lens.parts(), diagrams, strict=True):
+        longest = bars[np.argsort(bars[:, 0] - bars[:, 1])[:2]]
+        places = lens.locate(item, kind.name, part, longest)
+        if places is not None and (len(places) != len(longest) or not all(map(len, places))):
+            yield f"locate must give some places for each bar of {part}"
+        colours = lens.colours(item, kind.name, part)
+        if colours is not None and len(colours[0]) != len(colours[1]):
+            yield f"colours must give one value for each place of {part}"
+
+
+def _round_trips(lens: Lens, kind: ItemKind, item: Item, diagrams: Diagrams) -> Iterator[str]:
+    parameters = json.loads(json.dumps(lens.spec()))
+    del parameters["name"]
+    copies = {"JSON": type(lens)(**parameters), "pickle": pickle.loads(cloudpickle.dumps(lens))}
+    for medium, copy in copies.items():
+        if max(map(_movement, diagrams, lens_diagrams(copy, item, kind))) > 1e-9:
+            yield f"bars change after {medium}; keep all that it learns in its parameters"
+
+
+def _movement(first: Diagram, second: Diagram) -> float:
+    """A lower bound on the bottleneck distance, as a share of the diagrams' range."""
+    both = np.concatenate([first, second])
+    if not np.isfinite(both).all():
+        raise ValueError("a lens's bars are finite; end each at the function's last value")
+    if not (len(both) and np.ptp(both)):
+        return 0.0
+    angles = np.pi * np.arange(8) / 8
+    directions = np.array([np.cos(angles), np.sin(angles)])
+    one, other = (
+        np.sort(np.vstack([own, rest @ np.full((2, 2), 0.5)]) @ directions, axis=0)
+        for own, rest in ((first, second), (second, first))
+    )
+    return float(np.abs(one - other).max() / np.ptp(both) / 2)
