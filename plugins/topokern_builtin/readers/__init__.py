@@ -1,12 +1,28 @@
-"""File formats."""
+"""File formats. Every named reader that a module of this folder defines is offered."""
 
-from topokern_builtin.readers.arrays import Npy, Npz
-from topokern_builtin.readers.diagrams import Pers
-from topokern_builtin.readers.images import Picture
-from topokern_builtin.readers.matrices import RipserMatrix
-from topokern_builtin.readers.meshes import Obj, Off, Stl
-from topokern_builtin.readers.ply import Ply
-from topokern_builtin.readers.series import Ts
-from topokern_builtin.readers.tables import Delimited, Xyz
+import importlib
+import inspect
+import pkgutil
+from collections.abc import Iterator
 
-COMPONENTS = (Delimited, Npy, Npz, Obj, Off, Pers, Picture, Ply, RipserMatrix, Stl, Ts, Xyz)
+from topokern.plugin import Reader
+
+
+def _defined_readers() -> Iterator[type[Reader]]:
+    for entry in pkgutil.iter_modules(__path__):
+        module = importlib.import_module(f"{__name__}.{entry.name}")
+        for _, member in inspect.getmembers(module, inspect.isclass):
+            is_named_here = member.__module__ == module.__name__ and "name" in vars(member)
+            if is_named_here and issubclass(member, Reader) and not inspect.isabstract(member):
+                yield member
+
+
+COMPONENTS = tuple(sorted(set(_defined_readers()), key=lambda reader: reader.__name__))
+
+
+def __getattr__(name: str) -> type[Reader]:
+    """Let each reader be imported from here by the name of its class."""
+    for reader in COMPONENTS:
+        if reader.__name__ == name:
+            return reader
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
