@@ -4,8 +4,6 @@ import math
 
 import numpy as np
 from pydantic import Field
-from scipy.spatial import KDTree
-from scipy.spatial.distance import pdist, squareform
 
 from topokern.plugin import Array, Diagrams, Kind, Shape
 from topokern_builtin.filtrations.components import component_bars
@@ -36,9 +34,15 @@ class DistanceToMeasure(FlagFiltration):
         self.check_complete(min(shape[0], self.n_vertices), max_degree)
 
     def diagrams(self, item: Array, kind: Kind, max_degree: int) -> Diagrams:
+        from scipy.spatial import KDTree
+        from scipy.spatial.distance import pdist, squareform
+
         cloud, scale = normalised_cloud(item)
-        # Sorting first makes the sample independent of the order of rows.
-        order = np.random.default_rng(0).permutation(np.lexsort(cloud.T))
+        # Sorting by the distance from the centroid makes the sample the same for any order of rows
+        # and, ties aside, any rotation.
+        ranked = cloud[np.lexsort(cloud.T)]
+        cloud = ranked[np.square(ranked - ranked.mean(axis=0)).sum(axis=1).argsort(kind="stable")]
+        order = np.random.default_rng(0).permutation(len(cloud))
         vertices = cloud[order[: self.n_vertices]]
         tree, nearest = KDTree(cloud), math.ceil(self.mass * len(cloud))
         delay = np.sqrt([np.mean(np.square(tree.query(v, nearest)[0])) for v in vertices])

@@ -13,6 +13,7 @@ from topokern_builtin.filtrations.ordering import rising_order
 
 # Above the rounding of float32, in which ripser works and many clouds are stored.
 _SHORTEST_BAR = 1e-6
+# Points of a normalised cloud that are this close differ by rounding alone.
 _SMALLEST_DEATH = 1e-13
 
 
@@ -24,12 +25,14 @@ class MetricFiltration(Filtration):
         description="The unit of births and deaths. In any one unit, Rips and alpha agree on H0.",
     )
 
-    def finished(self, diagrams: Diagrams, scale: float) -> Diagrams:
+    def finished(
+        self, diagrams: Diagrams, scale: float, smallest_death: float = _SMALLEST_DEATH
+    ) -> Diagrams:
         """Clean up and convert diagrams that are in diameters divided by ``scale``."""
         cleaned = []
         for bars in diagrams:
             bars = np.asarray(bars, dtype=np.float64).reshape(-1, 2)
-            real = (bars[:, 0] < bars[:, 1] * (1 - _SHORTEST_BAR)) & (bars[:, 1] > _SMALLEST_DEATH)
+            real = (bars[:, 0] < bars[:, 1] * (1 - _SHORTEST_BAR)) & (bars[:, 1] > smallest_death)
             bars = bars.compress(real, axis=0)
             bars = bars.take(rising_order(bars[:, 1]), axis=0)
             bars = bars.take(rising_order(bars[:, 0]), axis=0)
@@ -40,13 +43,14 @@ class MetricFiltration(Filtration):
 
 def normalised_cloud(cloud: Array) -> tuple[Array, float]:
     """Move a cloud to the origin and to a size near 1, where no engine overflows."""
-    return normalised(cloud - (cloud.min(axis=0) / 2 + cloud.max(axis=0) / 2))
+    centred = cloud - (cloud.min(axis=0) / 2 + cloud.max(axis=0) / 2)
+    scale = power_of_two(np.abs(centred).max())
+    return centred / scale, scale
 
 
-def normalised(values: Array) -> tuple[Array, float]:
-    # Dividing by a power of two rounds nothing.
-    scale = math.ldexp(1.0, math.frexp(float(np.abs(values).max()))[1] - 1)
-    return values / scale, scale
+def power_of_two(size: float) -> float:
+    """The largest one that is at most a positive ``size``. Dividing by it rounds nothing."""
+    return math.ldexp(1.0, math.frexp(size)[1] - 1)
 
 
 @functools.cache

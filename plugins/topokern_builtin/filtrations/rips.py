@@ -1,21 +1,18 @@
 """The Vietoris–Rips filtration."""
 
 import math
+import sys
 from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field, PositiveFloat
-from scipy.sparse import coo_matrix
-from scipy.spatial import KDTree
-from scipy.spatial.distance import pdist, squareform
-from scipy.special import comb
 
 from topokern.plugin import Array, Diagrams, InputError, Kind, Shape, limits
 from topokern_builtin.filtrations.metric import (
     MetricFiltration,
     has_gudhi,
-    normalised,
     normalised_cloud,
+    power_of_two,
     require_gudhi,
 )
 
@@ -59,15 +56,34 @@ class FlagFiltration(MetricFiltration):
                 n_jobs=1,
             )
             return list(engine.fit_transform([edges])[0])
-        from ripser import ripser
-
         if math.comb(points, min(max_degree + 2, points // 2)) >= 2**55:
             raise InputError(f"ripser cannot number the simplices of {points} points. {_WAY_OUT}")
-        return list(ripser(edges, maxdim=max_degree, coeff=2, distance_matrix=True)["dgms"])
+        return _by_ripser(edges, max_degree)
+
+
+def _by_ripser(edges: Any, max_degree: int) -> Diagrams:
+    """ripser works in float32, so it gets the lengths scaled or, if they span too much, ranked."""
+    from ripser import ripser
+
+    edges = edges.copy()
+    lengths = edges if isinstance(edges, np.ndarray) else edges.data
+    scale, levels = power_of_two(lengths.max(initial=0)), None
+    if lengths.min(initial=np.inf, where=lengths > 0) < 1e-30 * scale:
+        levels = np.union1d(lengths, [0, np.inf])
+        lengths[:] = levels.searchsorted(lengths)
+    else:
+        lengths /= scale
+    found = ripser(edges, maxdim=max_degree, coeff=2, distance_matrix=True)["dgms"]
+    if levels is None:
+        return [bars * scale for bars in found]
+    return [levels[np.minimum(bars, len(levels) - 1).astype(np.int64)] for bars in found]
 
 
 class Rips(FlagFiltration):
-    """Vietoris–Rips persistence, for clouds of any dimension and for distance matrices."""
+    """Vietoris–Rips persistence, for clouds of any dimension and for distance matrices.
+
+    In a matrix, ``inf`` is an edge that never enters.
+    """
 
     name = "rips"
     kinds = ("cloud", "distances")
@@ -86,18 +102,29 @@ class Rips(FlagFiltration):
             self.check_complete(shape[0], max_degree)
 
     def diagrams(self, item: Array, kind: Kind, max_degree: int) -> Diagrams:
-        values, scale = normalised_cloud(item) if kind == "cloud" else normalised(item)
-        if self.threshold is None:
-            matrix = squareform(pdist(values)) if kind == "cloud" else values
-            return self.finished(self.flag_diagrams(matrix, max_degree), scale)
-        reach = self.threshold / scale
-        edges = _short_edges(values, kind, reach, max_degree)
+        if kind == "cloud":
+            cloud, scale = normalised_cloud(item)
+            return self.finished(self._diagrams(cloud, kind, scale, max_degree), scale)
+        # A matrix is taken at its word: beside a huge entry, a short edge is no rounding error.
+        return self.finished(self._diagrams(item, kind, 1, max_degree), 1, smallest_death=0)
+
+    def _diagrams(self, values: Array, kind: Kind, scale: float, max_degree: int) -> Diagrams:
+        from scipy.spatial.distance import pdist, squareform
+
+        if self.threshold is None and np.isfinite(values).all():
+            matrix = squareform(pdist(values)) if kind == "cloud" else np.array(values)
+            return self.flag_diagrams(matrix, max_degree)
+        reach = np.inf if self.threshold is None else self.threshold / scale
+        edges = _short_edges(values, kind, min(reach, sys.float_info.max), max_degree)
         diagrams = [np.minimum(bars, reach) for bars in self.flag_diagrams(edges, max_degree)]
         diagrams[0][diagrams[0][:, 1].argmax(), 1] = np.inf
-        return self.finished(diagrams, scale)
+        return diagrams
 
 
 def _short_edges(values: Array, kind: Kind, reach: float, max_degree: int) -> Any:
+    from scipy.sparse import coo_matrix
+    from scipy.spatial import KDTree
+
     if kind == "cloud":
         tree = KDTree(values)
         _check_sparse(tree.query_ball_point(values, reach, return_length=True), max_degree)
@@ -112,6 +139,8 @@ def _short_edges(values: Array, kind: Kind, reach: float, max_degree: int) -> An
 
 def _check_sparse(ball_sizes: Array, max_degree: int) -> None:
     """Each simplex lies in the ball around each of its vertices, which bounds their number."""
+    from scipy.special import comb
+
     degrees = range(1, max(max_degree, 1) + 1)
     limits.SIMPLICES.check(
         max(comb(ball_sizes - 1, degree).sum() / (degree + 1) for degree in degrees),

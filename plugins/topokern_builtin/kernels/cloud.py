@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from pydantic import Field
-from scipy.spatial.distance import cdist
 
 from topokern.plugin import Array, DistanceKernel
 
@@ -52,6 +51,8 @@ def _quantiles_by_size(clouds: Sequence[Array], directions: Array) -> list[tuple
 
 
 def _quantile_distances(first: Array, second: Array) -> Array:
+    from scipy.spatial.distance import cdist
+
     n, m = first.shape[1], second.shape[1]
     # In units of 1/nm, both quantile functions are constant between these integers.
     cuts = np.union1d(np.arange(n + 1) * m, np.arange(m + 1) * n)

@@ -5,7 +5,6 @@ from typing import Self
 
 import numpy as np
 from pydantic import Field, PositiveFloat
-from scipy.spatial.distance import cdist, pdist
 
 from topokern.plugin import Array, Diagram, DistanceKernel, Kernel, pairwise
 
@@ -31,6 +30,8 @@ class ScaleSpace(Kernel):
         return pairwise(self._value, left, right)
 
     def _value(self, first: Diagram, second: Diagram) -> float:
+        from scipy.spatial.distance import cdist
+
         assert self.sigma is not None
         near = np.exp(cdist(first, second, "sqeuclidean") / (-8 * self.sigma))
         # The mirror image is farther by 2 × both lengths, which avoids subtracting near equals.
@@ -54,13 +55,22 @@ class WeightedGaussian(DistanceKernel):
         default=None, description="C. Default: the median bar's length to the power −p."
     )
     p: PositiveFloat = Field(default=5, description="How steeply short bars lose weight.")
+    length_unit: PositiveFloat = Field(
+        default=1, description="Lengths are divided by this first, which keeps C within range."
+    )
 
     def prepare(self, items: Sequence[Array]) -> Self:
+        from scipy.spatial.distance import pdist
+
         spread = _median([np.median(pdist(bars[:500])) for bars in items if len(bars) > 1])
         length = _median([np.median(np.diff(bars)) for bars in items if len(bars)])
         if not any(len(bars) > 1 for bars in items):
             spread = length
-        return self.replace(sigma=self.sigma or spread, c=self.c or length**-self.p)
+        # C would overflow, so lengths are measured in medians.
+        extreme = self.c is None and abs(self.p * np.log10(length / self.length_unit)) > 100
+        unit = length if extreme else self.length_unit
+        c = self.c or (length / unit) ** -self.p
+        return self.replace(sigma=self.sigma or spread, c=c, length_unit=unit)
 
     def distances(self, left: Sequence[Array], right: Sequence[Array]) -> Array:
         own = [[self._product(bars, bars) for bars in side] for side in (left, right)]
@@ -69,9 +79,13 @@ class WeightedGaussian(DistanceKernel):
         )
 
     def _product(self, first: Diagram, second: Diagram) -> float:
+        from scipy.spatial.distance import cdist
+
         assert self.sigma is not None
         assert self.c is not None
-        masses = [np.arctan(self.c * np.diff(bars)[:, 0] ** self.p) for bars in (first, second)]
+        lengths = [np.diff(bars)[:, 0] / self.length_unit for bars in (first, second)]
+        with np.errstate(over="ignore"):
+            masses = [np.arctan(self.c * each**self.p) for each in lengths]
         near = np.exp(cdist(first, second, "sqeuclidean") / (-2 * self.sigma**2))
         return float(masses[0] @ near @ masses[1])
 

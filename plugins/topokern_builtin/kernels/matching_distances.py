@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import Literal
 
+import numpy as np
 from pydantic import Field
 
 from topokern.plugin import Array, Diagram, DistanceKernel, pairwise
-from topokern_builtin.filtrations.metric import require_gudhi
+from topokern_builtin.filtrations.metric import power_of_two, require_gudhi
 from topokern_builtin.matching import best_matching
 
 
@@ -23,8 +24,10 @@ class Wasserstein(DistanceKernel):
         return pairwise(self._distance, left, right)
 
     def _distance(self, first: Diagram, second: Diagram) -> float:
-        cost = best_matching(first, second, self.p, self.ground == "euclidean")[2]
-        return float(cost ** (1 / self.p))
+        # In units of the longest bar, no cost that matters overflows.
+        unit = power_of_two(max(np.diff(bars).max(initial=0) for bars in (first, second)))
+        cost = best_matching(first / unit, second / unit, self.p, self.ground == "euclidean")[2]
+        return float(cost ** (1 / self.p) * unit)
 
 
 class Bottleneck(DistanceKernel):
@@ -35,6 +38,7 @@ class Bottleneck(DistanceKernel):
 
     def distances(self, left: Sequence[Array], right: Sequence[Array]) -> Array:
         require_gudhi("the bottleneck distance")
-        from gudhi.hera import bottleneck_distance
+        # GUDHI's other engine, Hera, has an absolute tolerance.
+        from gudhi import bottleneck_distance
 
-        return pairwise(lambda a, b: bottleneck_distance(a.copy(), b.copy(), delta=0), left, right)
+        return pairwise(lambda a, b: bottleneck_distance(np.array(a), np.array(b)), left, right)

@@ -6,7 +6,6 @@ from typing import Self
 
 import numpy as np
 from pydantic import Field, PositiveFloat
-from scipy.special import ndtr
 
 from topokern.plugin import Array, Diagram, Kernel
 from topokern_builtin.filtrations.metric import require_gudhi
@@ -85,6 +84,8 @@ class Image(Vectorisation):
         return np.array([self._pixels(bars).ravel() for bars in diagrams])
 
     def _pixels(self, bars: Diagram) -> Array:
+        from scipy.special import ndtr
+
         # Each pixel is an integral, as the paper defines it. GUDHI samples the density instead.
         assert self.sigma is not None
         assert self.births is not None

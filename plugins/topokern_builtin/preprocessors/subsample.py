@@ -4,8 +4,8 @@ import numba
 import numpy as np
 from pydantic import Field, PositiveInt
 
-from topokern.plugin import Array, Kind, Labels
-from topokern_builtin.filtrations.metric import normalised_cloud
+from topokern.plugin import Array, InputError, Kind, Labels
+from topokern_builtin.filtrations.metric import normalised_cloud, power_of_two
 from topokern_builtin.preprocessors.pointwise import NumpyStep
 
 
@@ -23,7 +23,9 @@ class Subsample(NumpyStep):
             return item
         if kind == "distances":
             chosen = _farthest_in_matrix(item, self.n_points)
-            return item[np.ix_(chosen, chosen)]
+            sample = item[np.ix_(chosen, chosen)]
+            _check_pieces(item, sample)
+            return sample
         # Sorted, and started farthest from the centroid, the sample is the same for any order of
         # rows and, ties aside, any rotation.
         cloud = item[np.lexsort(item.T)]
@@ -59,10 +61,31 @@ def _farthest(columns: Array, start: int, count: int) -> Labels:
     return chosen
 
 
-def _farthest_in_matrix(distances: Array, count: int) -> list[int]:
-    chosen = [int(np.square(distances).sum(axis=1).argmax())]
-    gaps = distances[chosen[0]]
+def _farthest_in_matrix(distances: Array, count: int) -> Labels:
+    """Of equally far points, such as those with no edge to the sample, it takes the most remote."""
+    present = np.isfinite(distances)
+    lengths = np.where(present, distances, 0)
+    remoteness = np.square(lengths / power_of_two(lengths.max())).sum(axis=1)
+    ranked = np.lexsort([-remoteness, present.sum(axis=1)])
+    order = np.arange(len(distances)) if present.all() else ranked
+    chosen = [ranked[0]]
+    gaps = distances[chosen[0], order]
     while len(chosen) < count and gaps.any():
-        chosen.append(int(gaps.argmax()))
-        gaps = np.minimum(gaps, distances[chosen[-1]])
-    return chosen
+        chosen.append(order[gaps.argmax()])
+        gaps = np.minimum(gaps, distances[chosen[-1], order])
+    return np.array(chosen)
+
+
+def _check_pieces(distances: Array, sample: Array) -> None:
+    """Points that are far apart have no edges, so a sample of a sparse matrix can fall apart."""
+    if np.isfinite(distances).all():
+        return
+    from scipy.sparse.csgraph import connected_components
+
+    whole, left = (connected_components(np.isfinite(each))[0] for each in (distances, sample))
+    if left != whole:
+        raise InputError(
+            f"its finite distances join the points into {whole} piece(s), but a sample of "
+            f"{len(sample)} points has {left}. Keep more with max_points (--max-points), or keep "
+            "all and set the rips filtration's threshold"
+        )
