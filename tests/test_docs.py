@@ -1,10 +1,12 @@
 """Runs the manual's examples as a reader would: in order, in an empty folder."""
 
+import doctest
 import re
 import runpy
 import shlex
 import shutil
 
+import numpy as np
 import pytest
 from matplotlib import pyplot
 
@@ -84,3 +86,11 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", text_of(target).lower(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_the_estimators_docstring_runs():
+    runner = doctest.DocTestRunner()
+    names = {"np": np, "TopologicalKMeans": tk.TopologicalKMeans}
+    parser = doctest.DocTestParser()
+    test = parser.get_doctest(tk.TopologicalKMeans.__doc__, names, "estimator", None, 0)
+    assert runner.run(test)[:2] == (0, 4)

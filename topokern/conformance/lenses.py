@@ -78,7 +78,7 @@ def _broken_promises(
         after = lens_diagrams(lens, kind.check(altered), kind)
         for part, moved in zip(lens.parts(), map(_movement, diagrams, after), strict=True):
             if moved > lens.tolerance:
-                yield f"it claims to ignore {change}, which moved {part} by {moved:.2g} of its range"
+                yield f"it claims to ignore {change}, but {part} moved by {moved:.2g} of its range"
 
 
 def _places(lens: Lens, kind: ItemKind, item: Item, diagrams: Diagrams) -> Iterator[str]:
