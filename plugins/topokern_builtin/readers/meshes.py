@@ -2,27 +2,40 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
+from typing import TypeAlias
 
 import numpy as np
 
 from topokern.plugin import Array, Found, InputError, Reader, Source, limits
+from topokern_builtin.distinct import distinct_rows
+from topokern_builtin.readers.mesh_parts import (
+    Polygons,
+    clean_table,
+    counted_polygons,
+    found_mesh,
+    tables_by_width,
+)
+
+_Lines: TypeAlias = Iterator[tuple[int, list[str]]]
 
 _OFF_HEADER = re.compile(r"(?P<extras>(?:ST)?C?N?)(?P<four>4)?(?P<any>n)?OFF(?P<rest>.*)")
 _STL_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
 
 
 class Obj(Reader):
-    """Wavefront OBJ: every v line, whether or not a face uses it."""
+    """Wavefront OBJ: every v line, whether or not a face uses it, and the faces."""
 
     name = "obj"
     extensions = (".obj",)
 
     def read(self, source: Source) -> list[Found]:
-        return [Found(_keyword_vertices(source, source.text(), "v"), "cloud")]
+        text = source.text()
+        return found_mesh(source, _keyword_vertices(source, text, "v"), lambda: _obj_faces(text))
 
 
 class Stl(Reader):
-    """STL, text or binary: the distinct corners of its triangles."""
+    """STL, text or binary: its triangles, and their distinct corners."""
 
     name = "stl"
     extensions = (".stl",)
@@ -38,8 +51,8 @@ class Stl(Reader):
             corners = self._text_corners(source)
         else:
             raise InputError(f"is cut short, or is not STL: too few bytes for {count} triangles")
-        firsts = np.unique(corners, axis=0, return_index=True)[1]
-        return [Found(corners[np.sort(firsts)], "cloud")]
+        firsts, numbers = distinct_rows(corners)
+        return found_mesh(source, corners[firsts], lambda: [numbers.reshape(-1, 3)])
 
     def _text_corners(self, source: Source) -> Array:
         text = source.text().lower()
@@ -56,34 +69,66 @@ class Off(Reader):
     extensions = (".off",)
 
     def read(self, source: Source) -> list[Found]:
-        lines = _lines_of_words(source.text())
-        dimension, has_extras, n_vertices, n_faces = _off_header(lines)
+        text = source.text()
+        lines = (re.sub("#.*", "", text) if "#" in text else text).split("\n")
+        filled = _lines_of_words(lines)
+        start, dimension, has_extras, n_vertices, n_faces = _off_header(filled)
         limits.POINTS.check(n_vertices, "Thin the mesh out")
-        cells: list[str] = []
-        numbers: list[int] = []
-        width = 0
-        for _, (number, words) in zip(range(n_vertices), lines, strict=False):
-            if not numbers:
-                width = len(words)
-                dimension = dimension or _plain_dimension(source, number, width, has_extras)
-            if len(words) < dimension or (len(words) != width and not has_extras):
-                expected = max(width, dimension)
-                raise InputError(
-                    f"line {number}: has {len(words)} values for a vertex's {expected}"
-                )
-            cells += words[:dimension]
-            numbers.append(number)
-        if len(numbers) < n_vertices:
-            raise InputError(f"is cut short: it has {len(numbers)} of its {n_vertices} vertices")
-        rest = sum(1 for _ in lines)
-        if rest < n_faces:
-            raise InputError(f"is cut short: it has {rest} of its {n_faces} faces")
-        if rest and not n_faces:
-            raise InputError(f"has {rest} more lines than the {n_vertices} vertices it declares")
-        return [Found(source.numbers(cells, numbers, dimension), "cloud")]
+        rows = list(filter(str.strip, lines[start:]))
+        table = clean_table(source, rows[:n_vertices]) if len(rows) >= n_vertices else None
+        if first := next(_lines_of_words(lines, start), None) if n_vertices else None:
+            dimension = dimension or _plain_dimension(source, first[0], len(first[1]), has_extras)
+        if table is None or table.shape[1] < dimension:
+            table = _off_vertices(source, filled, n_vertices, dimension, has_extras)
+        faces = rows[n_vertices:]
+        if len(faces) < n_faces:
+            raise InputError(f"is cut short: it has {len(faces)} of its {n_faces} faces")
+        if faces and not n_faces:
+            raise InputError(
+                f"has {len(faces)} more lines than the {n_vertices} vertices it declares"
+            )
+        return found_mesh(source, table[:, :dimension], lambda: counted_polygons(faces[:n_faces]))
+
+
+def _off_vertices(
+    source: Source, lines: _Lines, count: int, dimension: int, has_extras: bool
+) -> Array:
+    cells: list[str] = []
+    numbers: list[int] = []
+    width = 0
+    for number, words in islice(lines, count):
+        width = width or len(words)
+        if len(words) < dimension or (len(words) != width and not has_extras):
+            expected = max(width, dimension)
+            raise InputError(f"line {number}: has {len(words)} values for a vertex's {expected}")
+        cells += words[:dimension]
+        numbers.append(number)
+    if len(numbers) < count:
+        raise InputError(f"is cut short: it has {len(numbers)} of its {count} vertices")
+    return source.numbers(cells, numbers, dimension)
+
+
+def _obj_faces(text: str) -> Polygons:
+    text = text.replace("\\\n", " ")
+    # Of v/vt/vn, the first is the vertex.
+    rows = re.sub(r"/\S*", "", "\n".join(_after_keyword(text, "f"))).split("\n")
+    for chosen, corners in tables_by_width(rows):
+        if (corners < 0).any():
+            # A negative number counts back from the last vertex before the face.
+            is_vertex = np.array(re.findall(r"^[^\S\n]*([vf])(?!\S)", text, re.M)) == "v"
+            before = np.cumsum(is_vertex)[~is_vertex][chosen, None]
+            corners = np.where(corners < 0, corners + before + 1, corners)
+        yield corners - 1
+
+
+def _after_keyword(text: str, keyword: str) -> list[str]:
+    # A pattern that starts with a plain character is found several times sooner than one with ^.
+    return re.findall(rf"\n[^\S\n]*{keyword}(?!\S)([^\n#]*)", "\n" + text)
 
 
 def _keyword_vertices(source: Source, text: str, keyword: str) -> Array:
+    if (table := clean_table(source, _after_keyword(text, keyword), 3)) is not None:
+        return table
     cells: list[str] = []
     numbers: list[int] = []
     line, seen = 1, 0
@@ -101,14 +146,14 @@ def _keyword_vertices(source: Source, text: str, keyword: str) -> Array:
     return source.numbers(cells, numbers, 3)
 
 
-def _lines_of_words(text: str) -> Iterator[tuple[int, list[str]]]:
-    for number, line in enumerate(text.split("\n"), 1):
-        if words := line.partition("#")[0].split():
+def _lines_of_words(lines: list[str], start: int = 0) -> _Lines:
+    for number, line in enumerate(islice(lines, start, None), start + 1):
+        if words := line.split():
             yield number, words
 
 
-def _off_header(lines: Iterator[tuple[int, list[str]]]) -> tuple[int, bool, int, int]:
-    """The dimension (0 if unstated), whether vertices carry more, and the two counts."""
+def _off_header(lines: _Lines) -> tuple[int, int, bool, int, int]:
+    """Its last line, the dimension (0 if unstated), whether vertices carry more, and the counts."""
     number, words = next(lines, (1, [""]))
     header = _OFF_HEADER.fullmatch(" ".join(words))
     if header is None:
@@ -123,7 +168,7 @@ def _off_header(lines: Iterator[tuple[int, list[str]]]) -> tuple[int, bool, int,
         raise InputError(f"line {number}: expected the counts of vertices and faces")
     *stated, n_vertices, n_faces = map(int, counts[:wanted])
     dimension = (stated[0] if stated else 3) + 1 if header["four"] else sum(stated)
-    return dimension, bool(header["extras"]), n_vertices, n_faces
+    return number, dimension, bool(header["extras"]), n_vertices, n_faces
 
 
 def _plain_dimension(source: Source, line: int, width: int, has_extras: bool) -> int:

@@ -1,11 +1,13 @@
 """PLY, as text and as binary of either byte order."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Callable
 
 import numpy as np
 
 from topokern.plugin import Array, Found, InputError, Reader, Source, limits
+from topokern_builtin.readers.mesh_parts import Polygons, clean_table, counted_polygons, found_mesh
+from topokern_builtin.readers.ply_elements import BinaryBody, Element, named
 
 _TYPES = {
     name: code
@@ -26,22 +28,8 @@ _TYPES = {
 _ORDERS = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": ">"}
 
 
-@dataclass
-class _Element:
-    name: str
-    count: int
-    properties: list[tuple[str, str, str | None]] = field(default_factory=list)
-    """Each one's name, type and, for a list, the type of its length."""
-
-    def axes(self) -> list[int]:
-        scalars = [name if length is None else None for name, _, length in self.properties]
-        if "x" not in scalars or "y" not in scalars:
-            raise InputError("its vertices have no properties x and y")
-        return [scalars.index(axis) for axis in "xyz" if axis in scalars]
-
-
 class Ply(Reader):
-    """PLY: the x, y and z of every vertex."""
+    """PLY: the x, y and z of every vertex, its other properties as values, and the faces."""
 
     name = "ply"
     extensions = (".ply",)
@@ -53,15 +41,31 @@ class Ply(Reader):
             order, elements = _header(content[: end.end()].decode("latin-1").splitlines())
             # Where the header's lines end in \r alone, a \n after it is data.
             start = end.end() - (end[1] == b"\r\n" and b"\n" not in content[: end.start()])
-            return [Found(_binary_vertices(content, start, order or "<", elements), "cloud")]
+            body = BinaryBody(content, start, order or "<", elements)
+            return _mesh(source, elements, body.vertex_columns(), body.polygons)
         lines = source.text().split("\n")
-        return [Found(_text_vertices(source, lines, _header(lines)[1]), "cloud")]
+        elements = _header(lines)[1]
+        text = _TextBody(source, lines, elements)
+        return _mesh(source, elements, text.vertex_columns(), text.polygons)
 
 
-def _header(lines: list[str]) -> tuple[str, list[_Element]]:
+def _mesh(
+    source: Source,
+    elements: list[Element],
+    columns: dict[int, Array],
+    polygons: Callable[[], Polygons],
+) -> list[Found]:
+    vertex = named(elements, "vertex")
+    points = np.column_stack([columns.pop(axis) for axis in vertex.axes()])
+    values = {vertex.properties[k][0]: column for k, column in columns.items()}
+    has_faces = any(element.name == "face" and element.count for element in elements)
+    return found_mesh(source, points, polygons if has_faces else list, values)
+
+
+def _header(lines: list[str]) -> tuple[str, list[Element]]:
     if not lines[0].strip().lower().endswith("ply"):
         raise InputError("line 1: a PLY file starts with 'ply'")
-    order, elements = "", list[_Element]()
+    order, elements = "", list[Element]()
     for number, line in enumerate(lines[1:], 2):
         match line.split():
             case ["end_header"]:
@@ -73,9 +77,9 @@ def _header(lines: list[str]) -> tuple[str, list[_Element]]:
             case ["element", name, count] if count.isdecimal() and len(count) < 19:
                 if name == "vertex":
                     limits.POINTS.check(int(count), "Thin the mesh out")
-                elements.append(_Element(name, int(count)))
+                elements.append(Element(name, int(count)))
             case ["property", kind, name] if elements and kind in _TYPES:
-                elements[-1].properties.append((name.lower(), _TYPES[kind], None))
+                elements[-1].properties.append((name, _TYPES[kind], None))
             case ["property", "list", length, kind, name] if (
                 elements and kind in _TYPES and _TYPES.get(length, "f")[0] != "f"
             ):
@@ -87,74 +91,47 @@ def _header(lines: list[str]) -> tuple[str, list[_Element]]:
     raise InputError("is cut short: its header has no end_header line")
 
 
-def _text_vertices(source: Source, lines: list[str], elements: list[_Element]) -> Array:
-    start = next(k for k, line in enumerate(lines) if line.split() == ["end_header"]) + 1
-    filled = [k for k in range(start, len(lines)) if lines[k].strip()]
-    declared = sum(element.count for element in elements)
-    if len(filled) != declared:
-        cause = "is cut short" if len(filled) < declared else "is longer than its header says"
-        raise InputError(f"{cause}: it has {len(filled)} rows of data for {declared}")
-    at = next(k for k, element in enumerate(elements) if element.name == "vertex")
-    vertex, before = elements[at], sum(element.count for element in elements[:at])
-    axes, rows = vertex.axes(), filled[before : before + vertex.count]
-    lists = [k for k, (_, _, length) in enumerate(vertex.properties) if length]
-    if lists and lists[0] < max(axes):
-        raise InputError("its vertices have a list before their coordinates; save it as binary")
-    cells = []
-    for row in rows:
-        words, width = lines[row].split(), len(vertex.properties)
-        if len(words) < width or (len(words) > width and not lists):
-            raise InputError(f"line {row + 1}: has {len(words)} values for a vertex's {width}")
-        cells += [words[axis] for axis in axes]
-    return source.numbers(cells, [row + 1 for row in rows], len(axes))
+class _TextBody:
+    """The lines after the header: one for each row of each element."""
 
+    def __init__(self, source: Source, lines: list[str], elements: list[Element]) -> None:
+        self.source, self.lines, self.elements = source, lines, elements
+        start = next(k for k, line in enumerate(lines) if line.split() == ["end_header"]) + 1
+        self.filled = [k for k in range(start, len(lines)) if lines[k].strip()]
+        found, declared = len(self.filled), sum(element.count for element in elements)
+        if found != declared:
+            cause = "is cut short" if found < declared else "is longer than its header says"
+            raise InputError(f"{cause}: it has {found} rows of data for {declared}")
 
-def _binary_vertices(content: bytes, offset: int, order: str, elements: list[_Element]) -> Array:
-    def least_bytes(element: _Element) -> int:
-        return element.count * sum(
-            int((length or kind)[1]) for _, kind, length in element.properties
-        )
+    def vertex_columns(self) -> dict[int, Array]:
+        vertex = named(self.elements, "vertex")
+        axes, rows, width = vertex.axes(), self._rows(vertex), len(vertex.properties)
+        scalars = min(vertex.lists(), default=width)
+        if scalars < max(axes):
+            raise InputError("its vertices have a list before their coordinates; save it as binary")
+        table = clean_table(self.source, [self.lines[row] for row in rows])
+        if table is not None and table.shape[1] == width:
+            return dict(enumerate(table.T[:scalars]))
+        words, numbers = [self.lines[row].split() for row in rows], [row + 1 for row in rows]
+        for number, each in zip(numbers, words, strict=True):
+            if len(each) < width or (len(each) > width and scalars == width):
+                raise InputError(f"line {number}: has {len(each)} values for a vertex's {width}")
+        cells = [each[axis] for each in words for axis in axes]
+        columns = dict(zip(axes, self.source.numbers(cells, numbers, len(axes)).T, strict=True))
+        for k in sorted(set(range(scalars)) - set(axes)):
+            try:
+                cells = [each[k] for each in words]
+                columns[k] = self.source.numbers(cells, numbers, 1, finite=False)[:, 0]
+            except InputError:
+                self.source.note(f"{vertex.properties[k][0]!r} was left out: it is not numbers")
+        return columns
 
-    if offset + sum(map(least_bytes, elements)) > len(content):
-        raise InputError("is cut short: it has too few bytes for what its header declares")
-    for element in elements:
-        if any(length for _, _, length in element.properties):
-            starts, offset = _walk_lists(content, offset, order, element)
-        else:
-            sizes = [int(kind[1]) for _, kind, _ in element.properties]
-            starts, offset = None, offset + least_bytes(element)
-        if offset > len(content):
-            raise InputError(f"is cut short in its {element.name} element")
-        if element.name != "vertex":
-            continue
-        columns = []
-        for axis in element.axes():
-            kind = np.dtype(order + element.properties[axis][1])
-            if starts is None:
-                first = offset - least_bytes(element) + sum(sizes[:axis]) * bool(element.count)
-                columns.append(np.ndarray(element.count, kind, content, first, sum(sizes)))
-            else:
-                columns.append(
-                    np.array([np.frombuffer(content, kind, 1, s[axis])[0] for s in starts])
-                )
-        return np.column_stack(columns)
-    raise AssertionError("the header has a vertex element")
+    def polygons(self) -> Polygons:
+        face = named(self.elements, "face")
+        if face.corners() != face.lists()[0]:
+            raise InputError("another list comes before their corners; save the file as binary")
+        return counted_polygons([self.lines[row] for row in self._rows(face)], face.corners())
 
-
-def _walk_lists(
-    content: bytes, offset: int, order: str, element: _Element
-) -> tuple[list[list[int]] | None, int]:
-    """Where each property of each row starts, and where the element ends."""
-    starts = []
-    for _ in range(element.count):
-        row = []
-        for _, kind, length in element.properties:
-            row.append(offset)
-            count = 1
-            if length:
-                raw = content[offset : offset + int(length[1])]
-                count = int.from_bytes(raw, "little" if order == "<" else "big")
-                offset += int(length[1])
-            offset += count * int(kind[1])
-        starts.append(row)
-    return starts, offset
+    def _rows(self, element: Element) -> list[int]:
+        before = sum(each.count for each in self.elements[: self.elements.index(element)])
+        return self.filled[before : before + element.count]
