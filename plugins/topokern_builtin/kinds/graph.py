@@ -1,0 +1,94 @@
+"""Graphs and networks."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from topokern.plugin import Change, Item, ItemKind, Measure, Shape, Sketch
+from topokern_builtin.kinds import graph_layout
+from topokern_builtin.kinds.adjacency import (
+    as_adjacency,
+    edges_of,
+    from_edges,
+    is_networkx,
+    is_sparse,
+)
+
+
+class Graph(ItemKind):
+    """A sparse adjacency matrix, or a networkx graph. A weight is the strength of a tie.
+
+    Directions and self-loops are dropped, weight 0 is no edge, and a negative weight counts by its
+    magnitude. Numeric node attributes are kept in the item's ``values``.
+    """
+
+    name = "graph"
+    nouns = ("graph", "graphs")
+    point_noun = "nodes"
+    precedence = 5
+    may_be_a_row = False
+    filtration = "paths"
+    measures = {
+        "size": Measure("the number of nodes"),
+        "count": Measure("the number of edges"),
+        "density": Measure("the number of edges per node"),
+    }
+
+    def recognises(self, value: Any) -> bool:
+        return is_sparse(value) or is_networkx(value)
+
+    def check(self, value: Any) -> Item:
+        return as_adjacency(value)
+
+    def suspicion(self, item: Item) -> str | None:
+        if (item.data < 0).any():
+            return "has negative weights, which count by their magnitude"
+        return None
+
+    def arrays(self, item: Item) -> Sequence[Any]:
+        # The names are content too, since a lens picks its values by name.
+        names = np.frombuffer("\0".join(item.values).encode(errors="replace"), np.uint8)
+        return [item.indptr, item.indices, item.data, names, *item.values.values()]
+
+    def shape(self, item: Item) -> Shape:
+        return item.shape[0], item.nnz // 2
+
+    def sizes(self, shapes: Sequence[Shape]) -> str:
+        return f"{super().sizes(shapes)} and {self.span(shape[1] for shape in shapes)} edges"
+
+    def listing(self, shape: Shape) -> tuple[str, dict[str, Any]]:
+        nodes, edges = shape
+        fields = {"shape": (nodes, nodes), "nodes": nodes, "edges": edges}
+        return f"{nodes:,} nodes, {edges:,} edges", fields
+
+    def measure(self, item: Item) -> Mapping[str, float]:
+        nodes, edges = self.shape(item)
+        return {"size": nodes, "count": edges, "density": edges / nodes}
+
+    def sketch(self, item: Item, most: int) -> Sketch:
+        return graph_layout.sketch(item, most)
+
+    def examples(self, rng: np.random.Generator) -> Sequence[Item]:
+        """A ring with chords and twigs, a weighted one, and one in several pieces."""
+        ring = [(node, (node + 1) % 14) for node in range(14)]
+        twigs = [(node, rng.integers(node)) for node in range(14, 30)]
+        ends = np.array([*ring, *twigs, *rng.integers(30, size=(7, 2))])
+        return [
+            from_edges(30, ends, None, {"height": rng.random(30)}),
+            from_edges(30, ends, rng.uniform(0.5, 2, len(ends)), {"height": rng.random(30)}),
+            from_edges(40, rng.integers(40, size=(42, 2)), None, {"height": rng.random(40)}),
+        ]
+
+    def altered(self, item: Item, change: Change, rng: np.random.Generator) -> Item | None:
+        """Its size is the unit of its weights. It has no position to change."""
+        size, ends = item.shape[0], edges_of(item)
+        weights = np.asarray(item[ends[:, 0], ends[:, 1]]) if len(ends) else np.empty(0)
+        if change == "order":
+            order = rng.permutation(size)
+            values = {name: each[order] for name, each in item.values.items()}
+            return from_edges(size, np.argsort(order)[ends], weights, values)
+        if change == "offset":
+            values = {name: each + 3.0 for name, each in item.values.items()}
+            return from_edges(size, ends, weights, values)
+        return from_edges(size, ends, weights * (3.7 if change == "size" else 1), item.values)
