@@ -42,21 +42,24 @@ def runtime_for(running: Running) -> Iterator[Runtime]:
         )
 
 
-def read(paths: list[str], reading: Reading, runtime: Runtime) -> Dataset:
+def read(
+    paths: list[str], reading: Reading, runtime: Runtime, decided: dict[str, Any] | None = None
+) -> Dataset:
     flags = asdict(reading)
     labels, skip_bad = flags.pop("labels"), flags.pop("skip_bad")
-    return read_dataset(paths, ReadOptions.of(**flags), labels, skip_bad, runtime.progress)
+    return read_dataset(paths, ReadOptions.of(**flags), labels, skip_bad, runtime.progress, decided)
 
 
 def read_as_trained(
     paths: list[str], reading: Reading, model: ExplainedModel, runtime: Runtime
 ) -> Dataset:
     """Read new files the way the model's training files were read."""
-    kind, as_trained = model.model.stage.kind, model.result.settings["reading"]
+    kind, as_trained = model.model.stage.kind, dict(model.result.settings["reading"])
+    decided = as_trained.pop("decided", None)
     if reading.kind not in (None, "auto", kind):
         raise InputError(f"the model was fitted on kind {kind}, not {reading.kind}")
     unset = {key: value for key, value in as_trained.items() if not getattr(reading, key)}
-    return read(paths, replace(reading, kind=kind, **unset), runtime)
+    return read(paths, replace(reading, kind=kind, **unset), runtime, decided)
 
 
 def settings_for(method: Method) -> Settings:

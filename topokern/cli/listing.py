@@ -12,6 +12,7 @@ from topokern.common.validation import suggest
 from topokern.components.catalogue import Description, catalogue
 from topokern.components.registry import registry
 from topokern.components.resolver import kind_named
+from topokern.data.files.decisions import in_words
 from topokern.errors import ComponentError
 from topokern.execution.cache import DiskCache
 from topokern.reports import terminal
@@ -29,9 +30,12 @@ def inspect(paths: list[str], reading: Reading, plugins: list[Path] | None, as_j
     for position, (name, shape) in enumerate(zip(data.names, data.shapes, strict=True)):
         entry = {"name": name, **kind.listing(shape)[1], "kind": data.kind}
         entries.append(entry | ({"label": data.labels[position]} if data.labels else {}))
+    decided = [
+        f"{topic}: {in_words(answer)}" for topic, answer in data.reading.get("decided", {}).items()
+    ]
     if as_json:
         print(json.dumps(entries))
-        context.tell(data.remarks())
+        context.tell([*(f"Read with {line}" for line in decided), *data.remarks()])
         return
     rows = [
         [entry["name"], kind.listing(shape)[0], entry.get("label", "")]
@@ -40,7 +44,8 @@ def inspect(paths: list[str], reading: Reading, plugins: list[Path] | None, as_j
     more = f"and {len(entries) - len(rows):,} more; --json lists all" * (len(entries) > len(rows))
     header = ["item", "shape", "label" if data.labels else ""]
     grid = Grid(data.describe(), header, rows, range(1, 2), more)
-    context.show(Group(terminal.table(grid), *terminal.bullets("Notes", data.remarks())))
+    remarks = [*terminal.bullets("Read with", decided), *terminal.bullets("Notes", data.remarks())]
+    context.show(Group(terminal.table(grid), *remarks))
 
 
 def plugins(name: str | None, files: list[Path] | None, as_json: bool) -> None:

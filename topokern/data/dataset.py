@@ -11,6 +11,10 @@ class Wording(Protocol):
     def describe(self, count: int, shapes: Sequence[Shape]) -> str: ...
 
 
+class Origin(Protocol):
+    def read_again(self, data: "Dataset", decided: dict[str, Any]) -> "Dataset": ...
+
+
 @dataclass(frozen=True)
 class Dataset:
     """Checked items of one kind."""
@@ -33,13 +37,23 @@ class Dataset:
     """Each bad file that ``skip_bad`` left out, with the cause."""
 
     reading: dict[str, Any] = field(default_factory=dict, repr=False)
-    """The options that decided what the numbers mean, which new files need too."""
+    """What the numbers mean, which new files need too: options, and under "decided" the guesses."""
 
     wording: Wording | None = field(default=None, repr=False, compare=False)
     """The items' kind itself, once they are checked."""
 
+    origin: Origin | None = field(default=None, repr=False, compare=False)
+    """The files that the items came from, if they did."""
+
     def __len__(self) -> int:
         return len(self.names)
+
+    def read_as(self, reading: dict[str, Any]) -> "Dataset":
+        """These items under the decisions of another set's ``reading``, such as a model's."""
+        ours, theirs = self.reading.get("decided", {}), reading.get("decided", {})
+        if self.origin is None or all(theirs.get(key, ours[key]) == ours[key] for key in ours):
+            return self
+        return self.origin.read_again(self, theirs)
 
     def remarks(self) -> list[str]:
         """The notes, and a line for each bad file that was left out."""

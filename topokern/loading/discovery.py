@@ -1,50 +1,72 @@
-"""Turns paths, folders and patterns into an ordered list of files."""
+"""Turns paths, folders, zip files and patterns into an ordered list of files."""
 
 import glob
 import os
 import re
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
+from topokern.data.files.archive import Archive
 from topokern.data.files.source import extension_of
 from topokern.data.files.text import clean_name
 from topokern.errors import InputError
 
-_PROSE = re.compile(r"(read_?me|licen[cs]e|copying|changelog|citation)(\.txt)?", re.IGNORECASE)
+_PROSE = re.compile(r"(read_?me|licen[cs]e|copying|changelog|citation)(\.txt|\.md)?", re.IGNORECASE)
 _JUNK_STARTS = (".", "~$", "__MACOSX", "__pycache__")
+_OUTPUTS = {"result.json", "assignments.csv"}
 
 
-@dataclass(frozen=True)
-class File:
+class File(NamedTuple):
     path: Path
     name: str
     """Its path below the folder that all files share."""
 
+    archive: Archive | None = None
+    reader: str | None = None
+    """The reader that claimed it by its name."""
+
+    named_alone: bool = False
+
 
 def discover(
-    paths: Sequence[str | os.PathLike[str]], extensions: Collection[str] | None
+    paths: Sequence[str | os.PathLike[str]], extensions: Collection[str]
 ) -> tuple[list[File], list[str]]:
-    """The files to read, and the names of strays. ``extensions=None`` accepts any."""
-    wanted: dict[Path, None] = {}
-    strays: list[Path] = []
-    roots = []
-    for given in paths:
-        for path, is_explicit in _matches(given):
-            roots.append(path if path.is_dir() else path.parent)
-            for file in _walk(path, set()) if path.is_dir() else [path]:
-                # A shell's own expansion of * makes strays explicit too.
-                named_alone = is_explicit and file == path and len(paths) == 1
-                if named_alone or not _is_stray(file, extensions):
-                    wanted[file] = None
-                else:
-                    strays.append(file)
-    root = Path(os.path.commonpath(roots))
+    """The files that may hold data, and the names of those that cannot.
 
-    def name(path: Path) -> str:
-        return clean_name(path.relative_to(root).as_posix())
+    Zip files count as folders, unless they lie among files with the readers' ``extensions``.
+    """
+    matches = [match for given in paths for match in _matches(given)]
+    root = shared_folder([path if path.is_dir() else path.parent for path, _ in matches])
+    files: dict[str, File] = {}
+    junk: list[str] = []
+    for path, is_explicit in matches:
+        name = path.as_posix() if root is None else path.relative_to(root).as_posix()
+        if path.is_dir():
+            found = _walk(path, "" if name == "." else f"{name}/", frozenset())
+        else:
+            # A shell's own expansion of * makes strays explicit too.
+            alone = is_explicit and len(paths) == 1
+            # Reading a pipe or a device would never end. A broken link is reported as a bad file.
+            is_special = path.exists() and not path.is_file()
+            is_wanted = alone or not (_is_junk(path.name) or is_special)
+            found = iter([(File(path, clean_name(name), named_alone=alone), is_wanted)])
+        for file, is_wanted in found:
+            if is_wanted:
+                files[str(file.path)] = file
+            else:
+                junk.append(file.name)
+    if any(extension_of(file.path) in extensions for file in files.values()):
+        return list(files.values()), junk
+    return [each for file in files.values() for each in _unzipped(file, junk)], junk
 
-    return [File(path, name(path)) for path in wanted], [name(path) for path in strays]
+
+def shared_folder(folders: Sequence[Path]) -> Path | None:
+    """None if they are on different drives."""
+    try:
+        return Path(os.path.commonpath(set(folders)))
+    except ValueError:
+        return None
 
 
 def _matches(given: str | os.PathLike[str]) -> list[tuple[Path, bool]]:
@@ -59,26 +81,47 @@ def _matches(given: str | os.PathLike[str]) -> list[tuple[Path, bool]]:
     return [(Path(os.path.abspath(match)), False) for match in found]  # noqa: PTH100
 
 
-def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
-    """Yield the files below a folder, and the folders that are passed over."""
-    if folder.resolve() in seen:
+def _walk(folder: Path, prefix: str, above: frozenset[Path]) -> Iterator[tuple[File, bool]]:
+    """Yield what is below a folder, and whether it may be data."""
+    if (real := folder.resolve()) in above:
         return
     try:
-        children = sorted(folder.iterdir())
+        with os.scandir(folder) as listing:
+            children = sorted(listing, key=lambda child: os.path.normcase(child.name))
     except OSError as error:
         raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
     for child in children:
-        is_output = (child / "result.json").exists() and (child / "assignments.csv").exists()
-        if child.is_dir() and not child.name.startswith(_JUNK_STARTS) and not is_output:
-            yield from _walk(child, seen | {folder.resolve()})
+        path, is_junk = folder / child.name, _is_junk(child.name)
+        is_plain = not child.is_symlink() and child.is_file()
+        if is_plain or not path.is_dir():
+            is_file = is_plain or path.is_file() or not path.exists()
+            yield File(path, clean_name(prefix + child.name)), is_file and not is_junk
+        elif child.name.startswith(_JUNK_STARTS) or all((path / n).exists() for n in _OUTPUTS):
+            yield File(path, clean_name(prefix + child.name)), False
         else:
-            yield child
+            yield from _walk(path, f"{prefix}{child.name}/", above | {real})
 
 
-def _is_stray(path: Path, extensions: Collection[str] | None) -> bool:
-    if path.name.startswith(_JUNK_STARTS) or _PROSE.fullmatch(path.name):
-        return True
-    # Reading a pipe or a device would never end. A broken link is a bad file, and is reported.
-    if path.exists() and not path.is_file():
-        return True
-    return extensions is not None and extension_of(path) not in extensions
+def _unzipped(file: File, junk: list[str]) -> Iterator[File]:
+    if file.path.suffix.lower() != ".zip":
+        yield file
+        return
+    try:
+        archive = Archive(file.path)
+    except InputError as error:
+        raise InputError(f"{file.name}: {error}") from None
+    prefix = "" if file.named_alone else f"{file.name[:-4]}/"
+    results = [path.parent for path in archive.members if path.name == "result.json"]
+    outputs = {each for each in results if all(each / n in archive.members for n in _OUTPUTS)}
+    for path in sorted(archive.members):
+        parts = path.parts[len(file.path.parts) :]
+        name = clean_name(prefix + "/".join(parts))
+        is_hidden = any(part.startswith(_JUNK_STARTS) for part in parts)
+        if is_hidden or _is_junk(path.name) or (outputs and not outputs.isdisjoint(path.parents)):
+            junk.append(name)
+        else:
+            yield File(path, name, archive)
+
+
+def _is_junk(name: str) -> bool:
+    return name.startswith(_JUNK_STARTS) or bool(_PROSE.fullmatch(name))

@@ -37,3 +37,8 @@ def checked(kind: ItemKind, value: Any) -> Item:
         raise
     except Exception as error:
         raise InputError(f"kind {kind.name!r} failed: {type(error).__name__}: {error}") from error
+
+
+def some(names: Sequence[str], most: int = 1) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

@@ -1,15 +1,18 @@
-"""What is known of each item after one pass over the files."""
+"""What is known of each item after a pass over the files, and the decisions for the set."""
 
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from topokern.common.types import Item, Kind, Shape
 from topokern.components.resolver import kind_named
+from topokern.data.files.decisions import Guess, as_stored
 from topokern.data.files.source import Source
 from topokern.data.files.text import clean_name
-from topokern.errors import InputError
+from topokern.errors import ComponentError, InputError
 from topokern.loading.discovery import File
+from topokern.loading.dispatch import Dispatcher
 from topokern.loading.faults import checked, odd_widths
 from topokern.stages.reading import Found
 
@@ -17,8 +20,7 @@ from topokern.stages.reading import Found
 KEPT_BYTES = 256_000_000
 
 
-@dataclass(frozen=True, slots=True)
-class Entry:
+class Entry(NamedTuple):
     name: str
     label: str | None
     kind: Kind
@@ -26,6 +28,16 @@ class Entry:
     file: File
     position: int
     item: Item | None
+
+
+class _Outcome(NamedTuple):
+    """What one file gave."""
+
+    entries: tuple[Entry, ...]
+    bad: tuple[tuple[str, str], ...]
+    notes: tuple[str, ...]
+    guesses: tuple[Guess, ...]
+    kept_bytes: int
 
 
 @dataclass
@@ -36,32 +48,89 @@ class Scan:
     notes: dict[str, list[str]] = field(default_factory=dict)
     """For each note, the files that it is about."""
 
-    kept_bytes: int = 0
-
-    def add(self, file: File, source: Source, found: list[Found]) -> None:
-        if not found:
-            self.strays.append(file.name)
-        for position, (value, kind, name, label) in enumerate(found):
-            name = _item_name(file, name, source.alone)
-            item_kind = kind_named(kind)
-            try:
-                item = checked(item_kind, value)
-            except InputError as error:
-                self.bad[name] = str(error)
-                continue
-            if doubt := item_kind.suspicion(item):
-                source.note(doubt)
-            shape = item_kind.shape(item)
-            self.kept_bytes += sum(array.nbytes for array in item_kind.arrays(item))
-            kept = item_kind.marked(item) if source.alone or self.kept_bytes <= KEPT_BYTES else None
-            label = None if label is None else clean_name(label)
-            self.entries.append(Entry(name, label, kind, shape, file, position, kept))
-        for note in source.notes:
-            self.notes.setdefault(note, []).append(file.name)
+    topics: dict[str, None] = field(default_factory=dict)
+    """What the readers asked to have decided."""
 
     def reject(self, causes: dict[int, str]) -> None:
         self.bad |= {self.entries[position].name: cause for position, cause in causes.items()}
         self.entries = [entry for k, entry in enumerate(self.entries) if k not in causes]
+
+
+def scan_files(files: list[File], dispatcher: Dispatcher, progress: Callable[[int], None]) -> Scan:
+    """Read all files, and leave the set's decisions in ``dispatcher.decided``."""
+    reading, outcomes = _Pass(dispatcher), []
+    for done, file in enumerate(files, 1):
+        outcomes.append(reading.outcome(file))
+        progress(done)
+    # One topic at a time, since a later guess may rest on an earlier answer.
+    while guesses := _next_open(outcomes, dispatcher):
+        topic = guesses[0].topic
+        answer = guesses[0].settle([guess.value for guess in guesses])
+        dispatcher.decided[topic] = as_stored(answer)
+        for k, outcome in enumerate(outcomes):
+            if any(each.topic == topic and each.value != answer for each in outcome.guesses):
+                reading.kept_bytes -= outcome.kept_bytes
+                outcomes[k] = reading.outcome(files[k])
+    scan = Scan()
+    for file, outcome in zip(files, outcomes, strict=True):
+        scan.entries += outcome.entries
+        scan.bad.update(outcome.bad)
+        scan.strays += [] if outcome.entries or outcome.bad else [file.name]
+        scan.topics.update((guess.topic, None) for guess in outcome.guesses)
+        for note in outcome.notes:
+            scan.notes.setdefault(note, []).append(file.name)
+    _reject_misfits(scan)
+    return scan
+
+
+def _next_open(outcomes: list[_Outcome], dispatcher: Dispatcher) -> list[Guess]:
+    """All guesses on the first topic that is not decided."""
+    guesses = [
+        guess
+        for outcome in outcomes
+        for guess in outcome.guesses
+        if guess.value is not None and guess.topic not in dispatcher.decided
+    ]
+    return [guess for guess in guesses if guess.topic == guesses[0].topic]
+
+
+@dataclass
+class _Pass:
+    dispatcher: Dispatcher
+    kept_bytes: int = 0
+    last_guesses: tuple[Guess, ...] = ()
+
+    def outcome(self, file: File) -> _Outcome:
+        source, before = self.dispatcher.source(file), self.kept_bytes
+        entries, bad = [], []
+        try:
+            found = self.dispatcher.read(file, source)
+        except ComponentError:
+            raise
+        except InputError as error:
+            found, bad = [], [(file.name, str(error))]
+            source.notes.clear()
+        for position, each in enumerate(found):
+            try:
+                entries.append(self._entry(file, source, position, each))
+            except InputError as error:
+                bad.append((_item_name(file, each.name, source.alone), str(error)))
+        # Most files guess alike, and can share one record of it.
+        if tuple(source.guesses) != self.last_guesses:
+            self.last_guesses = tuple(source.guesses)
+        kept = self.kept_bytes - before
+        return _Outcome(tuple(entries), tuple(bad), tuple(source.notes), self.last_guesses, kept)
+
+    def _entry(self, file: File, source: Source, position: int, found: Found) -> Entry:
+        kind = self.dispatcher.kind(found.kind)
+        item = checked(kind, found.value)
+        if doubt := kind.suspicion(item):
+            source.note(doubt)
+        self.kept_bytes += sum(array.nbytes for array in kind.arrays(item))
+        kept = kind.marked(item) if source.alone or self.kept_bytes <= KEPT_BYTES else None
+        name = _item_name(file, found.name, source.alone)
+        label = None if found.label is None else clean_name(found.label)
+        return Entry(name, label, found.kind, kind.shape(item), file, position, kept)
 
 
 def _item_name(file: File, name: str | None, alone: bool) -> str:
@@ -70,7 +139,7 @@ def _item_name(file: File, name: str | None, alone: bool) -> str:
     return clean_name(name) if alone else f"{file.name}:{clean_name(name)}"
 
 
-def reject_misfits(scan: Scan) -> None:
+def _reject_misfits(scan: Scan) -> None:
     if not scan.entries:
         return
     kind = Counter(entry.kind for entry in scan.entries).most_common(1)[0][0]
@@ -87,17 +156,19 @@ def reject_misfits(scan: Scan) -> None:
 @dataclass
 class Rereader:
     entries: list[Entry]
-    read: Callable[[File], tuple[Source, list[Found]]]
+    dispatcher: Dispatcher
     last: tuple[File, list[Found]] | None = None
 
     def __call__(self, position: int) -> Item:
-        entry = self.entries[position]
+        entry, dispatcher = self.entries[position], self.dispatcher
         if entry.item is not None:
             return entry.item
         try:
-            if self.last is None or self.last[0] != entry.file:
-                self.last = entry.file, self.read(entry.file)[1]
-            kind = kind_named(entry.kind)
-            return kind.marked(kind.check(self.last[1][entry.position].value))
+            last = self.last
+            if last is None or last[0] != entry.file:
+                found = dispatcher.read(entry.file, dispatcher.source(entry.file))
+                last = self.last = entry.file, found
+            kind = dispatcher.kind(entry.kind)
+            return kind.marked(kind.check(last[1][entry.position].value))
         except (InputError, IndexError) as error:
             raise InputError(f"{entry.name}: changed after it was loaded: {error}") from None

@@ -1,6 +1,7 @@
 """The stage that turns files into items."""
 
 from abc import abstractmethod
+from collections.abc import Collection
 from typing import Any, ClassVar, NamedTuple
 
 from topokern.common.types import Kind
@@ -27,6 +28,15 @@ class Reader(Component):
 
     preview_kind: ClassVar[Kind | None] = None
     """The kind it finds, if its files often lie among other data as textures or previews."""
+
+    @classmethod
+    def claim(cls, name: str, beside: Collection[str]) -> Collection[str] | None:
+        """Take a file by its name, whatever its extension, or return None to leave it.
+
+        ``beside`` holds the names in its folder. Return those that belong to this file: they
+        are no items of their own, and ``read`` gets them from ``source.sibling``.
+        """
+        return None
 
     @abstractmethod
     def read(self, source: Source) -> list[Found]:

@@ -2,13 +2,17 @@
 
 import gzip
 import io
+import os
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from topokern.common import limits
 from topokern.common.types import Array
+from topokern.data.files.archive import Archive
+from topokern.data.files.decisions import Guess, Settle, most_common
 from topokern.data.files.numbers import decimal_mark, parse_numbers
 from topokern.data.files.options import ReadOptions
 from topokern.data.files.rows import Rows, split_rows
@@ -22,12 +26,24 @@ _CHUNK = 1 << 24
 class Source:
     """A file's content, unzipped and decoded on demand, and the notes made in reading it."""
 
-    def __init__(self, path: Path, options: ReadOptions, *, alone: bool = True) -> None:
+    def __init__(
+        self,
+        path: Path,
+        options: ReadOptions,
+        *,
+        alone: bool = True,
+        archive: Archive | None = None,
+        decided: Mapping[str, Any] | None = None,
+    ) -> None:
         self.path = path
+        """For its name. A file in a zip is not on the disk, so read ``content``."""
         self.options = options
         self.alone = alone
         """Whether it is the only file, and so should hold many items."""
         self.notes: list[str] = []
+        self.guesses: list[Guess] = []
+        self._archive = archive
+        self._decided = decided or {}
 
     @property
     def extension(self) -> str:
@@ -35,13 +51,9 @@ class Source:
 
     @cached_property
     def content(self) -> bytes:
-        try:
-            limits.FILE_BYTES.check(self.path.stat().st_size, "Split the file or thin it out")
-            content = self.path.read_bytes()
-        except OSError as error:
-            raise InputError(f"cannot be read: {error.strerror}") from None
+        content = self._archive.read(self.path) if self._archive else _bytes_of(self.path)
         content = _gunzip(content) if content.startswith(b"\x1f\x8b") else content
-        if not content.strip():
+        if not content or content.isspace():
             raise InputError("is empty")
         return content
 
@@ -78,10 +90,37 @@ class Source:
         if text not in self.notes:
             self.notes.append(text)
 
+    def decide(self, topic: str, guess: Any, settle: Settle = most_common) -> Any:
+        """Return the whole set's answer to something that a file leaves open.
+
+        ``guess`` is this file's own answer, made of what JSON holds, or None if it cannot tell.
+        At first it is simply returned. Then ``settle`` makes one answer of the list of all
+        guesses, or raises ``InputError``, and each file that guessed otherwise is read again. A
+        model keeps the answers under their topics, and new files get them from the start.
+        """
+        self.guesses.append(Guess(topic, guess, settle))
+        return self._decided.get(topic, guess)
+
+    def sibling(self, name: str) -> "Source":
+        """Another file of the same folder. Its notes count as this one's."""
+        other = Source(self.path.with_name(name), self.options, archive=self._archive)
+        other.notes = self.notes
+        return other
+
 
 def extension_of(path: Path) -> str:
     """In lower case, and under any ``.gz``."""
-    return Path(path.name.lower().removesuffix(".gz")).suffix
+    stem, _, ending = path.name.lower().removesuffix(".gz").rpartition(".")
+    return f".{ending}" if stem and ending else ""
+
+
+def _bytes_of(path: Path) -> bytes:
+    try:
+        with path.open("rb", buffering=0) as file:
+            limits.FILE_BYTES.check(os.fstat(file.fileno()).st_size, "Split the file or thin it out")
+            return file.read()
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
 
 
 def _gunzip(packed: bytes) -> bytes:

@@ -34,6 +34,8 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None
 
 def clean_name(text: str) -> str:
     """One spelling for names that look alike, whichever system stored their accents."""
+    if text.isascii():
+        return text.replace("\0", "").strip()
     # In an ASCII locale, a UTF-8 file name arrives as escaped bytes.
     text = text.encode("utf-8", "surrogateescape").decode("utf-8", "surrogateescape")
     readable = text.translate(_ESCAPED_BYTES).replace("\0", "")

@@ -1,0 +1,51 @@
+"""The way out for each well-known format that no reader takes."""
+
+_THEN_NPY = "and save the array with numpy.save"
+_WAYS_OUT = {
+    ".xls .xlsb .ods .numbers .fods": "save the sheet as .xlsx or .csv",
+    ".h5 .hdf5 .hdf .he5 .nwb .ims": f"read it with h5py.File(path)[name][...], {_THEN_NPY}",
+    ".h5ad": f"read it with anndata.read_h5ad(path).obsm[name], {_THEN_NPY}",
+    ".nc .nc4 .cdf": f"read it with xarray.open_dataset(path)[name].values, {_THEN_NPY}",
+    ".json": "read it with json.load, and pass the lists of numbers as items or save each with "
+    "numpy.save. For records, use pandas.read_json(path).to_csv(new_path)",
+    ".jsonl .ndjson": "convert it with pandas.read_json(path, lines=True).to_csv(new_path)",
+    ".rds": "in R, convert it with write.csv(readRDS(path), new_path)",
+    ".rdata .rda": "in R, load(path) and save the table with write.csv",
+    ".feather .arrow": "convert it with pandas.read_feather(path).to_parquet(new_path)",
+    ".dta": "convert it with pandas.read_stata(path).to_csv(new_path)",
+    ".sav": "convert it with pandas.read_spss(path).to_csv(new_path)",
+    ".sas7bdat": "convert it with pandas.read_sas(path).to_csv(new_path)",
+    ".db .sqlite .sqlite3": "export the table with sqlite3 -header -csv FILE 'select * from TABLE'",
+    ".arff": "use the set's .ts file, or convert it with "
+    "pandas.DataFrame(scipy.io.arff.loadarff(path)[0]).to_csv(new_path)",
+    ".pkl .pickle .joblib .pt .pth": "opening it could run code. If you trust it, load it in "
+    "Python and pass its arrays as items, or save each with numpy.save",
+    ".las .laz": f"read it with laspy.read(path).xyz, {_THEN_NPY}",
+    ".e57": "export it as .ply from CloudCompare",
+    ".glb .gltf .dae .3mf": "convert it with trimesh.load(path, force='mesh').export('new.ply')",
+    ".fbx .blend .3ds .usd .usdz .wrl .x3d": "export it as .ply or .obj from Blender or MeshLab",
+    ".step .stp .iges .igs": "export it as .stl from a CAD program such as FreeCAD",
+    ".vtk .vtp .vtu": "convert it with pyvista.read(path).extract_surface().save('new.ply')",
+    ".msh .mesh": f"read it with meshio.read(path).points, {_THEN_NPY}",
+    ".pdb .cif .mmcif .sdf .mol .mol2 .gro": "convert it with obabel FILE -O new.xyz",
+    ".dcm .dicom .ima": "convert the series to NIfTI with dcm2niix FOLDER, or read one slice with "
+    f"pydicom.dcmread(path).pixel_array, {_THEN_NPY}",
+    ".nrrd .mha .mhd": "convert it with SimpleITK.WriteImage(SimpleITK.ReadImage(path), 'new.nii')",
+    ".mrc .map": f"read it with mrcfile.read(path), {_THEN_NPY} for --kind image",
+    ".fits": f"read it with astropy.io.fits.getdata(path), {_THEN_NPY} for --kind image",
+    ".czi .nd2 .lif .oib .svs": "save it as TIFF from Fiji",
+    ".heic .avif .webp .svg .psd .pdf .jp2": "export it as PNG",
+    ".mp3 .flac .ogg .m4a .aac .aiff": "convert it with ffmpeg -i FILE new.wav",
+    ".edf .bdf .fif": f"read it with mne.io.read_raw(path).get_data().T, {_THEN_NPY} for "
+    "--kind series",
+    ".fcs": "export the events as .csv",
+    ".shp .geojson .gpkg .kml": "convert it with "
+    "geopandas.read_file(path).get_coordinates().to_csv(new_path, index_label='id')",
+    ".graphml .gml .gexf": "read it with networkx, and pass the graphs as items",
+    ".zip .tar .tgz .7z .rar .bz2 .xz .zst": "unpack it, and read what it holds",
+}
+
+
+def way_out(extension: str) -> str:
+    known = (advice for endings, advice in _WAYS_OUT.items() if extension in endings.split())
+    return next(known, "if it is in a format that topokern reads, set --format")
