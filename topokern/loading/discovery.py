@@ -23,9 +23,6 @@ class File(NamedTuple):
     """Its path below the folder that all files share."""
 
     archive: Archive | None = None
-    reader: str | None = None
-    """The reader that claimed it by its name."""
-
     named_alone: bool = False
 
 

@@ -1,8 +1,6 @@
 """Hands each file to the reader for its format."""
 
-import os
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Any
 
 from topokern.common.types import Kind
@@ -26,39 +24,22 @@ def readers_by_extension() -> dict[str, list[str]]:
     return claims
 
 
-def claimed_by_name(files: list[File], options: ReadOptions) -> list[File]:
-    """Mark the files that a reader takes by name, and drop those that only belong to them."""
-    claimants = [
-        reader
-        for reader in (entry.component for entry in registry().entries("reader"))
-        if issubclass(reader, Reader) and options.format in (None, reader.name)
-        if any("claim" in vars(base) for base in reader.__mro__ if base is not Reader)
-    ]
-    if not claimants:
-        return files
-    listings = _listings(files)
-    marked, companions = [], set()
-    for file in files:
-        for reader in claimants:
-            folder, name = os.path.split(file.path)
-            if (others := reader.claim(name, listings[folder])) is not None:
-                companions |= {file.path.with_name(other) for other in others if other != name}
-                file = file._replace(reader=reader.name)
-                break
-        marked.append(file)
-    return [file for file in marked if file.path not in companions] if companions else marked
+def _defining(method: str) -> list[Reader]:
+    classes = [entry.component for entry in registry().entries("reader")]
+    default = getattr(Reader, method)
+    return [resolve(Reader, each) for each in classes if getattr(each, method) is not default]
 
 
-def _listings(files: list[File]) -> dict[str, set[str]]:
-    """The names in each folder of the files."""
-    listings: dict[str, set[str]] = {}
-    for file in files:
-        folder, name = os.path.split(file.path)
-        if folder not in listings:
-            can_list = not file.archive and os.access(folder, os.R_OK)
-            listings[folder] = {path.name for path in Path(folder).iterdir()} if can_list else set()
-        listings[folder].add(name)
-    return listings
+def without_siblings(files: list[File], options: ReadOptions) -> list[File]:
+    """Leave out the files that are read along with another."""
+    taken = {
+        file.path.with_name(name)
+        for reader in _defining("siblings")
+        if options.format in (None, reader.name)
+        for file in files
+        for name in reader.siblings(Source(file.path, options, archive=file.archive))
+    }
+    return [file for file in files if file.path not in taken] if taken else files
 
 
 def with_reader(
@@ -68,7 +49,7 @@ def with_reader(
     known: list[File] = []
     unknown: list[File] = []
     for file in files:
-        is_asked = options.format or file.reader or file.named_alone
+        is_asked = options.format or file.named_alone
         (known if is_asked or extension_of(file.path) in readers else unknown).append(file)
     return known, unknown
 
@@ -100,16 +81,19 @@ class Dispatcher:
     options: ReadOptions
     alone: bool
     decided: dict[str, Any]
-    _readers: dict[str, Reader] = field(default_factory=dict)
-    _kinds: dict[Kind, ItemKind] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._claimants = _defining("claims")
+        self._readers: dict[str, Reader] = {}
+        self._kinds: dict[Kind, ItemKind] = {}
 
     def source(self, file: File) -> Source:
         return Source(
             file.path, self.options, alone=self.alone, archive=file.archive, decided=self.decided
         )
 
-    def read(self, file: File, source: Source) -> list[Found]:
-        reader = self._reader(self.options.format or file.reader, source.extension)
+    def read(self, source: Source) -> list[Found]:
+        reader = self._reader(source)
         try:
             found = reader.read(source)
         except InputError:
@@ -125,8 +109,10 @@ class Dispatcher:
             self._kinds[name] = kind_named(name)
         return self._kinds[name]
 
-    def _reader(self, chosen: str | None, extension: str) -> Reader:
-        names = [chosen] if chosen else self.readers.get(extension, [])
+    def _reader(self, source: Source) -> Reader:
+        extension, chosen = source.extension, self.options.format
+        claims = [] if chosen else [each.name for each in self._claimants if each.claims(source)]
+        names = [chosen] if chosen else claims or self.readers.get(extension, [])
         if not names:
             raise InputError(f"no reader knows the extension {extension!r}; {way_out(extension)}")
         if len(names) > 1:

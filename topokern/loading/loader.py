@@ -67,7 +67,9 @@ def read_dataset(
     files, strays = discover(paths, readers)
     if labels is not None:
         files = _without(files, Path(labels))
-    files, unknown = dispatch.with_reader(dispatch.claimed_by_name(files, options), readers, options)
+    files, unknown = dispatch.with_reader(
+        dispatch.without_siblings(files, options), readers, options
+    )
     files, pictures = dispatch.without_stray_pictures(files, readers, options)
     # The label column, if named, is then the label file's.
     for_items = options if labels is None else options.replace(label_column=None)
@@ -127,7 +129,7 @@ def _dataset(scan: Scan, dispatcher: dispatch.Dispatcher, files: list[File]) -> 
     if decided := {key: value for key, value in dispatcher.decided.items() if key in scan.topics}:
         reading["decided"] = decided
         loaded = tuple(items) if isinstance(items, list) else items
-        origin = _Origin(files, replace(dispatcher, _readers={}, _kinds={}), loaded)
+        origin = _Origin(files, dispatcher, loaded)
     kind = kind_named(entries[0].kind)
     names, shapes = [entry.name for entry in entries], [entry.shape for entry in entries]
     return Dataset(items, names, None, kind.name, shapes, [], scan.bad, reading, kind, origin)
@@ -165,7 +167,9 @@ class _Origin:
             len(data.items) == len(self.items) and all(map(operator.is_, data.items, self.items))
         )
         if not is_untouched:
-            raise InputError(f"{clash}. Pass them as loaded, or pass .items to use them as they are")
+            raise InputError(
+                f"{clash}. Pass them as loaded, or pass .items to use them as they are"
+            )
         dispatcher = replace(self.dispatcher, decided=dict(decided))
         scan = scan_files(self.files, dispatcher, lambda done: None)
         if bad := {name: cause for name, cause in scan.bad.items() if name not in data.skipped}:

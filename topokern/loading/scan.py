@@ -104,7 +104,7 @@ class _Pass:
         source, before = self.dispatcher.source(file), self.kept_bytes
         entries, bad = [], []
         try:
-            found = self.dispatcher.read(file, source)
+            found = self.dispatcher.read(source)
         except ComponentError:
             raise
         except InputError as error:
@@ -166,7 +166,7 @@ class Rereader:
         try:
             last = self.last
             if last is None or last[0] != entry.file:
-                found = dispatcher.read(entry.file, dispatcher.source(entry.file))
+                found = dispatcher.read(dispatcher.source(entry.file))
                 last = self.last = entry.file, found
             kind = dispatcher.kind(entry.kind)
             return kind.marked(kind.check(last[1][entry.position].value))

@@ -29,14 +29,16 @@ class Reader(Component):
     preview_kind: ClassVar[Kind | None] = None
     """The kind it finds, if its files often lie among other data as textures or previews."""
 
-    @classmethod
-    def claim(cls, name: str, beside: Collection[str]) -> Collection[str] | None:
-        """Take a file by its name, whatever its extension, or return None to leave it.
+    def claims(self, source: Source) -> bool:
+        """Whether it takes this file from its extension's reader: by name, options or content."""
+        return False
 
-        ``beside`` holds the names in its folder. Return those that belong to this file: they
-        are no items of their own, and ``read`` gets them from ``source.sibling``.
+    def siblings(self, source: Source) -> Collection[str]:
+        """The names of the files that it reads along with this one, through ``source.sibling``.
+
+        They are no items of their own. Every file is asked about, so look at its name first.
         """
-        return None
+        return ()
 
     @abstractmethod
     def read(self, source: Source) -> list[Found]:

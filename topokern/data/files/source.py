@@ -101,6 +101,9 @@ class Source:
         self.guesses.append(Guess(topic, guess, settle))
         return self._decided.get(topic, guess)
 
+    def exists(self) -> bool:
+        return self.path in self._archive.members if self._archive else self.path.is_file()
+
     def sibling(self, name: str) -> "Source":
         """Another file of the same folder. Its notes count as this one's."""
         other = Source(self.path.with_name(name), self.options, archive=self._archive)
@@ -117,7 +120,9 @@ def extension_of(path: Path) -> str:
 def _bytes_of(path: Path) -> bytes:
     try:
         with path.open("rb", buffering=0) as file:
-            limits.FILE_BYTES.check(os.fstat(file.fileno()).st_size, "Split the file or thin it out")
+            limits.FILE_BYTES.check(
+                os.fstat(file.fileno()).st_size, "Split the file or thin it out"
+            )
             return file.read()
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
