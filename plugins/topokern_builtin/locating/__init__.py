@@ -1,0 +1,1 @@
+"""Finds the points, pixels or samples behind a filtration's bars."""
