@@ -9,15 +9,20 @@ from importlib import metadata
 from pathlib import Path
 from types import ModuleType
 
+from topokern.common.code_digests import Imports, of_code
 from topokern.common.fingerprints import UNSHARED, key
 from topokern.components.registry import registry
 from topokern.stages.component import Component
 
 SOURCE_DIGEST = "__topokern_digest__"
 _ENGINES = ("gudhi", "ripser")
+_IMPORTS = Imports()
 
 
 def of_component(component: Component, ignoring: Iterable[str] = ()) -> str:
+    if _IMPORTS.reloaded():
+        _of_code.cache_clear()
+        _of_source.cache_clear()
     spec = component.spec()
     for parameter in ignoring:
         del spec[parameter]
@@ -35,7 +40,14 @@ def _of_code(cls: type) -> str:
     sources = [_of_source(sys.modules.get(package)) for package in sorted(packages)]
     if None in sources or "<locals>" in cls.__qualname__:
         return f"{UNSHARED}{id(cls)}"
-    return repr((cls.__module__, cls.__qualname__, sources, [version_of(p) for p in _ENGINES]))
+    # The file may be newer than the code that runs.
+    running = of_code(cls)
+    return repr((cls.__module__, cls.__qualname__, sources, running, _engine_versions()))
+
+
+@functools.cache
+def _engine_versions() -> list[str | None]:
+    return [version_of(package) for package in _ENGINES]
 
 
 @functools.cache

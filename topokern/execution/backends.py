@@ -1,20 +1,28 @@
 """The places where a batch of tasks can run."""
 
 import contextvars
-import functools
+import multiprocessing.util
+import os
 import pickle
 import signal
 import sys
+import warnings
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from typing import Any, Protocol
 
 import cloudpickle
 
-from topokern.errors import InputError
+from topokern.common.code_digests import Imports
+from topokern.errors import InputError, TopokernWarning
 
 _IDLE_SECONDS = 20
+_PATIENCE_SECONDS = 3.0
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+# By process and size. A forked child inherits its parent's pools, and must leave them alone.
+_pools: dict[tuple[int, int], Any] = {}
+_imports = Imports()
 
 
 class Backend(Protocol):
@@ -64,6 +72,10 @@ class Processes:
 
     def __init__(self, workers: int) -> None:
         self.workers = workers
+        if _imports.reloaded():
+            # Waiting workers still hold the old code. They end once their pool is forgotten.
+            for key in [key for key in _pools if key[0] == os.getpid()]:
+                del _pools[key]
 
     def submit(self, job: Callable[[], Any]) -> Future[Any]:
         payload = cloudpickle.dumps(job)
@@ -75,8 +87,7 @@ class Processes:
         return future
 
     def abort(self) -> None:
-        _process_pool(self.workers).shutdown(wait=True, kill_workers=True)
-        _process_pool.cache_clear()
+        _stop_pool(self.workers)
 
 
 class Dask:
@@ -86,27 +97,59 @@ class Dask:
         self.crashes: tuple[type[Exception], ...] = (KilledWorker,)
         self.workers = max(1, sum(client.nthreads().values()))
         self._client = client
+        self._is_deserted = False
 
     def submit(self, job: Callable[[], Any]) -> Any:
-        return self._client.submit(_run_pickled, cloudpickle.dumps(job), pure=False)
+        future = self._client.submit(_run_pickled, cloudpickle.dumps(job), pure=False)
+        return _Watched(future, self._look_for_workers)
+
+    def _look_for_workers(self) -> None:
+        threads = sum(self._client.nthreads().values())
+        if not threads and not self._is_deserted:
+            address = self._client.scheduler.address
+            warnings.warn(
+                f"the Dask scheduler at {address} has no workers, so the run waits for one. "
+                f"Start one with: dask worker {address}",
+                TopokernWarning,
+                stacklevel=2,
+            )
+        self.workers, self._is_deserted = max(1, threads), not threads
 
     def abort(self) -> None:
         """The scheduler drops a task once its future is gone."""
 
 
+class _Watched:
+    """A Dask future that calls ``look`` now and then while it is waited for."""
+
+    def __init__(self, future: Any, look: Callable[[], None]) -> None:
+        self._future, self._look = future, look
+
+    def result(self) -> Any:
+        while not self._future.done():
+            try:
+                self._future.exception(timeout=_PATIENCE_SECONDS)
+            except TimeoutError:
+                self._look()
+        return self._future.result()
+
+
 def active_client() -> Any:
     """The Dask client that the caller opened, if any. Never the one inside a worker."""
+    return None if _from_dask("get_worker") else _from_dask("default_client")
+
+
+def may_start_processes() -> bool:
+    """A pool's worker may have no children, and a Dask worker has only its share of the cores."""
+    return not multiprocessing.current_process().daemon and not _from_dask("get_worker")
+
+
+def _from_dask(getter: str) -> Any:
     distributed = sys.modules.get("distributed")
-    if distributed is None:
-        return None
     try:
-        distributed.get_worker()
+        return distributed and getattr(distributed, getter)()
     except ValueError:
-        try:
-            return distributed.default_client()
-        except ValueError:
-            pass
-    return None
+        return None
 
 
 def connect(address: str) -> Any:
@@ -121,15 +164,25 @@ def connect(address: str) -> Any:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
 
 
-@functools.cache
 def _process_pool(workers: int) -> Any:
     # Kept between runs because workers take a second to start, and apart from joblib's own
     # pool because stopping a run kills them.
     from joblib.externals.loky import ProcessPoolExecutor
 
-    return ProcessPoolExecutor(
-        workers, timeout=_IDLE_SECONDS, env=_ONE_THREAD, initializer=_leave_ctrl_c_to_parent
-    )
+    key = os.getpid(), workers
+    if key not in _pools:
+        _pools[key] = ProcessPoolExecutor(
+            workers, timeout=_IDLE_SECONDS, env=_ONE_THREAD, initializer=_leave_ctrl_c_to_parent
+        )
+        if multiprocessing.parent_process():
+            # A child waits for its own children before it ends, even for idle ones.
+            multiprocessing.util.Finalize(None, _stop_pool, (workers,), exitpriority=100)
+    return _pools[key]
+
+
+def _stop_pool(workers: int) -> None:
+    if pool := _pools.pop((os.getpid(), workers), None):
+        pool.shutdown(wait=True, kill_workers=True)
 
 
 def _leave_ctrl_c_to_parent() -> None:

@@ -5,6 +5,7 @@ import hashlib
 import io
 import math
 import os
+import warnings
 from pathlib import Path
 from typing import Protocol
 
@@ -14,10 +15,11 @@ import platformdirs
 from topokern.common.files import write_atomically
 from topokern.common.fingerprints import UNSHARED
 from topokern.common.types import Array
-from topokern.errors import InputError
+from topokern.errors import InputError, TopokernWarning
 
 DEFAULT_MEGABYTES = 2000
 _DIGEST_BYTES = 32
+_unwritable: set[Path] = set()
 
 
 class Store(Protocol):
@@ -66,7 +68,8 @@ class DiskCache:
 
     def __init__(self, folder: str | os.PathLike[str] | None = None) -> None:
         default = os.environ.get("TOPOKERN_CACHE_DIR") or platformdirs.user_cache_dir("topokern")
-        self.folder = Path(folder or default).expanduser().absolute()
+        # Path.expanduser fails where there is no home folder.
+        self.folder = Path(os.path.expanduser(folder or default)).absolute()  # noqa: PTH111
         self.capacity = _capacity()
         self._room: int | None = None
 
@@ -92,13 +95,15 @@ class DiskCache:
         for array in arrays:
             np.lib.format.write_array(stream, array, allow_pickle=False)
         content = _checksum(key, stream.getvalue()) + stream.getvalue()
-        with contextlib.suppress(OSError):
+        try:
             self._path(key).parent.mkdir(parents=True, exist_ok=True)
             write_atomically(self._path(key), content, durable=False)
             if self._room is None or self._room < len(content):
                 self._room = self._trim()
             else:
                 self._room -= len(content)
+        except OSError as error:
+            self._warn_once(error)
 
     def usage(self) -> tuple[int, int]:
         """The number of entries and their size in bytes."""
@@ -108,6 +113,18 @@ class DiskCache:
     def clear(self) -> None:
         for _, _, path in self._entries():
             path.unlink(missing_ok=True)
+
+    def _warn_once(self, error: OSError) -> None:
+        # Another run's trim may take a file from under this one, which is no fault of the folder.
+        is_race = isinstance(error, FileNotFoundError) and self.folder.is_dir()
+        if not is_race and self.folder not in _unwritable:
+            _unwritable.add(self.folder)
+            warnings.warn(
+                f"the cache in {self.folder} cannot be written: {error.strerror}. The run goes on "
+                "without it; set TOPOKERN_CACHE_DIR to another folder",
+                TopokernWarning,
+                stacklevel=2,
+            )
 
     def _trim(self) -> int:
         """Drop the least recently used entries. Return the bytes to write before the next trim."""

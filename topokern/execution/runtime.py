@@ -106,7 +106,9 @@ class Runtime:
             return backends.Dask(client)
         if threads:
             return backends.Threads(self.workers)
-        return backends.Processes(self.workers) if self._isolate else backends.Inline()
+        if self._isolate and backends.may_start_processes():
+            return backends.Processes(self.workers)
+        return backends.Inline()
 
 
 class _Batch:
