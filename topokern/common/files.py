@@ -4,7 +4,9 @@ import csv
 import io
 import os
 import secrets
-from collections.abc import Iterable, Sequence
+import shutil
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from topokern.errors import InputError
@@ -34,6 +36,46 @@ def write_output(path: Path, content: str | bytes) -> None:
         write_atomically(path, data)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+@contextmanager
+def written_together(folder: Path) -> Iterator[Path]:
+    """Yield a folder to write into. Its files replace those of ``folder`` all at once, or none do.
+
+    They are moved only once all are whole, and moving needs no room on the disk.
+    """
+    work = folder / f".{secrets.token_hex(8)}.partial"
+    new, old = work / "new", work / "old"
+    try:
+        new.mkdir(parents=True)
+        old.mkdir()
+        yield new
+        _swap_in(new, folder, old)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+    except InputError as error:
+        raise type(error)(str(error).replace(str(new), str(folder))) from error.__cause__
+    finally:
+        shutil.rmtree(work, ignore_errors=True)
+
+
+def _swap_in(new: Path, folder: Path, old: Path) -> None:
+    names = sorted(path.name for path in new.iterdir())
+    for name in names:
+        if (folder / name).is_dir():
+            raise InputError(f"{folder / name}: cannot be written: it is a folder")
+    # All old files leave before a new one comes, so that even a crash leaves no mixture.
+    moves = [(folder / name, old / name) for name in names if os.path.lexists(folder / name)]
+    moves += [(new / name, folder / name) for name in names]
+    done = []
+    try:
+        for source, target in moves:
+            source.replace(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.replace(source)
+        raise
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -14,6 +14,7 @@ from topokern.data.files.text import decode
 from topokern.errors import InputError, TopokernWarning
 
 _TOO_DEEP = "Flatten the spec"
+_VALUE_BYTES = 10
 
 
 def read_document(path: Path) -> dict[str, Any]:
@@ -43,15 +44,13 @@ def plain_copy(document: Any) -> dict[str, Any]:
     """A copy with no shared parts. Counting as it goes stops YAML aliases that multiply."""
     if not isinstance(document, dict):
         raise InputError("is empty" if document is None else "must be a table of keys and values")
-    values = 0
+    size, most = 0, limits.SPEC_BYTES.value
 
     def copy(value: Any, depth: int) -> Any:
-        nonlocal values
-        values += 1
-        if values % 1000 == 0:
-            limits.SPEC_BYTES.check(
-                10 * values, "With its aliases expanded, it is too large: trim it"
-            )
+        nonlocal size
+        size += _written_size(value)
+        if size > most:
+            limits.SPEC_BYTES.check(size, "With its aliases expanded, it is too large: trim it")
         if isinstance(value, dict | list | tuple):
             limits.SPEC_DEPTH.check(depth, _TOO_DEEP)
         if isinstance(value, dict):
@@ -61,6 +60,17 @@ def plain_copy(document: Any) -> dict[str, Any]:
         return value
 
     return dict(copy(document, 1))
+
+
+def _written_size(value: Any) -> int:
+    """About the bytes that a value takes in a spec, without those of its members."""
+    if isinstance(value, dict):
+        return _VALUE_BYTES + sum(len(str(key)) for key in value)
+    if isinstance(value, set):
+        return sum(map(_written_size, value))
+    if isinstance(value, int):
+        return max(_VALUE_BYTES, value.bit_length() // 3)
+    return max(_VALUE_BYTES, len(value) if isinstance(value, str | bytes) else 0)
 
 
 def _toml(text: str) -> Any:
@@ -85,7 +95,7 @@ class _Yaml(yaml.SafeLoader):
     def flatten_mapping(self, node: Any) -> None:
         super().flatten_mapping(node)
         limits.SPEC_BYTES.check(
-            10 * len(node.value), "With its merges expanded, it is too large: trim it"
+            _VALUE_BYTES * len(node.value), "With its merges expanded, it is too large: trim it"
         )
 
 

@@ -5,7 +5,8 @@ import os
 from pathlib import Path
 from typing import Any, cast
 
-from topokern.common.files import write_csv, write_output
+from topokern.common.files import write_csv, write_output, written_together
+from topokern.errors import InputError
 from topokern.experiments.records import ExperimentRecord
 from topokern.experiments.report import experiment_report, grids
 from topokern.reports.result import Result
@@ -23,11 +24,21 @@ class ExperimentResult(ExperimentRecord):
         """Write the result, a tidy table, the resolved spec and figures. Return the file names."""
         from topokern.experiments.figures import draw_figures
 
-        folder, rows = Path(folder), self.rows()
-        write_output(folder / "result.json", self.to_json() + "\n")
-        write_csv(folder / "runs.csv", list(rows[0]), (list(row.values()) for row in rows))
-        write_output(folder / "resolved.json", json.dumps(self.spec, indent=1) + "\n")
-        return ["result.json", "runs.csv", "resolved.json", *draw_figures(self, folder)]
+        rows, fault = self.rows(), None
+        with written_together(Path(folder)) as new:
+            write_output(new / "result.json", self.to_json() + "\n")
+            write_csv(new / "runs.csv", list(rows[0]), (list(row.values()) for row in rows))
+            write_output(new / "resolved.json", json.dumps(self.spec, indent=1) + "\n")
+            try:
+                figures = draw_figures(self, new)
+            except InputError as error:
+                if str(error).startswith(str(new)):
+                    raise
+                # A figure that the spec got wrong must not cost the runs' scores.
+                fault = error
+        if fault:
+            raise fault
+        return ["result.json", "runs.csv", "resolved.json", *figures]
 
     def __rich__(self) -> Any:
         return experiment_report(self)
