@@ -15,6 +15,8 @@ FAMILIES = {
     "mixed scales": lambda rng: [b * 10.0**k for k, b in enumerate(random_diagrams(rng, 12), -6)],
     "tiny": lambda rng: [bars * 1e-200 for bars in random_diagrams(rng, 8)],
     "large": lambda rng: random_diagrams(rng, 4, 1500, 1000),
+    "far below the origin": lambda rng: [bars - 1e4 for bars in random_diagrams(rng, 8)],
+    "equal": lambda rng: [bars[::way] for bars in random_diagrams(rng, 4) for way in (1, -1, 1)],
     "all empty": lambda rng: random_diagrams(rng, 3, 0),
     "nearly equal": lambda rng: [
         bars + 10.0**-k * rng.random((300, 2)).cumsum(axis=1)

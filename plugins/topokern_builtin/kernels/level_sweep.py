@@ -26,6 +26,7 @@ _WORDS = 4
 MOST_DIAGRAMS = 64 * _WORDS
 # Steps wait in groups, so that a row of sums is loaded and stored once per group, not per step.
 _GROUP = 16
+_FLOAT, _INDEX = ir.DoubleType(), ir.IntType(32)
 
 
 @numba.njit(cache=True, nogil=True)
@@ -114,20 +115,47 @@ def _emit_add_masked(typing_context: Any, sums: Any, masks: Any, amounts: Any) -
             context.make_array(kind)(context, builder, value).data
             for kind, value in zip(signature.args, arguments, strict=True)
         )
-        index, lanes = ir.IntType(32), ir.VectorType(ir.DoubleType(), 64)
-        row_at = builder.bitcast(sums_at, lanes.as_pointer())
-        row = builder.load(row_at, align=8)
+        has_masks = "+avx512f" in context.codegen().magic_tuple()[2]
+        add = _added_under_mask if has_masks else _added_by_table
+        row_at = builder.bitcast(
+            sums_at, ir.VectorType(_FLOAT, 64 if has_masks else 8).as_pointer()
+        )
+        places = [builder.gep(row_at, [_INDEX(k)]) for k in range(1 if has_masks else 8)]
+        parts = [builder.load(place, align=8) for place in places]
         for step in range(_GROUP):
-            mask = builder.load(builder.gep(masks_at, [index(step)]))
-            amount = builder.load(builder.gep(amounts_at, [index(step)]))
-            first = builder.insert_element(lanes(None), amount, index(0))
-            spread = builder.shuffle_vector(first, first, ir.VectorType(index, 64)(None))
-            chosen = builder.bitcast(mask, ir.VectorType(ir.IntType(1), 64))
-            row = builder.select(chosen, builder.fadd(row, spread), row)
-        builder.store(row, row_at, align=8)
+            mask_at = builder.gep(masks_at, [_INDEX(step)])
+            amount = builder.load(builder.gep(amounts_at, [_INDEX(step)]))
+            first = builder.insert_element(parts[0].type(None), amount, _INDEX(0))
+            everywhere = ir.VectorType(_INDEX, first.type.count)(None)
+            parts = add(builder, parts, mask_at, builder.shuffle_vector(first, first, everywhere))
+        for part, place in zip(parts, places, strict=True):
+            builder.store(part, place, align=8)
         return context.get_dummy_value()
 
     return numba.void(sums, masks, amounts), emit
+
+
+def _added_under_mask(builder: Any, parts: list[Any], mask_at: Any, amounts: Any) -> list[Any]:
+    chosen = builder.bitcast(builder.load(mask_at), ir.VectorType(ir.IntType(1), 64))
+    return [builder.select(chosen, builder.fadd(parts[0], amounts), parts[0])]
+
+
+def _added_by_table(builder: Any, parts: list[Any], mask_at: Any, amounts: Any) -> list[Any]:
+    """Without mask registers, it is quicker to look up each byte's bits as eight floats."""
+    lanes, name = amounts.type, "bits_of_bytes"
+    if name not in builder.module.globals:
+        rows = [lanes([float(byte >> bit & 1) for bit in range(8)]) for byte in range(256)]
+        table = ir.GlobalVariable(builder.module, ir.ArrayType(lanes, 256), name)
+        table.linkage, table.global_constant = "internal", True
+        table.initializer = table.value_type(rows)
+    mask, added = builder.load(mask_at), []
+    for k, part in enumerate(parts):
+        byte = builder.and_(builder.lshr(mask, mask.type(8 * k)), mask.type(255))
+        bits = builder.load(builder.gep(builder.module.globals[name], [_INDEX(0), byte]))
+        # The product is exact, so fusing it with the sum changes no bit.
+        product = builder.fmul(bits, amounts, flags=["contract"])
+        added.append(builder.fadd(part, product, flags=["contract"]))
+    return added
 
 
 _add_masked: Any = intrinsic(_emit_add_masked)

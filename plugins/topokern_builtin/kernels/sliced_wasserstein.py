@@ -5,13 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import Field
 
-from topokern.plugin import Array, DistanceKernel, InputError, thread_map
+from topokern.plugin import Array, DistanceKernel, InputError, Labels, thread_map
+from topokern_builtin.kernels.bucket_sort import sort_by_key
 from topokern_builtin.kernels.level_sweep import MOST_DIAGRAMS, overlaps
 
 # The sweep subtracts large sums. A distance below this share of them has too few digits left.
 _CANCELLATION = 2e-5
 # Bars × directions in one call: enough to be worth a thread, and few enough to share out and stop.
-_LEAST_WORK, _MOST_WORK = 20_000, 200_000
+_LEAST_WORK, _MOST_WORK = 50_000, 200_000
+_MOST_PROJECTIONS = 100_000
 
 
 class SlicedWasserstein(DistanceKernel):
@@ -57,14 +59,42 @@ def midpoint_directions(count: int) -> Array:
 
 
 def _tile(left: Sequence[Array], right: Sequence[Array], directions: Array) -> Array:
+    """Equal diagrams, which small graphs and high degrees often have, are swept once."""
+    first, rows = _distinct(left)
+    second, columns = (first, rows) if right is left else _distinct(right)
+    distances = _swept(first, second, directions)
+    if distances.shape == (len(left), len(right)):
+        return distances
+    return distances.take(rows, axis=0).take(columns, axis=1)
+
+
+def _distinct(diagrams: Sequence[Array]) -> tuple[list[Array], list[int]]:
+    """The distinct diagrams, and the place of each given one among them."""
+    distinct: list[Array] = []
+    places: dict[bytes, int] = {}
+    numbers = []
+    for diagram in diagrams:
+        bars = np.asarray(diagram, dtype=np.float64)
+        numbers.append(places.setdefault(bars.tobytes(), len(places)))
+        if len(distinct) < len(places):
+            distinct.append(bars)
+    return distinct, numbers
+
+
+def _swept(left: list[Array], right: list[Array], directions: Array) -> Array:
     n_right = 0 if right is left else len(right)
-    diagrams = [*left, *right[:n_right]]
+    diagrams = left + right[:n_right]
     bars = np.concatenate([np.empty((0, 2)), *diagrams])
     if not (len(bars) and len(left) and len(right)):
         return np.zeros((len(left), len(right)))
-    if not np.abs(bars).max() < 1e300:
+    low, high = bars.min(), bars.max()
+    if not (low > -1e300 and high < 1e300):
         raise InputError("a diagram holds NaN, an infinite bar, or a value above 1e300")
-    owners = np.repeat(np.arange(len(diagrams), dtype=np.int32), [len(d) for d in diagrams])
+    # A shift along the diagonal changes no distance, and this one rounds nothing (Sterbenz).
+    if 0 < high <= 2 * low or 2 * high <= low < 0:
+        bars -= low
+    sizes = np.array([len(diagram) for diagram in diagrams])
+    owners = np.repeat(np.arange(len(diagrams), dtype=np.int32), sizes)
 
     def over_pairs(per_bar: Array) -> Array:
         totals = np.bincount(owners, per_bar, len(diagrams)).astype(np.float64)
@@ -72,24 +102,30 @@ def _tile(left: Sequence[Array], right: Sequence[Array], directions: Array) -> A
 
     # ∫F is the sum of each bar's diagonal projection less its own.
     area_per_length = (directions[:, 0] - directions[:, 1]).mean() / 2
-    areas = over_pairs((bars[:, 1] - bars[:, 0]) * area_per_length)
-    distances = areas - 2 * _mean_overlaps(bars, owners, len(left), n_right, directions)
+    distances = over_pairs((bars[:, 1] - bars[:, 0]) * area_per_length)
+    distances -= 2 * _mean_overlaps(bars, owners, len(left), n_right, directions)
+    doubtful = distances < over_pairs(_CANCELLATION * np.maximum(*np.abs(bars.T)))
     if not n_right:
         np.fill_diagonal(distances, 0)
-    doubtful = distances < _CANCELLATION * over_pairs(np.abs(bars).max(axis=1))
-    for i, j in np.argwhere(doubtful if n_right else np.triu(doubtful, 1)):
-        distances[i, j] = _by_sorting(left[i], right[j], directions)
+        np.fill_diagonal(doubtful, False)
+    if doubtful.any():
+        rows, columns = np.nonzero(doubtful if n_right else np.triu(doubtful))
+        pairs = np.column_stack([rows, columns + len(diagrams) - len(right)])
+        distances[rows, columns] = _by_sorting(bars, sizes, pairs, directions)
         if not n_right:
-            distances[j, i] = distances[i, j]
+            distances[columns, rows] = distances[rows, columns]
     return distances
 
 
 def _mean_overlaps(
     bars: Array, owners: np.ndarray, n_left: int, n_right: int, directions: Array
 ) -> Array:
-    midpoints = (bars[:, 0] + bars[:, 1]) / 2
-    order = np.argsort(midpoints)
-    points, owners = np.stack([bars[order, 0], bars[order, 1], midpoints[order]]), owners[order]
+    order, midpoints = np.arange(len(bars), dtype=np.int32), (bars[:, 0] + bars[:, 1]) / 2
+    sort_by_key(midpoints, order)
+    points, owners = (
+        np.stack([bars[:, 0].take(order), bars[:, 1].take(order), midpoints]),
+        owners.take(order),
+    )
     # The split depends on the data alone, so that the sum rounds alike on any number of cores.
     work = min(max(len(bars) * len(directions) // 4, _LEAST_WORK), _MOST_WORK)
     step = max(1, work // len(bars))
@@ -100,14 +136,22 @@ def _mean_overlaps(
     return np.asarray(sum(parts) / len(directions))
 
 
-def _by_sorting(first: Array, second: Array, directions: Array) -> float:
-    """The definition, for nearly equal diagrams."""
-    if np.array_equal(first, second):
-        return 0.0
-
-    def projections(own: Array, other: Array) -> Array:
-        diagonal = np.repeat(other.mean(axis=1, keepdims=True), 2, axis=1)
-        return np.sort(directions @ np.concatenate([own, diagonal]).T, axis=1)
-
-    gaps = np.abs(projections(first, second) - projections(second, first))
-    return float(gaps.sum() / len(directions))
+def _by_sorting(bars: Array, sizes: Labels, pairs: Labels, directions: Array) -> Array:
+    """The definition, for pairs of nearly equal diagrams. Pairs of one total size go together."""
+    stops, totals = sizes.cumsum(), sizes[pairs].sum(axis=1)
+    # Elementwise, so that equal bars get equal projections.
+    along = directions[:, :, None, None]
+    distances = np.zeros(len(pairs))
+    for total in np.unique(totals):
+        alike, places = np.flatnonzero(totals == total), np.arange(total)
+        step = 1 + _MOST_PROJECTIONS // (1 + total * len(directions))
+        for batch in np.split(alike, range(step, len(alike), step)):
+            first, second = pairs[batch].T[..., None]
+            in_first = places < sizes[first]
+            rows = places + np.where(in_first, stops[first] - sizes[first], stops[second] - total)
+            births, deaths = bars[rows, 0], bars[rows, 1]
+            own = along[:, 0] * births + along[:, 1] * deaths
+            diagonal = (along[:, 0] + along[:, 1]) * ((births + deaths) / 2)
+            one, other = np.where(in_first, own, diagonal), np.where(in_first, diagonal, own)
+            distances[batch] = np.abs(np.sort(one) - np.sort(other)).sum(axis=(0, 2))
+    return distances / len(directions)
