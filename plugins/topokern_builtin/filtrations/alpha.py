@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from topokern.plugin import Array, Diagrams, Kind, Shape, limits
+from topokern.plugin import Array, Diagrams, Kind, Labels, Shape, limits
 from topokern_builtin.filtrations.alpha_plane import FAR_TRIANGLE, plane_diagrams
 from topokern_builtin.filtrations.alpha_space import space_diagrams
 from topokern_builtin.filtrations.delaunay import FAR_TETRAHEDRON
 from topokern_builtin.filtrations.exact import COORDINATE_BITS
 from topokern_builtin.filtrations.metric import MetricFiltration, normalised_cloud, require_gudhi
 from topokern_builtin.filtrations.ordering import insertion_order
+from topokern_builtin.locating.points import in_alpha
 
 # A simplex tree takes several times the memory per simplex that a Rips engine does.
 _SIMPLEX_COST = 4
@@ -48,6 +49,9 @@ class Alpha(MetricFiltration):
             scale *= shrunk
         engine = _by_delaunay if cloud.shape[1] <= 3 else _by_gudhi
         return self.finished([2 * np.sqrt(bars) for bars in engine(cloud, max_degree)], scale)
+
+    def locate(self, item: Array, kind: Kind, degree: int, bars: Array) -> list[Labels]:
+        return in_alpha(item, degree, bars, self.unit)
 
 
 def _by_delaunay(cloud: Array, max_degree: int) -> Diagrams:

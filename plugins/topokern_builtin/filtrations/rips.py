@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field, PositiveFloat
 
-from topokern.plugin import Array, Diagrams, InputError, Kind, Shape, limits
+from topokern.plugin import Array, Diagrams, InputError, Kind, Labels, Shape, limits
 from topokern_builtin.filtrations.metric import (
     MetricFiltration,
     has_gudhi,
@@ -15,6 +15,7 @@ from topokern_builtin.filtrations.metric import (
     power_of_two,
     require_gudhi,
 )
+from topokern_builtin.locating.points import in_rips
 
 _WAY_OUT = "Subsample with max_points (--max-points), lower max_degree, set a threshold"
 
@@ -107,6 +108,9 @@ class Rips(FlagFiltration):
             return self.finished(self._diagrams(cloud, kind, scale, max_degree), scale)
         # A matrix is taken at its word: beside a huge entry, a short edge is no rounding error.
         return self.finished(self._diagrams(item, kind, 1, max_degree), 1, smallest_death=0)
+
+    def locate(self, item: Array, kind: Kind, degree: int, bars: Array) -> list[Labels]:
+        return in_rips(item, kind, degree, bars, self.unit)
 
     def _diagrams(self, values: Array, kind: Kind, scale: float, max_degree: int) -> Diagrams:
         from scipy.spatial.distance import pdist, squareform

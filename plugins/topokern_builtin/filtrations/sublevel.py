@@ -5,9 +5,10 @@ import math
 import numpy as np
 from pydantic import Field
 
-from topokern.plugin import Array, Diagrams, Filtration, Kind, Shape, limits
+from topokern.plugin import Array, Diagrams, Filtration, Kind, Labels, Shape, limits
 from topokern_builtin.filtrations.components import component_bars
 from topokern_builtin.filtrations.cubes import cubical_diagrams
+from topokern_builtin.locating.grids import in_image, in_series
 
 
 class LevelSets(Filtration):
@@ -36,6 +37,9 @@ class Cubical(LevelSets):
     def diagrams(self, item: Array, kind: Kind, max_degree: int) -> Diagrams:
         return cubical_diagrams(self.heights(item), max_degree)
 
+    def locate(self, item: Array, kind: Kind, degree: int, bars: Array) -> list[Labels]:
+        return in_image(self.heights(item), degree, bars)
+
 
 class Sublevel(LevelSets):
     """The valleys of a series, in H0, with no embedding. The bars of all channels are pooled."""
@@ -56,3 +60,6 @@ class Sublevel(LevelSets):
         return [np.vstack([bars[np.isfinite(bars[:, 1])], essential])] + [
             np.empty((0, 2))
         ] * max_degree
+
+    def locate(self, item: Array, kind: Kind, degree: int, bars: Array) -> list[Labels]:
+        return in_series(self.heights(item), bars)

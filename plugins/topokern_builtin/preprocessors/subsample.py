@@ -33,6 +33,12 @@ class Subsample(NumpyStep):
         start = np.square(columns - columns.mean(axis=1, keepdims=True)).sum(axis=0).argmax()
         return cloud[_farthest(columns, start, self.n_points)]
 
+    def origins(self, item: Array, kind: Kind) -> Labels | None:
+        if kind != "distances":
+            return None
+        whole = len(item) <= self.n_points
+        return np.arange(len(item)) if whole else _farthest_in_matrix(item, self.n_points)
+
 
 @numba.njit(cache=True, nogil=True)
 def _farthest(columns: Array, start: int, count: int) -> Labels:
