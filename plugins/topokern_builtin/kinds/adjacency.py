@@ -74,6 +74,12 @@ def with_weights(graph: Adjacency, weights: Array) -> Adjacency:
     return type(graph)((weights, graph.indices, graph.indptr), shape=graph.shape)
 
 
+def relative_strengths(graph: Adjacency) -> Adjacency:
+    """With positive weights of mean 1."""
+    weights = np.maximum(np.abs(graph.data) / np.abs(graph.data).max(initial=0), 1e-100)
+    return with_weights(graph, weights / weights.mean() if len(weights) else weights)
+
+
 def lengths_of(graph: Adjacency) -> Adjacency:
     # The floor keeps sums of lengths, and their squares, finite.
     return with_weights(graph, 1 / np.maximum(np.abs(graph.data), 1e-100))

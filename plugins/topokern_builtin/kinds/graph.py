@@ -62,6 +62,12 @@ class Graph(ItemKind):
         fields = {"shape": (nodes, nodes), "nodes": nodes, "edges": edges}
         return f"{nodes:,} nodes, {edges:,} edges", fields
 
+    def default_lenses(self, items: Sequence[Item]) -> Sequence[Any]:
+        lenses = ["hubs", "random_walks", "remoteness", "triangles", "communities"]
+        # Without weights, the plain lens does little but count nodes and cycles.
+        is_weighted = any(item.nnz and np.ptp(item.data) for item in items)
+        return ["plain", *lenses] if is_weighted else lenses
+
     def measure(self, item: Item) -> Mapping[str, float]:
         nodes, edges = self.shape(item)
         return {"size": nodes, "count": edges, "density": edges / nodes}

@@ -2,8 +2,7 @@
 
 import io
 import re
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -29,12 +28,11 @@ class Tu(Reader):
     extensions = ()
 
     def claims(self, source: Source) -> bool:
-        return bool(self.companions(source.path))
+        return bool(_MAIN.fullmatch(source.path.name) and _beside(source, "graph_indicator"))
 
-    def companions(self, path: Path) -> Sequence[Path]:
-        if not (_MAIN.fullmatch(path.name) and _beside(path, "graph_indicator")):
-            return ()
-        return [found for part in _PARTS if (found := _beside(path, part))]
+    def siblings(self, source: Source) -> Collection[str]:
+        parts = _PARTS if self.claims(source) else ()
+        return [found.path.name for part in parts if (found := _beside(source, part))]
 
     def read(self, source: Source) -> list[Found]:
         if not self.claims(source):
@@ -55,10 +53,10 @@ class Tu(Reader):
         return found
 
 
-def _beside(path: Path, part: str) -> Path | None:
-    stem = _MAIN.sub(r"\1", path.name)
-    options = (path.with_name(f"{stem}_{part}.txt{packing}") for packing in ("", ".gz"))
-    return next((each for each in options if each.is_file()), None)
+def _beside(source: Source, part: str) -> Source | None:
+    stem = _MAIN.sub(r"\1", source.path.name)
+    options = (source.sibling(f"{stem}_{part}.txt{packing}") for packing in ("", ".gz"))
+    return next((each for each in options if each.exists()), None)
 
 
 def _numbers(source: Source) -> Array:
@@ -66,20 +64,19 @@ def _numbers(source: Source) -> Array:
         return np.loadtxt(io.StringIO(source.text().replace(",", " ")), ndmin=2)
     except ValueError:
         # Slower, but it reads a header, and names the line of a fault.
-        options = source.options.replace(decimal=".")
-        table = Source(source.path, options).table()
+        table = source.table()
         return table.numbers(range(table.width))
 
 
 def _companion(source: Source, part: str, rows: int | None = None, noun: str = "") -> Array:
-    path = _beside(source.path, part)
-    assert path is not None
+    other = _beside(source, part)
+    assert other is not None
     try:
-        numbers = _numbers(Source(path, source.options))
+        numbers = _numbers(other)
     except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
+        raise InputError(f"{other.path.name}: {error}") from None
     if rows not in (None, len(numbers)):
-        raise InputError(f"{path.name} has {len(numbers):,} rows for {rows:,} {noun}")
+        raise InputError(f"{other.path.name} has {len(numbers):,} rows for {rows:,} {noun}")
     return numbers
 
 
@@ -102,7 +99,7 @@ def _edges(source: Source, graphs: Labels) -> Labels:
 def _node_values(source: Source, count: int) -> dict[str, Array]:
     values = {}
     for name in ("label", "attribute"):
-        if _beside(source.path, f"node_{name}s"):
+        if _beside(source, f"node_{name}s"):
             columns = _companion(source, f"node_{name}s", count, "nodes").T
             for number, column in enumerate(columns, 1):
                 values[name if len(columns) == 1 else f"{name}_{number}"] = column
@@ -110,7 +107,7 @@ def _node_values(source: Source, count: int) -> dict[str, Array]:
 
 
 def _labels(source: Source, ids: Array) -> Sequence[str | None]:
-    if not _beside(source.path, "graph_labels"):
+    if not _beside(source, "graph_labels"):
         return [None] * len(ids)
     rows = _companion(source, "graph_labels")
     # A graph with no nodes has a label, but never appears in the indicator.

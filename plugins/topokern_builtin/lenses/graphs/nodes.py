@@ -1,0 +1,66 @@
+"""Lenses that follow one number over a graph's nodes."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from pydantic import Field
+
+from topokern.plugin import Array
+from topokern_builtin.kinds.adjacency import Adjacency, relative_strengths
+from topokern_builtin.lenses.graphs import node_functions, walks
+from topokern_builtin.lenses.graphs.base import NodeLens, tidied
+
+
+class Hubs(NodeLens):
+    """The logarithm of 1 + each node's degree, where an edge of mean weight counts 1."""
+
+    name = "hubs"
+    phrase = "hubs and degrees"
+
+    def parts(self) -> Mapping[str, str]:
+        return {"cycles": "cycles through hubs", "peaks": "hubs", "levels": "node degrees"}
+
+    def values(self, graph: Adjacency) -> Array:
+        return tidied(np.log1p(relative_strengths(graph).sum(axis=1)))
+
+
+class Remoteness(NodeLens):
+    """Each node's mean path length to the rest of its piece."""
+
+    name = "remoteness"
+    phrase = "path lengths and outskirts"
+    ignores = ("order",)
+
+    def parts(self) -> Mapping[str, str]:
+        return {"peaks": "outer branches", "levels": "path lengths"}
+
+    def values(self, graph: Adjacency) -> Array:
+        return node_functions.mean_path_lengths(graph)
+
+
+class Triangles(NodeLens):
+    """Each node's clustering coefficient."""
+
+    name = "triangles"
+    phrase = "triangles and cliques"
+
+    def parts(self) -> Mapping[str, str]:
+        return {"cycles": "cycles through cliques", "levels": "clustering coefficients"}
+
+    def values(self, graph: Adjacency) -> Array:
+        return tidied(node_functions.clustering_coefficients(graph))
+
+
+class RandomWalks(NodeLens):
+    """The chance that a random walk is back at its start: the heat kernel signature."""
+
+    name = "random_walks"
+    phrase = "rings and dead ends"
+
+    time: float = Field(default=3.0, gt=0, le=30, description="The walk's mean number of steps.")
+
+    def parts(self) -> Mapping[str, str]:
+        return {"cycles": "rings", "peaks": "dead ends", "levels": "return rates"}
+
+    def values(self, graph: Adjacency) -> Array:
+        return tidied(walks.heat_signature(graph, self.time))
