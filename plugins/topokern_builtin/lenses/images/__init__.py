@@ -1,5 +1,16 @@
 """Lenses for silhouettes, textures and volumes."""
 
-from topokern.plugin import Lens
+from topokern_builtin.lenses.images.outlines import OutlineBends, OutlineHeights, OutlineTips
+from topokern_builtin.lenses.images.solids import SolidLimbs, Thickness
+from topokern_builtin.lenses.images.textures import Grains, Spots, Streaks
 
-COMPONENTS: tuple[type[Lens], ...] = ()
+COMPONENTS = (
+    Grains,
+    OutlineBends,
+    OutlineHeights,
+    OutlineTips,
+    SolidLimbs,
+    Spots,
+    Streaks,
+    Thickness,
+)
