@@ -4,6 +4,7 @@ import numba
 import numpy as np
 
 from topokern.common.types import Array, Diagram, Labels
+from topokern.stages.spanning_forest import lowest_on_cycles
 
 _ROUNDING = 1e-9
 
@@ -15,10 +16,8 @@ def valley_bars(values: Array, edges: Labels) -> Diagram:
 
 def cycle_bars(values: Array, edges: Labels) -> Diagram:
     """Extended persistence in degree 1 (Cohen-Steiner, Edelsbrunner and Harer, 2009)."""
-    edges, partners = _cycle_pairs(values, edges)
-    closing = np.flatnonzero(partners >= 0)
-    lows, highs = values[edges[partners[closing]]].min(axis=1), values[edges[closing]].max(axis=1)
-    return _real(np.column_stack([lows, highs]), values)
+    edges, lowest = _cycle_pairs(values, edges)
+    return _real(values[np.column_stack([lowest, edges[:, 0]])[lowest >= 0]], values)
 
 
 def basins_of(values: Array, edges: Labels, bars: Array) -> list[Labels]:
@@ -39,12 +38,12 @@ def cycles_of(values: Array, edges: Labels, bars: Array) -> list[Labels]:
     """For each bar, the vertices in order round a shortest cycle that spans it."""
     from scipy.sparse.csgraph import breadth_first_order
 
-    edges, partners = _cycle_pairs(values, edges)
-    closing, lows = np.flatnonzero(partners >= 0), values[edges].min(axis=1)
-    own = np.column_stack([lows[partners[closing]], values[edges[closing]].max(axis=1)])
+    edges, lowest = _cycle_pairs(values, edges)
+    closing, lows = np.flatnonzero(lowest >= 0), values[edges[:, 1]]
+    own = values[np.column_stack([lowest, edges[:, 0]])[closing]]
     found = []
     for edge in closing[_matches(own, bars)]:
-        allowed = edges[:edge][lows[:edge] >= lows[partners[edge]]]
+        allowed = edges[:edge][lows[:edge] >= values[lowest[edge]]]
         start, end = edges[edge]
         before = breadth_first_order(_adjacency(allowed, len(values)), start, directed=False)[1]
         path = [end]
@@ -83,13 +82,14 @@ def _deaths_of(values: Array, edges: Labels) -> Array:
 
 
 def _cycle_pairs(values: Array, edges: Labels) -> tuple[Labels, Labels]:
-    """The distinct edges in order, and for each that closes a cycle, that cycle's lowest edge."""
-    codes = np.unique(edges.min(axis=1) * len(values) + edges.max(axis=1))
-    edges = np.column_stack(np.divmod(codes, max(1, len(values))))
-    edges = _in_order(values, edges[edges[:, 0] != edges[:, 1]])
-    state, partners = np.full((2, len(values)), -1), np.full(len(edges), -1)
-    _pair_cycles(edges, values[edges].min(axis=1), state[0], state[1], partners)
-    return edges, partners
+    """The distinct edges in order, and for each that closes a cycle, that cycle's lowest vertex."""
+    order = np.argsort(values, kind="stable")
+    first, second = np.argsort(order)[edges.T]
+    codes = np.sort(np.maximum(first, second) * len(values) + np.minimum(first, second))
+    later, earlier = np.divmod(codes[np.diff(codes, prepend=-1) > 0], max(1, len(values)))
+    ranks = np.column_stack([later, earlier])[later != earlier]
+    lowest = lowest_on_cycles(ranks, len(values))
+    return order[ranks], np.where(lowest < 0, -1, order[lowest])
 
 
 @numba.njit(cache=True, nogil=True)
@@ -108,29 +108,3 @@ def _deaths(values: Array, edges: Labels, parents: Labels, deaths: Array) -> Arr
         parents[younger] = elder
         deaths[younger] = deaths[elder] = level
     return deaths
-
-
-@numba.njit(cache=True, nogil=True)
-def _pair_cycles(
-    edges: Labels, lows: Array, parents: Labels, links: Labels, partners: Labels
-) -> None:
-    """Keep the spanning forest of highest edges. An edge that closes a cycle evicts its lowest."""
-    for edge in range(len(edges)):
-        first, second = edges[edge, 0], edges[edge, 1]
-        # Make the first end its tree's root, so that the cycle is the path up from the second.
-        vertex, parent, link = first, -1, -1
-        while vertex >= 0:
-            above, above_link = parents[vertex], links[vertex]
-            parents[vertex], links[vertex] = parent, link
-            vertex, parent, link = above, vertex, above_link
-        vertex, lowest, cut = second, edge, -1
-        while parents[vertex] >= 0:
-            if lows[links[vertex]] < lows[lowest]:
-                lowest, cut = links[vertex], vertex
-            vertex = parents[vertex]
-        if vertex == first:
-            partners[edge] = lowest
-            if cut < 0:
-                continue
-            parents[cut] = -1
-        parents[first], links[first] = second, edge
