@@ -13,22 +13,42 @@ from topokern.plugin import Array
 _SHORT_RUN = 24
 
 
-@numba.njit(cache=True, nogil=True)
 def sort_by_key(keys: Array, tags: NDArray[np.int32]) -> None:
     """Sort finite ``keys`` in place, stably, and move ``tags`` with them."""
-    spare_keys, spare_tags = np.empty_like(keys), np.empty_like(tags)
-    ends = np.empty(len(keys) + 1, np.uint32)
-    crowded = [(np.int64(0), np.int64(len(keys)))]
-    while crowded:
-        start, stop = crowded.pop()
-        run_keys, run_tags = keys[start:stop], tags[start:stop]
-        if _scatter(run_keys, run_tags, spare_keys, spare_tags, ends):
-            begin = np.int64(0)
-            for end in ends[: stop - start]:
+    size = len(keys)
+    crowded = np.empty((size // _SHORT_RUN + 1, 2), np.int64)
+    _sort(keys, tags, np.empty(size), np.empty_like(tags), np.empty(size + 1, np.uint32), crowded)
+
+
+@numba.njit(cache=True, nogil=True)
+def _sort(
+    keys: Array,
+    tags: NDArray[np.int32],
+    spare_keys: Array,
+    spare_tags: NDArray[np.int32],
+    ends: NDArray[np.uint32],
+    crowded: NDArray[np.int64],
+) -> None:
+    """``crowded`` is a stack of the runs that are still too long for an insertion sort."""
+    crowded[0, 0], crowded[0, 1], waiting = 0, len(keys), 1
+    while waiting:
+        waiting -= 1
+        start, stop = crowded[waiting, 0], crowded[waiting, 1]
+        if _scatter(keys[start:stop], tags[start:stop], spare_keys, spare_tags, ends):
+            begin = start
+            for bucket in range(stop - start):
+                end = start + ends[bucket]
                 if end - begin > _SHORT_RUN:
-                    crowded.append((start + begin, start + np.int64(end)))
-                begin = np.int64(end)
-    _insertion_sort(keys, tags)
+                    crowded[waiting, 0], crowded[waiting, 1] = begin, end
+                    waiting += 1
+                begin = end
+    for k in range(1, len(keys)):
+        key, tag = keys[k], tags[k]
+        place = k
+        while place and keys[place - 1] > key:
+            keys[place], tags[place] = keys[place - 1], tags[place - 1]
+            place -= 1
+        keys[place], tags[place] = key, tag
 
 
 @numba.njit(cache=True, nogil=True)
@@ -48,7 +68,8 @@ def _scatter(
     if not 1e-290 < high - low < np.inf:
         return False
     density = (size - 0.5) / (high - low)
-    ends[: size + 1] = 0
+    for k in range(size + 1):
+        ends[k] = 0
     for k in range(size):
         ends[np.uint32((keys[k] - low) * density) + np.uint32(1)] += 1
     for bucket in range(size):
@@ -59,14 +80,3 @@ def _scatter(
         ends[home] = place + 1
         keys[place], tags[place] = spare_keys[k], spare_tags[k]
     return True
-
-
-@numba.njit(cache=True, nogil=True)
-def _insertion_sort(keys: Array, tags: NDArray[np.int32]) -> None:
-    for k in range(1, len(keys)):
-        key, tag = keys[k], tags[k]
-        place = k
-        while place and keys[place - 1] > key:
-            keys[place], tags[place] = keys[place - 1], tags[place - 1]
-            place -= 1
-        keys[place], tags[place] = key, tag

@@ -11,6 +11,7 @@ diagrams that have reached it. A step at t adds ∓t to the sum of every pair in
 which is a masked vector addition. No pair is ever sorted or merged.
 """
 
+import math
 from typing import Any
 
 import numba
@@ -29,7 +30,6 @@ _GROUP = 16
 _FLOAT, _INDEX = ir.DoubleType(), ir.IntType(32)
 
 
-@numba.njit(cache=True, nogil=True)
 def overlaps(
     points: Array, owners: NDArray[np.int32], n_left: int, n_right: int, directions: Array
 ) -> Array:
@@ -39,22 +39,39 @@ def overlaps(
     left diagrams first. ``n_right=0`` compares the left ones with each other. Each direction must
     have a sum of at least 0, which keeps the diagonal points in order.
     """
-    size = len(owners)
-    sums = np.zeros((n_left + n_right, (max(n_left, n_right) + 63) // 64 * 64))
-    rises, falls = np.full(size + 1, np.inf), np.full(size + 1, np.inf)
-    rise_owners, fall_owners = np.zeros(size + 1, np.int32), np.zeros(size + 1, np.int32)
+    # NumPy does all that it can here, since numba is slow to compile allocations and slices.
+    size, count = len(owners), n_left + n_right
+    sums = _aligned_zeros((count, (max(n_left, n_right) + 63) // 64 * 64))
+    rises, falls = np.full((2, size + 1), np.inf)
+    rise_owners, fall_owners = np.zeros((2, size + 1), np.int32)
     fall_owners[:size] = owners
+    # F can be negative, so level 0 sits in the middle. Each sweep ends in the state that it found.
     most_points = np.bincount(owners).max()
-    for cos, sin in directions:
-        for k in range(size):
-            rises[k] = points[0, k] * cos + points[1, k] * sin
-            falls[k] = points[2, k] * (cos + sin)
-            rise_owners[k] = owners[k]
+    levels = np.full(count, most_points, np.uint64)
+    reached = _aligned_zeros((2 * most_points + 1, 2, _WORDS), np.uint64)
+    reached[: most_points + 1] = ~np.uint64(0)
+    masks = _aligned_zeros((count, _WORDS, _GROUP), np.uint64)
+    amounts = _aligned_zeros((count, _GROUP))
+    waiting = np.zeros(count, np.uint64)
+    state = levels, reached, masks, amounts, waiting
+    for cos, sin in directions.tolist():
+        np.add(points[0] * cos, points[1] * sin, out=rises[:size])
+        np.multiply(points[2], cos + sin, out=falls[:size])
+        rise_owners[:size] = owners
         sort_by_key(rises[:size], rise_owners[:size])
-        _sweep(rises, rise_owners, falls, fall_owners, n_left, most_points, sums)
+        _sweep(rises, rise_owners, falls, fall_owners, n_left, *state, sums)
+    amounts[np.arange(_GROUP) >= waiting[:, None]] = 0
+    _add_groups(masks, amounts, sums)
     if n_right == 0:
         return sums[:, :n_left] + sums[:, :n_left].T
     return sums[:n_left, :n_right] + sums[n_left:, :n_left].T
+
+
+def _aligned_zeros(shape: tuple[int, ...], kind: Any = np.float64) -> NDArray[Any]:
+    """Zeros of 8 bytes each that start a cache line, so that no vector straddles two."""
+    padded = np.zeros(math.prod(shape) + 8, kind)
+    start = -padded.ctypes.data % 64 // 8
+    return padded[start : start - 8].reshape(shape)
 
 
 @numba.njit(cache=True, nogil=True)
@@ -64,20 +81,16 @@ def _sweep(
     falls: Array,
     fall_owners: NDArray[np.int32],
     n_left: int,
-    most_points: int,
+    levels: NDArray[np.uint64],
+    reached: NDArray[np.uint64],
+    masks: NDArray[np.uint64],
+    amounts: Array,
+    waiting: NDArray[np.uint64],
     sums: Array,
 ) -> None:
     # Indices are unsigned to spare numba's test for negative ones.
     u = np.uint64
-    n_diagrams, words = len(sums), sums.shape[1] // 64
-    two_sides = u(n_diagrams > n_left)
-    # F can be negative, so level 0 sits in the middle.
-    levels = np.full(n_diagrams, most_points, np.uint64)
-    reached = np.zeros((2 * most_points + 1, 2, _WORDS), np.uint64)
-    reached[: most_points + 1] = ~u(0)
-    masks = np.zeros((n_diagrams, _WORDS, _GROUP), np.uint64)
-    amounts = np.zeros((n_diagrams, _GROUP))
-    waiting = np.zeros(n_diagrams, np.uint64)
+    words, two_sides = sums.shape[1] // 64, u(len(sums) > n_left)
     next_rise = next_fall = u(0)
     for _ in range(2 * len(rises) - 2):
         rise, fall = rises[next_rise], falls[next_fall]
@@ -98,10 +111,13 @@ def _sweep(
         if slot == _GROUP - 1:
             for word in range(words):
                 _add_masked(sums[owner, 64 * word :], masks[owner, word], amounts[owner])
-    for last in range(n_diagrams):
-        amounts[last, waiting[last] :] = 0.0
-        for word in range(words):
-            _add_masked(sums[last, 64 * word :], masks[last, word], amounts[last])
+
+
+@numba.njit(cache=True, nogil=True)
+def _add_groups(masks: NDArray[np.uint64], amounts: Array, sums: Array) -> None:
+    for owner in range(len(sums)):
+        for word in range(sums.shape[1] // 64):
+            _add_masked(sums[owner, 64 * word :], masks[owner, word], amounts[owner])
 
 
 def _emit_add_masked(typing_context: Any, sums: Any, masks: Any, amounts: Any) -> Any:
