@@ -53,7 +53,7 @@ def overlaps(
     masks = _aligned_zeros((count, _WORDS, _GROUP), np.uint64)
     amounts = _aligned_zeros((count, _GROUP))
     waiting = np.zeros(count, np.uint64)
-    state = levels, reached, masks, amounts, waiting
+    state = levels, reached.ravel(), masks.ravel(), amounts.ravel(), waiting
     for cos, sin in directions.tolist():
         np.add(points[0] * cos, points[1] * sin, out=rises[:size])
         np.multiply(points[2], cos + sin, out=falls[:size])
@@ -88,7 +88,7 @@ def _sweep(
     waiting: NDArray[np.uint64],
     sums: Array,
 ) -> None:
-    # Indices are unsigned to spare numba's test for negative ones.
+    # Indices are unsigned to spare numba's test for negative ones, and flat to fix the strides.
     u = np.uint64
     words, two_sides = sums.shape[1] // 64, u(len(sums) > n_left)
     next_rise = next_fall = u(0)
@@ -102,15 +102,18 @@ def _sweep(
         level = levels[owner] + up
         levels[owner] = level + up - u(1)
         side, slot = u(owner >= u(n_left)), waiting[owner]
+        own = (u(2) * level + side) * u(_WORDS)
+        other, group = own ^ two_sides * u(_WORDS), owner * u(_GROUP)
         for word in range(_WORDS):
-            masks[owner, word, slot] = reached[level, side ^ two_sides, word]
-        amounts[owner, slot] = min(rise, fall) * (1.0 - 2.0 * up)
+            masks[group * u(_WORDS) + u(word * _GROUP) + slot] = reached[other + u(word)]
+        amounts[group + slot] = min(rise, fall) * (1.0 - 2.0 * up)
         bit = owner - side * u(n_left)
-        reached[level, side, bit >> u(6)] ^= u(1) << (bit & u(63))
+        reached[own + (bit >> u(6))] ^= u(1) << (bit & u(63))
         waiting[owner] = (slot + u(1)) % u(_GROUP)
         if slot == _GROUP - 1:
             for word in range(words):
-                _add_masked(sums[owner, 64 * word :], masks[owner, word], amounts[owner])
+                first_mask = group * u(_WORDS) + u(word * _GROUP)
+                _add_masked(sums[owner, 64 * word :], masks[first_mask:], amounts[group:])
 
 
 @numba.njit(cache=True, nogil=True)
