@@ -1,13 +1,18 @@
 """Point clouds, and meshes, which are clouds that carry faces."""
 
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from topokern.plugin import Item, Measure, Mesh, Preprocessor, Shape, Sketch
-from topokern_builtin.kinds import sketches
+from topokern.plugin import Change, Item, Measure, Mesh, Preprocessor, Shape, Sketch
+from topokern_builtin.kinds import cloud_examples, sketches
 from topokern_builtin.kinds.arrays import TableKind, spread
+from topokern_builtin.lenses.shapes.base import mostly_meshes
+
+# Between fewer points, the shortest paths and the flow of heat are mostly chance.
+_ENOUGH_FOR_PATHS = 250
 
 
 class Cloud(TableKind):
@@ -30,8 +35,8 @@ class Cloud(TableKind):
     def check(self, value: Any) -> Item:
         if is_mesh_pair(value):
             value = Mesh(*value)
-        elif hasattr(value, "vertices") and hasattr(value, "faces"):
-            value = Mesh(value.vertices, value.faces)
+        elif hasattr(value, "vertices") and not hasattr(value, "columns"):
+            value = _from_library(value)
         points = super().check(value)
         return value.moved(points) if isinstance(value, Mesh) else points
 
@@ -55,10 +60,26 @@ class Cloud(TableKind):
         return before.moved(points) if isinstance(before, Mesh) and in_place else points
 
     def arrays(self, item: Item) -> Sequence[Any]:
-        return [item, item.faces, *item.values.values()] if isinstance(item, Mesh) else [item]
+        if not isinstance(item, Mesh):
+            return [item]
+        names = np.frombuffer(repr(list(item.values)).encode(), dtype=np.uint8)
+        return [item, item.faces, names, *item.values.values()]
 
     def usual_degree(self, shape: Shape) -> int:
         return min(2, shape[1] - 1)
+
+    def default_lenses(self, items: Sequence[Item]) -> Sequence[Any]:
+        faces, names = mostly_meshes(items), ["geodesic", "heat", "protrusions"]
+        if not faces:
+            enough = np.median([len(item) for item in items]) >= _ENOUGH_FOR_PATHS
+            names = [*(names if enough else ["protrusions"]), "crowding"]
+        return ["plain", *({"name": name, "faces": faces} for name in names)]
+
+    def examples(self, rng: np.random.Generator) -> Sequence[Item]:
+        return cloud_examples.examples(rng)
+
+    def altered(self, item: Item, change: Change, rng: np.random.Generator) -> Item | None:
+        return cloud_examples.altered(item, change, rng)
 
     def measure(self, item: Item) -> Mapping[str, float]:
         return {"size": spread(item), "count": len(item)}
@@ -71,4 +92,19 @@ def is_mesh_pair(value: Any) -> bool:
     """Whether it is (vertices, faces). No diagram has three columns."""
     if not (isinstance(value, tuple | list) and len(value) == 2):
         return False
-    return bool(getattr(value[0], "shape", ())[1:] == (3,))
+    rows = value[0]
+    if isinstance(rows, tuple | list):
+        first = list(rows[0]) if rows and isinstance(rows[0], tuple | list | np.ndarray) else []
+        return len(first) == 3 and all(isinstance(each, Real) for each in first)
+    return bool(getattr(rows, "shape", ())[1:] == (3,))
+
+
+def _from_library(mesh: Any) -> Mesh:
+    """From trimesh, Open3D and their like."""
+    faces = mesh.faces if hasattr(mesh, "faces") else np.asarray(getattr(mesh, "triangles", ()))
+    values = {
+        name: each
+        for name, each in getattr(mesh, "vertex_attributes", {}).items()
+        if np.shape(each) == (len(mesh.vertices),) and np.asarray(each).dtype.kind in "biuf"
+    }
+    return Mesh(mesh.vertices, () if faces is None else faces, values)
