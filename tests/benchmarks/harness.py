@@ -62,10 +62,15 @@ def table(header, rows):
     print()
 
 
-def main(sections, description):
+def main(sections, description, comparisons=None):
+    """A section takes the data folder. One of ``comparisons`` also takes an earlier commit."""
+    comparisons = comparisons or {}
+    sections = sections | comparisons
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("only", nargs="*", help=f"any of {', '.join(sections)}; default: all")
     parser.add_argument("--data", type=Path, default=DATA, help="the folder of real data sets")
+    if comparisons:
+        parser.add_argument("--against", default="5355ab5", help="the commit to compare with")
     arguments = parser.parse_args()
     if unknown := set(arguments.only) - set(sections):
         parser.error(f"no section {min(unknown)}")
@@ -79,4 +84,4 @@ def main(sections, description):
         print("The real data sets are absent, so their rows are left out. See --data.\n")
     for name in arguments.only or sections:
         print(f"## {name}\n")
-        sections[name](arguments.data)
+        sections[name](arguments.data, *([arguments.against] if name in comparisons else []))

@@ -149,3 +149,7 @@ def many_items(count, n_landmarks="auto"):
 def reading(path):
     tk.load(path.with_stem("4"))
     return lambda: tk.load(path).shapes
+
+
+def loadtxt(path):
+    return lambda: np.loadtxt(path, delimiter=",", skiprows=1).shape

@@ -1,4 +1,4 @@
-"""Times topokern beside GUDHI, persim and ripser. The cache is off throughout."""
+"""Times topokern beside its peers, and beside an earlier commit."""
 
 import math
 import os
@@ -9,13 +9,16 @@ import tempfile
 import time
 import timeit
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
-from tests.benchmarks import jobs
+from tests.benchmarks import engines, jobs
+from tests.benchmarks.commands import commands, signals
 from tests.benchmarks.harness import main, measure, table
 
 PERSIM_ITEMS = 8
+AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi2"}
 
 
 def fastest_of_n_jobs(setup, *arguments):
@@ -25,6 +28,14 @@ def fastest_of_n_jobs(setup, *arguments):
 
 
 def distances(data):
+    from llvmlite.binding import get_host_cpu_features
+
+    def under_avx2(peer, *size):
+        if not get_host_cpu_features().get("avx2"):
+            return "no AVX2"
+        with mock.patch.dict(os.environ, AVX2):
+            return f"{peer.seconds / measure(jobs.our_distances, *size, repeats=3).seconds:.0f}×"
+
     def row(count, bars):
         ours = measure(jobs.our_distances, count, bars, repeats=3)
         gudhi = fastest_of_n_jobs(jobs.gudhi_distances, count, bars)
@@ -37,12 +48,13 @@ def distances(data):
             f"{ours.seconds:.3f} s, {ours.added_mb:.0f} MB",
             f"{gudhi.seconds:.2f} s, {gudhi.added_mb:.0f} MB",
             f"{gudhi.seconds / ours.seconds:.0f}×",
+            under_avx2(gudhi, count, bars),
             f"{per_pair * math.comb(count, 2) / ours.seconds:,.0f}×",
         ]
 
     sizes = [(300, 10), (200, 100), (100, 1000), (30, 10), (30, 100), (30, 1000)]
     table(
-        ["bars", "diagrams", "topokern", "GUDHI", "against GUDHI", "against persim"],
+        ["bars", "diagrams", "topokern", "GUDHI", "against GUDHI", "under AVX2", "against persim"],
         (row(*s) for s in sizes),
     )
 
@@ -187,29 +199,34 @@ def reading(data):
     def row(folder, extension):
         header, line = layouts[extension]
         found = []
-        for count in (4, 40_000, 400_000):
+        for count in (4, 100_000, 1_000_000):
             path = folder / f"{count}.{extension}"
             np.savetxt(
                 path, jobs.cloud_of("cube", count), line, header=header.format(count), comments=""
             )
             found += [measure(jobs.reading, path, repeats=2)] if count > 4 else []
         small, large = found
+        plain = measure(jobs.loadtxt, path, repeats=2) if extension == "csv" else None
         sizes = (f"{each.seconds:.2f} s, {each.added_mb:.0f} MB" for each in found)
         return [
             extension,
             *sizes,
             f"{large.seconds / small.seconds:.1f}",
             f"{large.added_mb / small.added_mb:.1f}",
+            f"{large.seconds / plain.seconds:.1f}" if plain else "",
         ]
 
     with tempfile.TemporaryDirectory() as folder:
-        header = ["format", "40,000 vertices", "400,000 vertices", "time ratio", "memory ratio"]
+        header = ["format", "100,000 points", "a million", "time ratio", "memory ratio"]
+        header += ["time over `np.loadtxt`'s"]
         table(header, (row(Path(folder), extension) for extension in layouts))
 
 
 if __name__ == "__main__":
-    sections = distances, binned, clustering, rips, scale, startup, interrupt, reading
+    sections = [distances, binned, engines.alpha, engines.cubical, rips, engines.frechet]
+    sections += [clustering, scale, startup, interrupt, reading]
     main(
         {section.__name__: section for section in sections},
         __doc__,
+        {"commands": commands, "signals": signals},
     )

@@ -16,7 +16,7 @@ from topokern_builtin.filtrations.predicates import in_sphere, orientation
 # The corners of the face opposite each corner, anticlockwise as seen from that corner.
 FACES = np.array([[1, 3, 2], [0, 2, 3], [0, 3, 1], [0, 1, 2]], np.uint32)
 FAR_TETRAHEDRON = 8.0 * np.array([[1, 1, 1], [1, -1, -1], [-1, -1, 1], [-1, 1, -1]])
-# A tetrahedron stands for four simplices, which take four times the memory of a Rips engine's.
+# A tetrahedron comes with two triangles and an edge.
 _TETRAHEDRON_COST = 4
 
 
@@ -35,9 +35,10 @@ def triangulate(points: Array) -> Triangulation:
     while True:
         corners, across = np.empty((room, 4), np.uint32), np.empty(4 * room, np.uint32)
         corners[:2], across[:8] = [[1, 0, 2, 3], [0, 1, 2, 3]], [5, 4, 6, 7, 1, 0, 2, 3]
-        scratch = (np.empty(size, np.uint32) for size in (room, room, 4 * room, 4 * room))
+        marks, free = np.empty((2, room), np.uint32)
+        queue, walls = np.empty((2, 4 * room), np.uint32)
         rim = np.zeros((max(4096, 1 << (16 * len(points)).bit_length()), 4), np.uint32)
-        if count := _insert_all(points, corners, across, *scratch, rim):
+        if count := _insert_all(points, corners, across, marks, free, queue, walls, rim):
             return Triangulation(points, corners[:count], across[: 4 * count])
         # Points along a curve can have quadratically many.
         limits.SIMPLICES.check(

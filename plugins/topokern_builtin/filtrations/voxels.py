@@ -39,7 +39,8 @@ def voxel_solid(volume: Array) -> Solid:
     )
     steps = [framed[0].size, framed.shape[2], 1]
     seen = np.zeros(framed.size, np.bool_)
-    _list_cells(order, cells, seen, np.full(3 * framed.size, NONE), *_parts_of_voxel(steps), *solid)
+    edges, faces = _parts_of_voxel(steps)
+    _list_cells(order, cells, seen, np.full(3 * framed.size, NONE), edges, faces, *solid)
     return solid
 
 

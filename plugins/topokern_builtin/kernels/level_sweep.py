@@ -41,7 +41,7 @@ def overlaps(
     """
     # NumPy does all that it can here, since numba is slow to compile allocations and slices.
     size, count = len(owners), n_left + n_right
-    sums = _aligned_zeros((count, (max(n_left, n_right) + 63) // 64 * 64))
+    sums: Array = _aligned_zeros((count, (max(n_left, n_right) + 63) // 64 * 64))
     rises, falls = np.full((2, size + 1), np.inf)
     rise_owners, fall_owners = np.zeros((2, size + 1), np.int32)
     fall_owners[:size] = owners
