@@ -1,13 +1,14 @@
 """Time series."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from topokern.plugin import Item, Measure, Shape, Sketch
+from topokern.plugin import Change, InputError, Item, Measure, Shape, Sketch, as_floats
 from topokern_builtin.kinds import sketches
 from topokern_builtin.kinds.arrays import TableKind, spread
+from topokern_builtin.lenses.series import COMPONENTS, channels
 
 
 class Series(TableKind):
@@ -33,6 +34,14 @@ class Series(TableKind):
             or (isinstance(value, list | tuple) and bool(value) and np.isscalar(value[0]))
         )
 
+    def check(self, value: Any) -> Item:
+        return super().check(_without_padding(value))
+
+    def default_lenses(self, items: Sequence[Item]) -> Sequence[Any]:
+        # Measured here once, as each lens would otherwise read the sample again.
+        measures = channels.measured(items)
+        return ["plain", *(lens(**measures) for lens in COMPONENTS)]
+
     def usual_degree(self, shape: Shape) -> int:
         return 0
 
@@ -41,3 +50,26 @@ class Series(TableKind):
 
     def sketch(self, item: Item, most: int) -> Sketch:
         return sketches.of_series(item, most)
+
+    def examples(self, rng: np.random.Generator) -> Sequence[Item]:
+        return [rng.normal(size=(length, 2)).cumsum(axis=0) * (1, 50) for length in (9, 60, 200)]
+
+    def altered(self, item: Item, change: Change, rng: np.random.Generator) -> Item | None:
+        if change == "size":
+            return item * rng.uniform(2, 5)
+        return item + rng.normal(0, 10, item.shape[1]) if change == "offset" else None
+
+
+def _without_padding(value: Any) -> Any:
+    """Series of unequal lengths share an array by ending in rows of NaN."""
+    try:
+        array = as_floats(value)
+    except InputError:
+        # The table's own check says better what is wrong.
+        return value
+    if array.ndim not in (1, 2) or not array.size or not np.isnan(array[-1]).all():
+        return value
+    filled = np.flatnonzero(~np.isnan(array.reshape(len(array), -1)).all(axis=1))
+    if not len(filled):
+        raise InputError("holds only NaN")
+    return getattr(value, "iloc", array)[: filled[-1] + 1]

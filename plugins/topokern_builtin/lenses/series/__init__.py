@@ -1,5 +1,7 @@
 """Lenses for series."""
 
-from topokern.plugin import Lens
+from topokern_builtin.lenses.series.base import SeriesLens
+from topokern_builtin.lenses.series.in_time import Durations, Heights, Slopes, Timing
+from topokern_builtin.lenses.series.spectrum import Spectrum
 
-COMPONENTS: tuple[type[Lens], ...] = ()
+COMPONENTS: tuple[type[SeriesLens], ...] = (Heights, Timing, Slopes, Durations, Spectrum)
