@@ -1,11 +1,10 @@
 """Delay embedding, with its delay and dimension chosen once for a set of series."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, PositiveInt
-from scipy.spatial import KDTree
 
 from topokern.plugin import Array, InputError, Kind, limits
 from topokern_builtin.preprocessors.pointwise import NumpyStep
@@ -13,6 +12,8 @@ from topokern_builtin.preprocessors.pointwise import NumpyStep
 _FALSE_NEIGHBOUR_RATIO = 10
 _FALSE_NEIGHBOUR_SHARE = 0.05
 _SAMPLES_EXAMINED = 2000
+_QUERIES_AT_ONCE = 500
+_LAGS_TRIED_DIRECTLY = 32
 
 
 class Takens(NumpyStep):
@@ -33,6 +34,11 @@ class Takens(NumpyStep):
     )
     max_coordinates: int = Field(
         default=3, ge=2, description="auto adds samples only up to this many coordinates in all."
+    )
+    pad: bool = Field(
+        default=False,
+        description="Whether a series shorter than a window is filled up with its last sample. "
+        "It is when delay and dimension are both auto.",
     )
 
     def note(self) -> str | None:
@@ -60,16 +66,19 @@ class Takens(NumpyStep):
         while (
             dimension < most
             and dimension * delay < shortest - 1
-            and np.median([_false_neighbours(s, delay, dimension) for s in series])
-            > _FALSE_NEIGHBOUR_SHARE
+            and _is_folded(series, delay, dimension)
         ):
             dimension += 1
-        return self.replace(delay=delay, dimension=dimension)
+        pad = self.pad or self.delay == self.dimension == "auto"
+        return self.replace(delay=delay, dimension=dimension, pad=pad)
 
     def apply(self, item: Array, kind: Kind, rng: np.random.Generator) -> Array:
         if self.delay == "auto" or self.dimension == "auto":
             return self.calibrate([item], kind).apply(item, kind, rng)
         span = (self.dimension - 1) * self.delay
+        if span >= len(item) and self.pad:
+            rows = np.minimum(np.arange(self.dimension) * self.delay, len(item) - 1)
+            return np.asarray(item)[rows].reshape(1, -1)
         if span >= len(item):
             raise InputError(
                 f"has {len(item)} samples, too few for a window of dimension {self.dimension} "
@@ -85,16 +94,41 @@ def _windows(series: Array, delay: int, dimension: int) -> Array:
 
 
 def _decorrelation(series: Array) -> int:
-    spectrum = np.fft.rfft(series - series.mean(axis=0), 2 * len(series), axis=0)
+    """The first lag at which the autocorrelation is at most 1/e."""
+    offsets = np.asarray(series - series.mean(axis=0))
+    threshold = np.vdot(offsets, offsets) / np.e
+    for lag in range(1, min(len(series), _LAGS_TRIED_DIRECTLY)):
+        if np.vdot(offsets[lag:], offsets[:-lag]) <= threshold:
+            return lag
+    # A power of two, as a length with a large prime factor is several times slower.
+    spectrum = np.fft.rfft(offsets, 1 << (2 * len(series) - 1).bit_length(), axis=0)
     covariance = np.fft.irfft((np.abs(spectrum) ** 2).sum(axis=1))[: len(series)]
-    return max(1, int(np.argmax(covariance <= covariance[0] / np.e)))
+    return max(1, int(np.argmax(covariance <= threshold)))
 
 
-def _false_neighbours(series: Array, delay: int, dimension: int) -> float:
-    """The share of nearest neighbours that one more sample in the window pulls far apart."""
-    longer = _windows(series, delay, dimension + 1)[:_SAMPLES_EXAMINED]
+def _is_folded(series: Sequence[Array], delay: int, dimension: int) -> bool:
+    """Whether the median share of false neighbours is too high. A majority settles it."""
+    votes = {True: 0, False: 0}
+    for each in series:
+        shares = _false_neighbours(each, delay, dimension)
+        vote = any(share > _FALSE_NEIGHBOUR_SHARE for share in shares)
+        votes[vote] += 1
+        if votes[vote] > len(series) / 2:
+            return vote
+    totals = [max(_false_neighbours(each, delay, dimension)) for each in series]
+    return bool(np.median(totals) > _FALSE_NEIGHBOUR_SHARE)
+
+
+def _false_neighbours(series: Array, delay: int, dimension: int) -> Iterator[float]:
+    """The share of nearest neighbours that one more sample pulls far apart, as it adds up."""
+    from scipy.spatial import KDTree
+
+    longer = _windows(series[: _SAMPLES_EXAMINED + dimension * delay], delay, dimension + 1)
     windows, extra = np.hsplit(longer, [dimension * series.shape[1]])
-    gaps, neighbours = KDTree(windows).query(windows, k=2)
-    growth = np.linalg.norm(extra - extra[neighbours[:, 1]], axis=1)
-    rounding = 1e-9 * np.ptp(series)
-    return float(np.mean(growth > _FALSE_NEIGHBOUR_RATIO * gaps[:, 1] + rounding))
+    tree, rounding, count = KDTree(windows), 1e-9 * np.ptp(series), 0
+    for start in range(0, len(windows), _QUERIES_AT_ONCE):
+        rows = slice(start, start + _QUERIES_AT_ONCE)
+        gaps, neighbours = tree.query(windows[rows], k=2)
+        growth = np.linalg.norm(extra[rows] - extra[neighbours[:, 1]], axis=1)
+        count += int(np.sum(growth > _FALSE_NEIGHBOUR_RATIO * gaps[:, 1] + rounding))
+        yield count / len(windows)
