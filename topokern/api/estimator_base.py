@@ -68,13 +68,14 @@ class TopokernEstimator(BaseEstimator):  # type: ignore[misc]
                 progress = stack.enter_context(progress_bars())
             yield stack.enter_context(Runtime(self.n_jobs, open_store(self.cache), progress))
 
-    @staticmethod
-    def _new_items(items: Any, stage: DiagramStage) -> Dataset:
+    def _new_items(self, items: Any, stage: DiagramStage) -> Dataset:
         if isinstance(items, Dataset) and items.kind != stage.kind:
             raise InputError(
                 f"the model was fitted on kind {stage.kind!r}, but these items were loaded as "
                 f"{items.kind!r}"
             )
+        if isinstance(items, Dataset):
+            items = items.read_as(getattr(self, "_reading", {}))
         if getattr(items, "ndim", None) == 2 and not kind_named(stage.kind).may_be_a_row:
             raise InputError(f"the items are one array of shape {items.shape}; put it in a list")
         return as_dataset(items, stage.kind)

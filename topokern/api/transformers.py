@@ -57,9 +57,9 @@ class DiagramTransformer(TransformerMixin, TopokernEstimator, auto_wrap_output_k
     def fit(self, X: Any, y: Any = None) -> Self:
         """Choose the filtration, the sample size and any delay embedding."""
         self._seed = as_seed(self.random_state)
-        self._stage = calibrate(
-            self._settings(lenses=asked_for(self.lenses)), as_dataset(X, self.kind), self._seed
-        )
+        data = as_dataset(X, self.kind)
+        self._reading = data.reading
+        self._stage = calibrate(self._settings(lenses=asked_for(self.lenses)), data, self._seed)
         self.max_degree_ = self._stage.max_degree
         return self
 
@@ -134,7 +134,7 @@ class KernelTransformer(TransformerMixin, TopokernEstimator):  # type: ignore[mi
         data = as_dataset(X, self.kind)
         with self._runtime() as runtime:
             fit = pipeline.fit(settings, data, data.labels if y is None else y, seed, runtime)
-        self._model = fit.model
+        self._model, self._reading = fit.model, data.reading
         self.weights_ = dict(zip(fit.problem.channels, fit.selection.weights.tolist(), strict=True))
         return fit.block
 

@@ -34,6 +34,7 @@ def cluster(
     running: Running,
     out: Path | None,
     as_json: bool,
+    pairs: int,
 ) -> None:
     with context.runtime_for(running) as runtime:
         settings = context.settings_for(method)

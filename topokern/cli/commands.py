@@ -49,6 +49,9 @@ def cluster(
     *,
     method: Method,
     seed: Annotated[int, flag(help="The random seed. Default: 0.", value="N")] = 0,
+    pairs: Annotated[
+        int, flag(help="Also compare the N most alike pairs of clusters.", value="N")
+    ] = 0,
     out: Out = None,
     as_json: Json = False,
     reading: Reading,
@@ -61,7 +64,7 @@ def cluster(
     """
     from topokern.cli import clustering
 
-    clustering.cluster(paths, method, seed, reading, running, out, as_json)
+    clustering.cluster(paths, method, seed, reading, running, out, as_json, pairs)
 
 
 @app.command()
@@ -86,7 +89,7 @@ def predict(
     reading: Reading,
     running: Running,
 ) -> None:
-    """Assign new items to a saved model's clusters."""
+    """Assign new items to a saved model's clusters, and flag those unlike every cluster."""
     from topokern.cli import prediction
 
     prediction.predict(model, paths, reading, running, out, as_json)

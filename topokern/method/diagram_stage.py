@@ -79,7 +79,7 @@ class DiagramStage(StrictModel):
     def preprocessed(self, item: Item, seed: int, position: int) -> tuple[Item, Kind]:
         """The item as the plain lens sees it."""
         rng = np.random.default_rng([seed, position])
-        return apply_steps(self._steps(), item, self.kind, rng, self.kinds())
+        return apply_steps(self.steps(), item, self.kind, rng, self.kinds())
 
     def shown_to(
         self, lens: Lens | None, item: Item, seed: int, position: int
@@ -92,19 +92,20 @@ class DiagramStage(StrictModel):
     def kinds(self) -> Kinds:
         return kinds_of(self.preprocess, self.kind)
 
-    def _steps(self) -> list[Preprocessor]:
+    def steps(self) -> list[Preprocessor]:
+        """All that the plain lens does to an item before its filtration."""
         if self.filtration is None:
             return list(self.preprocess)
         return [*self.preprocess, *([self.subsample] if self.subsample else [])]
 
     def _components(self) -> list[Component]:
-        return [*self._steps(), *([self.filtration] if self.filtration else []), *self.lenses]
+        return [*self.steps(), *([self.filtration] if self.filtration else []), *self.lenses]
 
     def _tasks(self, data: Dataset, seed: int, first: int, cached: bool) -> Iterator[Task]:
         kind = kind_named(self.kind)
         components = [kind, *self._components()] if cached else []
         recipe = [*map(versions.of_component, components), self.max_degree, self.keeps_clouds]
-        seeded = not all(step.deterministic for step in self._steps())
+        seeded = not all(step.deterministic for step in self.steps())
         for position, (name, item) in enumerate(zip(data.names, data.items, strict=True), first):
             key = None
             if cached:
@@ -187,7 +188,7 @@ def _reduce(stage: DiagramStage, kinds: Kinds, item: Item, seed: int, position: 
         for lens in stage.lenses:
             item, kind = early if stage.kind in lens.kinds else late
             found += lens_diagrams(lens, item, kinds[kind])
-    item, kind = apply_steps(stage._steps()[len(steps) :], *late, rng, kinds)
+    item, kind = apply_steps(stage.steps()[len(steps) :], *late, rng, kinds)
     return [*_plain_diagrams(stage, item, kinds[kind]), *found, *[item] * stage.keeps_clouds]
 
 

@@ -67,10 +67,15 @@ class Predictor:
         return self.stage.run(data, self.seed, runtime)
 
     def predict(self, reduced: Sequence[ItemDiagrams], runtime: Runtime) -> Labels:
-        blocks = self.kernel.blocks(reduced, runtime)
-        nearest = np.concatenate([self.centroids.nearest(block) for block in blocks])
+        starts = range(0, len(reduced), _ROWS_AT_ONCE)
+        blocks = zip(starts, self.kernel.blocks(reduced, runtime), strict=True)
+        return np.concatenate([self.labels_of(reduced[i : i + len(b)], b) for i, b in blocks])
+
+    def labels_of(self, reduced: Sequence[ItemDiagrams], block: Array) -> Labels:
+        """The clusters of items with these kernel values against the references."""
         # Only k-means leaves every training item with its nearest centroid.
         known = dict(zip(map(_content, self.kernel.references), self.reference_labels, strict=True))
+        nearest = self.centroids.nearest(block)
         return np.array([known.get(_content(s), c) for s, c in zip(reduced, nearest, strict=True)])
 
     def squared_distances(self, reduced: Sequence[ItemDiagrams], runtime: Runtime) -> Array:

@@ -1,8 +1,11 @@
 """Scores of a partition: against a kernel, and against true classes."""
 
+import math
+
 import numpy as np
 
 from topokern.common.types import Array, Labels
+from topokern.errors import InputError
 from topokern.method.gaps import all_separated
 from topokern.method.geometry import centred, isolated, memberships, squared_distances, unsaturated
 
@@ -108,9 +111,20 @@ def silhouettes(distances: Array, labels: Labels, references: Labels) -> Array:
 
 
 def adjusted_rand(truth: Labels, labels: Labels) -> float:
-    from sklearn.metrics import adjusted_rand_score
+    """The adjusted Rand index (Hubert and Arabie, 1985), without scikit-learn's import time."""
+    first, second = (np.unique(each, return_inverse=True)[1] for each in (truth, labels))
+    if first.shape != second.shape:
+        raise InputError(f"there are {first.size} true labels for {second.size} items")
+    both = _pairs_alike(first * len(first) + second)
+    one, other, every = _pairs_alike(first), _pairs_alike(second), math.comb(len(first), 2)
+    if both == one == other:
+        return 1.0
+    return 2 * (both * every - one * other) / ((one + other) * every - 2 * one * other)
 
-    return float(adjusted_rand_score(truth, labels))
+
+def _pairs_alike(codes: Labels) -> int:
+    counts = np.unique(codes, return_counts=True)[1]
+    return int((counts * (counts - 1) // 2).sum())
 
 
 def matched_error(truth: Labels, labels: Labels) -> float:

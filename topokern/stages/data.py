@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from topokern.common.types import Array, Kind
+from topokern.common.types import Array, Kind, Labels
 from topokern.data.dataset import Dataset
 from topokern.stages.component import Component
 
@@ -40,6 +40,10 @@ class Preprocessor(Component):
 
     def note(self) -> str | None:
         """What the report should say about this step, once it is calibrated."""
+        return None
+
+    def origins(self, item: Array, kind: Kind) -> Labels | None:
+        """The row of ``item`` behind each row of the result, where no row can be recognised."""
         return None
 
     def calibrate(self, items: Sequence[Array], kind: Kind) -> Self:
