@@ -5,6 +5,9 @@ import math
 import numpy as np
 
 from topokern.plugin import Array, Found, InputError, Reader, Source, limits
+from topokern_builtin.kinds.matrix_layouts import is_diagonal
+
+_Lines = list[tuple[int, list[str]]]
 
 
 class RipserMatrix(Reader):
@@ -27,10 +30,10 @@ def matrix_of(source: Source) -> Array:
     half = source.options.triangle or {".l": "lower", ".u": "upper"}.get(source.extension[:2])
     if lengths in (rising, rising[::-1]):
         half = "lower" if lengths == rising else "upper"
-        ends = np.array([row[-1 if half == "lower" else 0] for row in rows])
-        is_correlation = (ends == 1).all() and np.abs(values).max() <= 1
-        if count > 1 and (
-            not ends.any() or (is_correlation and "distance" not in source.extension)
+        at = np.cumsum(lengths) - (1 if half == "lower" else np.array(lengths))
+        may_correlate = "distance" not in source.extension
+        if count > 1 and is_diagonal(
+            values[at], np.delete(values, at), may_correlate=may_correlate
         ):
             return _filled(values, count, half, with_diagonal=True)
     elif half is None and (count == 1 or max(lengths) == 1):
@@ -63,31 +66,56 @@ def _numeric_rows(source: Source) -> tuple[list[Array], list[int]]:
     header = source.options.header
     if header is not None:
         rows = [(line, cells) for line, cells in rows if line > header]
+    above: list[str] = []
     while header is None and rows and not any(_starts_like_number(cell) for cell in rows[0][1]):
-        source.note(f"line {rows.pop(0)[0]} is above the data, and was left out")
+        line, above = rows.pop(0)
+        if len(above) - len(rows) not in (0, 1):
+            source.note(f"line {line} is above the data, and was left out")
     if not rows:
         raise InputError("holds no numbers")
     named_below = not any(_starts_like_number(cells[0]) for _, cells in rows[1:])
     if rows[0][1] == [str(len(rows) - 1)] and named_below and len(rows) > 1:
         rows = rows[1:]  # PHYLIP's count of points
-    names = [cells[0] for _, cells in rows]
-    if rows[0][1] == ["", *names[1:]] and all(names[1:]):
-        rows = [(line, cells[1:]) for line, cells in rows[1:]]
-    elif all(name and not _starts_like_number(name) for name in names):
-        rows = [(line, cells[1:]) for line, cells in rows]
-    elif header is None and rows[0][1] == [str(k) for k in range(len(rows) - 1)]:
-        rows = rows[1:]
+    rows = _without_names(source, rows, above)
     trimmed = [(line, _from_first_filled(cells)) for line, cells in rows if any(cells)]
     if not trimmed:
         raise InputError("holds no numbers")
     lines = [line for line, cells in trimmed for _ in cells]
-    values = source.numbers([cell for _, cells in trimmed for cell in cells], lines, 1)[:, 0]
+    texts = [cell for _, cells in trimmed for cell in cells]
+    values = source.numbers(texts, lines, 1, finite=False)[:, 0]
+    # In a square, one half may be missing.
+    if np.isnan(values).any() and len(values) != len(trimmed) ** 2:
+        at = int(np.isnan(values).argmax())
+        raise InputError(f"line {lines[at]}: the value {texts[at]!r:.60} is missing or NaN")
     ends = np.cumsum([len(cells) for _, cells in trimmed])
     return np.split(values, ends[:-1]), [line for line, _ in trimmed]
 
 
+def _without_names(source: Source, rows: _Lines, above: list[str]) -> _Lines:
+    """Names are told by their place, since they may well be numbers."""
+    top, count = rows[0][1], len(rows)
+    names = [cells[0] for _, cells in rows]
+    widest = max(len(cells) for _, cells in rows)
+    has_corner = len(top) == count > 1 and not _starts_like_number(top[0]) and all(names[1:])
+    if has_corner and (top[1:] == names[1:] or (not top[0] and all(top[1:]) and count > 2)):
+        return [(line, cells[1:]) for line, cells in rows[1:]]
+    is_named = len(above) == count + 1 or (len(above) == count and widest == count + 1)
+    is_wide = count > 1 and all(len(cells) == count + 1 for _, cells in rows)
+    if all(name and not _starts_like_number(name) for name in names) or (is_named and all(names)):
+        return [(line, cells[1:]) for line, cells in rows]
+    if is_wide and _counts(names):
+        source.note("column 1 counts the rows, and was left out")
+        return [(line, cells[1:]) for line, cells in rows]
+    is_numbering = len(top) == count - 1 > 1 and _counts(top)
+    return rows[1:] if is_numbering and source.options.header is None else rows
+
+
+def _counts(cells: list[str]) -> bool:
+    return any(cells == [str(k + start) for k in range(len(cells))] for start in (0, 1))
+
+
 def _starts_like_number(cell: str) -> bool:
-    return cell.lstrip("+-−.,")[:1].isdigit() or cell.lower() in ("nan", "inf")
+    return cell.lstrip("+-−.,")[:1].isdigit() or cell.lower() in ("nan", "na", "inf", "infinity")
 
 
 def _from_first_filled(cells: list[str]) -> list[str]:
