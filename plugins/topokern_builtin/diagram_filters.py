@@ -1,9 +1,10 @@
 """Filters that drop or close bars."""
 
-from typing import Literal
+from collections.abc import Iterable
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field, NonNegativeFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt
 
 from topokern.plugin import Diagram, DiagramFilter, Diagrams
 
@@ -54,9 +55,37 @@ class InfiniteBars(DiagramFilter):
     )
     cap: float | None = Field(
         default=None,
-        description="The death given to capped bars. Default: a tenth of the item's range above "
-        "its largest finite value.",
+        description="The death given to capped bars. Default: a tenth of the range above the "
+        "largest finite value, of the whole set for given diagrams and else of the item.",
     )
+    set_cap: float | None = Field(
+        default=None, description="The default cap, as found from given diagrams."
+    )
+    n_capped: NonNegativeInt = Field(
+        default=0, description="How many of those diagrams' bars it closed."
+    )
+
+    def calibrate(self, items: Iterable[Diagrams]) -> Self:
+        if self.cap is not None or self.policy == "drop":
+            return self
+        low, high, capped = np.inf, -np.inf, 0
+        for diagrams in items:
+            values = np.concatenate(diagrams)
+            finite = values[np.isfinite(values)]
+            low, high = finite.min(initial=low), finite.max(initial=high)
+            if endless := values.size - finite.size:
+                is_dropped = self.policy == "drop_essential" and np.isinf(diagrams[0]).any()
+                capped += endless - int(is_dropped)
+        set_cap = float(high + ((high - low) / 10 or abs(high) or 1)) if high >= low else None
+        return self.model_copy(update={"set_cap": set_cap, "n_capped": capped})
+
+    def note(self) -> str | None:
+        if not self.n_capped:
+            return None
+        return (
+            f"Infinite bars, {self.n_capped:,} in all, were capped at {self.set_cap:.4g}, just "
+            "above the set's largest finite value. --diagram-filter infinite_bars:cap=X chooses it."
+        )
 
     def apply(self, diagrams: Diagrams) -> Diagrams:
         return [
@@ -75,6 +104,9 @@ class InfiniteBars(DiagramFilter):
         values = np.concatenate(diagrams)
         values = values[np.isfinite(values)]
         cap = values.max() + (np.ptp(values) / 10 or 1) if self.cap is None else self.cap
+        if self.cap is None and self.set_cap is not None:
+            # A new item's bar may be born above the set's cap, and must not vanish.
+            cap = np.where(bars[:, :1] < self.set_cap, self.set_cap, cap)
         bars = np.where(np.isinf(bars), cap, bars)
         return bars[_lengths(bars) > 0]
 

@@ -15,17 +15,19 @@ from topokern.components.resolver import kind_named, resolve
 from topokern.data.dataset import Dataset
 from topokern.data.marks import MarkedArray
 from topokern.errors import InputError, TopokernWarning
+from topokern.loading.arranging import arranged
 from topokern.loading.faults import checked, describe_all, odd_widths
 from topokern.stages.kinds import ItemKind
 
 
-def as_dataset(items: Any, kind: str = "auto") -> Dataset:
-    """Check every item, and report all bad ones together."""
+def as_dataset(items: Any, kind: str = "auto", reading: dict[str, Any] | None = None) -> Dataset:
+    """Check every item, and report all bad ones together. ``reading`` is an earlier set's."""
+    decided = dict((reading or {}).get("decided", {}))
     if isinstance(items, Dataset):
         if items.shapes is not None and kind in ("auto", items.kind):
             return items if items.wording else replace(items, wording=kind_named(items.kind))
         chosen = items.kind if kind == "auto" else kind
-        return _checked(replace(items, kind=chosen))
+        return _checked(replace(items, kind=chosen), decided)
     values, names = _values_and_names(items)
     if not len(values):
         raise InputError("there are no items")
@@ -35,7 +37,7 @@ def as_dataset(items: Any, kind: str = "auto") -> Dataset:
             "each row is a series, set kind='series'. For a long table, group its rows by item"
         )
     chosen = _recognised(values[0]) if kind == "auto" else kind
-    return _checked(Dataset(values, names, kind=chosen))
+    return _checked(Dataset(values, names, kind=chosen), decided)
 
 
 def _recognised(value: Any) -> Kind:
@@ -63,14 +65,18 @@ def _values_and_names(items: Any) -> tuple[Sequence[Any], list[str]]:
     return values, [f"item {position}" for position in range(len(values))]  # type: ignore[return-value]
 
 
-def _checked(data: Dataset) -> Dataset:
+def _checked(data: Dataset, decided: dict[str, Any]) -> Dataset:
     kind = kind_named(data.kind)
+    if type(kind).arranged is not ItemKind.arranged:
+        data = arranged(data, kind, decided)
+    if len(data.items) != len(data.names):
+        raise InputError(f"there are {len(data.items)} items, but {len(data.names)} names")
     shapes: list[Shape] = []
     causes: dict[str, str] = {}
     doubts: list[str] = []
-    for name, value in zip(data.names, data.items, strict=True):
+    for position, name in enumerate(data.names):
         try:
-            item = checked(kind, value)
+            item = checked(kind, data.items[position])
         except InputError as error:
             causes[name] = str(error)
             continue

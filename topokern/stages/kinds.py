@@ -1,7 +1,7 @@
 """The stage that holds all that is particular to one sort of item."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -62,6 +62,13 @@ class ItemKind(Component):
     def recognises(self, value: Any) -> bool:
         """Whether a Python object with no stated kind is of this one."""
         return False
+
+    def arranged(self, value: Any, decide: Callable[..., Any], note: Callable[[str], None]) -> Any:
+        """A Python object as ``check`` should get it, where its meaning depends on the whole set.
+
+        ``decide`` and ``note`` are those that a reader has in ``Source``.
+        """
+        return value
 
     @abstractmethod
     def check(self, value: Any) -> Item:

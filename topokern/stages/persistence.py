@@ -51,6 +51,10 @@ class DiagramFilter(Component):
         """Fix whatever must be the same for all items, where the training items are diagrams."""
         return self
 
+    def note(self) -> str | None:
+        """What the report should say about this filter, once it is calibrated."""
+        return None
+
     @abstractmethod
     def apply(self, diagrams: Diagrams) -> Diagrams:
         """Return one item's new diagrams, leaving the given ones untouched."""

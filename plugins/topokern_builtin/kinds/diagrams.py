@@ -3,9 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from topokern.plugin import Item, ItemKind, Measure, NamedDiagrams, Shape, read_only
+from topokern.plugin import Item, ItemKind, Measure, NamedDiagrams, Shape, as_floats, read_only
+from topokern_builtin.kinds import bar_orders
 from topokern_builtin.kinds.cloud import is_mesh_pair
-from topokern_builtin.kinds.diagram_layouts import as_diagrams, looks_like_diagrams
+from topokern_builtin.kinds.diagram_layouts import (
+    as_diagrams,
+    has_three_columns,
+    looks_like_diagrams,
+)
 
 
 class GivenDiagrams(ItemKind):
@@ -19,6 +24,12 @@ class GivenDiagrams(ItemKind):
 
     def recognises(self, value: Any) -> bool:
         return looks_like_diagrams(value) and not is_mesh_pair(value)
+
+    def arranged(self, value: Any, decide: bar_orders.Decide, note: bar_orders.Note) -> Any:
+        if not has_three_columns(value):
+            return value
+        rows = as_floats(value)
+        return bar_orders.in_order(rows, bar_orders.order_of(rows, decide, note))
 
     def check(self, value: Any) -> Item:
         diagrams = [read_only(diagram) for diagram in as_diagrams(value)]

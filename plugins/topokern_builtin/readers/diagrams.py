@@ -1,9 +1,23 @@
-"""Persistence diagrams that other tools wrote."""
+"""Persistence diagrams that other tools wrote as tables."""
 
-import numpy as np
+import re
+from typing import Any, NamedTuple
 
-from topokern.plugin import Array, Found, InputError, Reader, Source, Table, bar_columns
+from topokern.plugin import Found, InputError, Reader, Source, Table, bar_columns, column_role
+from topokern_builtin.kinds import bar_orders
+from topokern_builtin.kinds.diagram_layouts import CRIPSER_WIDTHS, is_cripser
 from topokern_builtin.readers import columns
+from topokern_builtin.readers.lines import cells_of, opening, table_without_numbering
+
+_CRIPSER_ENDLESS = re.compile(
+    rb"(?im)^\W*0(?:\.0*)?(?:e\+00)?[\s,;]+\S+?[\s,;]+(?:inf|1[.,](?:79\d*|80*)e\+?308)\b"
+)
+
+
+class _Columns(NamedTuple):
+    degree: int | None
+    birth: int
+    death: int
 
 
 class Pers(Reader):
@@ -16,6 +30,26 @@ class Pers(Reader):
         rows = source.rows()
         if not rows.rows and rows.comments:
             return [Found([], "diagrams")]
+        table = table_without_numbering(source)
+        chosen = _stated(source, table) or _last_columns(table, list(range(table.width)))
+        return [Found(_bars(source, table, chosen), "diagrams")]
+
+
+class Cripser(Reader):
+    """Cubical Ripser's rows of degree, birth, death and two pixels, known by the endless H0 bar."""
+
+    name = "cripser"
+    extensions = ()
+
+    def claims(self, source: Source) -> bool:
+        if source.options.kind or source.extension not in (".csv", ".tsv", ".txt", ".dat"):
+            return False
+        first = cells_of(opening(source).lstrip().partition("\n")[0])
+        if len(first) not in CRIPSER_WIDTHS:
+            return False
+        return bool(_CRIPSER_ENDLESS.search(source.content.replace(b"\0", b"")))
+
+    def read(self, source: Source) -> list[Found]:
         return [Found(bars_of(source, source.table(), []), "diagrams")]
 
 
@@ -23,32 +57,95 @@ def holds_bars(table: Table) -> bool:
     return bar_columns(table.names or table.rows[0].cells) is not None
 
 
-def bars_of(source: Source, table: Table, ids: list[int]) -> Array:
-    """Rows of degree, birth and death."""
-    if len(table.rows) == 1 and bar_columns(table.rows[0].cells):
-        return np.empty((0, 3))
-    if named := bar_columns(table.names or ()):
-        degree, birth, death = named
-        used = [*named, *ids, columns.label_column(source, table) if ids else None]
-        hint = "see --id-column" if degree is not None else "with no column 'degree', all is H0"
-        columns.note_unused(source, table, used, hint)
-    elif 2 <= table.width <= 4:
-        birth, death = table.width - 2, table.width - 1
-        degree = table.width - 3 if table.width > 2 else None
-    else:
+def bars_of(source: Source, table: Table, ids: list[int]) -> Any:
+    """A record of birth, death and degree for each row."""
+    taken = [*ids, columns.label_column(source, table) if ids else None]
+    chosen = _stated(source, table, taken) or _guessed(source, table, taken)
+    return _bars(source, table, chosen)
+
+
+def _stated(source: Source, table: Table, taken: Any = ()) -> _Columns | None:
+    """The columns that the user or a header names."""
+    asked = source.options.columns
+    if asked and not (bar_columns(asked) and holds_bars(table)):
+        if len(asked) not in (2, 3):
+            raise InputError("for diagrams, --columns names [degree,] birth and death")
+        return _last_columns(table, [table.find(name, "--columns") for name in asked])
+    named = bar_columns(table.names or table.rows[0].cells)
+    if named:
+        hint = "see --id-column" if named[0] is not None else "with no column 'degree', all is H0"
+        columns.note_unused(source, table, [*named, *taken], hint)
+    return _Columns(*named) if named else None
+
+
+def _guessed(source: Source, table: Table, taken: list[int | None]) -> _Columns:
+    free = [c for c in range(table.width) if c not in taken and not _is_index(table, c)]
+    degrees = [c for c in free if table.names and column_role(table.names[c]) == "degree"]
+    if len(free) in CRIPSER_WIDTHS and is_cripser(table.numbers(free, finite=False)):
+        return _Columns(*free[:3])
+    if len(free) == 3 and degrees:
+        free.sort(key=lambda column: column != degrees[0])
+    elif len(free) in (3, 4) and set(free[-3:]) <= set(table.numeric):
+        first, middle, last = free[-3:]
+        rows = table.numbers(free[-3:], finite=False)
+        order = bar_orders.order_of(rows, source.decide, source.note)
+        free = [last, first, middle] if order == bar_orders.DEGREE_LAST else [first, middle, last]
+        free = free[order == bar_orders.NUMBERED :]
+    elif len(free) == 3 and free[-1] not in table.numeric:
+        free = [free[2], *free[:2]]
+    chosen = _last_columns(table, free)
+    columns.note_unused(source, table, [*chosen, *taken], "see --columns")
+    return chosen
+
+
+def _is_index(table: Table, column: int) -> bool:
+    """Whether the header marks a column of a table of bars as the rows' numbers."""
+    names = table.names or [""]
+    is_unnamed = column == 0 and not names[0] and any(names)
+    return table.width > 2 and any(names) and (is_unnamed or column_role(names[column]) == "index")
+
+
+def _last_columns(table: Table, free: list[int]) -> _Columns:
+    if not 2 <= len(free) <= 4:
         raise InputError(
-            f"line {table.rows[0].line}: a bar is [degree] birth death; got {table.width} columns"
+            f"line {table.rows[0].line}: a bar is [degree] birth death; got {len(free)} columns. "
+            "Choose among them with --columns"
         )
-    bars = np.hstack([table.numbers([birth]), table.numbers([death], finite=False)])
-    wrong = ~(bars[:, 1] >= bars[:, 0])
+    return _Columns(free[-3] if len(free) > 2 else None, free[-2], free[-1])
+
+
+def _bars(source: Source, table: Table, chosen: _Columns) -> Any:
+    if len(table.rows) == 1 and bar_columns(table.rows[0].cells):
+        return bar_orders.named_rows([], [])
+    births = table.numbers([chosen.birth])[:, 0]
+    deaths = table.numbers([chosen.death], finite=False)[:, 0]
+    wrong = ~(deaths >= births)
     if wrong.any():
         raise InputError(
             f"line {table.rows[int(wrong.argmax())].line}: the death is missing or before the "
-            "birth. With no header, the columns are degree, birth and death"
+            f"birth. {_advice(table, chosen, bool((deaths <= births).all()))}"
         )
-    return np.column_stack(
-        [np.zeros(len(bars)) if degree is None else _degrees(table, degree), bars]
-    )
+    if (deaths == births).all():
+        source.note(f"every bar has length 0. {_advice(table, chosen, False)}")
+    if chosen.degree is not None:
+        return bar_orders.named_rows(births, deaths, _degrees(table, chosen.degree))
+    if table.rows[-1].line - table.rows[0].line >= len(table.rows):
+        source.note(
+            "comments or empty rows part its bars, but all count as H0; add a degree column"
+        )
+    return bar_orders.named_rows(births, deaths)
+
+
+def _advice(table: Table, chosen: _Columns, all_reversed: bool) -> str:
+    if all_reversed:
+        swapped = (chosen.degree, chosen.death, chosen.birth)
+        numbers = ",".join(str(column + 1) for column in swapped if column is not None)
+        return (
+            "Every bar runs downwards, as those of superlevel sets do. To read each from its lower "
+            f"end to its upper, set --columns {numbers}"
+        )
+    birth, death = table.describe(chosen.birth), table.describe(chosen.death)
+    return f"The birth is {birth} and the death {death}; see --columns"
 
 
 def _degrees(table: Table, column: int) -> list[int]:

@@ -38,25 +38,6 @@ class Delimited(Reader):
         return _points(source, table)
 
 
-class Xyz(Reader):
-    """XYZ and PTS: the first three numbers of each line. Colours and normals are left out."""
-
-    name = "xyz"
-    extensions = (".xyz", ".pts", ".xyzrgb", ".xyzn")
-
-    def read(self, source: Source) -> list[Found]:
-        table = source.table()
-        if source.options.columns or {"x", "y"} <= set(columns.bare_names(table)):
-            axes = columns.coordinate_columns(source, table, "cloud", ())
-            return [Found(table.numbers(axes), "cloud")]
-        if len(table.numeric) < 2:
-            raise InputError(f"line {table.rows[0].line}: expected the numbers x, y and z")
-        if table.width > 3:
-            source.note("only the first 3 numbers of each line are coordinates; see --columns")
-        first = table.numeric[0]
-        return [Found(table.numbers(range(first, min(first + 3, table.width))), "cloud")]
-
-
 def _is_prose(table: Table) -> bool:
     mostly_words = 2 * len(table.numeric) < table.width
     return not table.numeric or (mostly_words and len(table.rows) < table.width)

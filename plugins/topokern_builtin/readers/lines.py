@@ -1,0 +1,38 @@
+"""For text formats that are lines of a fixed meaning, and not one table."""
+
+import copy
+import re
+
+from topokern.plugin import Source, Table
+
+_PEEKED_BYTES = 8192
+_LEADING_NUMBER = re.compile(r"[-+−]?[.,]?\d")
+
+
+def opening(source: Source) -> str:
+    """The first lines' ASCII characters in any Unicode encoding, without decoding the file."""
+    start = source.content[:_PEEKED_BYTES].replace(b"\0", b"").decode("ascii", "ignore")
+    return start.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def cells_of(line: str) -> list[str]:
+    """Split at spaces, or at what a spreadsheet put in their place. Decimal commas stay."""
+    line = line.partition(" #")[0].replace('"', "").strip().rstrip(",;")
+    words = re.split(r"[\s;|]+", line) if line else []
+    has_decimal_commas = len(words) > 1 and not any(word.endswith(",") for word in words)
+    return words if has_decimal_commas else [cell for w in words for cell in w.split(",") if cell]
+
+
+def starts_like_number(cell: str) -> bool:
+    return bool(_LEADING_NUMBER.match(cell)) or cell.lower().lstrip("+-") in ("nan", "inf")
+
+
+def table_without_numbering(source: Source) -> Table:
+    """The table of a format whose writers never number the columns, so that 0 1 2 is data."""
+    first = next((line for line in opening(source).split("\n") if line.lstrip()[:1] not in "#"), "")
+    cells = cells_of(first)
+    is_counting = len(cells) > 1 and cells == [str(k) for k in range(len(cells))]
+    if is_counting and source.options.header is None and first.lstrip(' "')[0] == "0":
+        source = copy.copy(source)
+        source.options = source.options.replace(header=0)
+    return source.table()

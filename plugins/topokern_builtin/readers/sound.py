@@ -1,0 +1,65 @@
+"""Sound as a series."""
+
+import io
+import warnings
+from typing import Any
+
+import numpy as np
+
+from topokern.plugin import Array, Found, InputError, Reader, Source, limits
+
+# A program that writes to a pipe cannot know the length, and declares about the most it may.
+_UNKNOWN_LENGTH = 0x7FFF0000
+
+
+class Wav(Reader):
+    """WAV, with a column for each channel. Full scale is 1 at every bit depth."""
+
+    name = "wav"
+    extensions = (".wav",)
+
+    def read(self, source: Source) -> list[Found]:
+        rate, samples = _decoded(source.content)
+        limits.POINTS.check(len(samples), "Cut the recording up")
+        limits.MEMORY.check(8 * samples.size, "Cut the recording up")
+        if (usual := source.decide("samples a second", rate)) != rate:
+            source.note(
+                f"has {rate:,} samples a second where the set has {usual:,}, and was not resampled"
+            )
+        series = _scaled(samples[:, None] if samples.ndim == 1 else samples)
+        if asked := source.options.columns:
+            channels = [str(k + 1) for k in range(series.shape[1])]
+            if not set(map(str, asked)) <= set(channels):
+                raise InputError(f"its --columns are channels from 1 to {len(channels)}")
+            series = series[:, [channels.index(str(column)) for column in asked]]
+        return [Found(series, "series")]
+
+
+def _decoded(content: bytes) -> tuple[int, Any]:
+    from scipy.io import wavfile
+
+    declared = int.from_bytes(content[4:8], "big" if content.startswith(b"RIFX") else "little")
+    # Some writers count the first eight bytes too.
+    if content.startswith(b"RIF") and len(content) < declared < _UNKNOWN_LENGTH:
+        raise InputError(f"is cut short: it has {len(content):,} of {declared + 8:,} bytes")
+    limits.MEMORY.check(2 * len(content), "Cut the recording up")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", wavfile.WavFileWarning)
+            rate, samples = wavfile.read(io.BytesIO(content))
+    except Exception as error:  # SciPy raises many kinds on damaged files.
+        raise InputError(
+            f"is damaged, or is not plain WAV: {error}. ffmpeg -i FILE new.wav converts most sound"
+        ) from None
+    return int(rate), samples
+
+
+def _scaled(samples: Any) -> Array:
+    if samples.dtype.kind not in "iuf":
+        raise InputError("is damaged: its samples are of no known type")
+    values = np.asarray(samples, dtype=np.float64)
+    if samples.dtype.kind == "f":
+        return values
+    # SciPy aligns samples to the top of their type. Only 8-bit ones have no sign.
+    full = 2.0 ** (8 * samples.dtype.itemsize - 1)
+    return np.asarray(values / full - (samples.dtype.kind == "u"))
