@@ -19,37 +19,46 @@ COORDINATE_BITS = 61
 # 2⁻⁵³, with room for the bound's own rounding.
 _ROUNDING = 1.2e-16
 _FLOAT, _WORD = ir.DoubleType(), ir.IntType(64)
+_PAIR, _LANE = ir.VectorType(_FLOAT, 2), ir.IntType(32)
 
 Polynomial = Callable[..., Any]
 
 
 @dataclass(frozen=True)
 class _Rounded:
-    """A float within ``roundings`` × 2⁻⁵³ × ``size`` of the truth."""
+    """A pair (value, size), whose value is within ``roundings`` × 2⁻⁵³ × size of the truth.
+
+    The size is the polynomial with every sign made positive. As a vector, the pair costs no more
+    than the value alone.
+    """
 
     code: Any
-    value: Any
-    size: Any
+    pair: Any
     roundings: int
 
     @classmethod
     def difference(cls, code: Any, first: Any, second: Any) -> Self:
-        value = code.fsub(first, second)
-        return cls(code, value, _absolute(code, value), 1)
+        value = code.insert_element(_PAIR(None), code.fsub(first, second), _LANE(0))
+        twice = code.shuffle_vector(value, value, ir.VectorType(_LANE, 2)(None))
+        words = ir.VectorType(_WORD, 2)
+        one_sign = code.and_(code.bitcast(twice, words), words([-1, 2**63 - 1]))
+        return cls(code, code.bitcast(one_sign, _PAIR), 1)
 
     def __add__(self, other: Self) -> "_Rounded":
-        return self._summed(self.code.fadd, other)
+        return self._plus(other.pair, other.roundings)
 
     def __sub__(self, other: Self) -> "_Rounded":
-        return self._summed(self.code.fsub, other)
+        # Only this exact product may be fused with its sum, so that all CPUs give the same bits.
+        negated = self.code.fmul(other.pair, _PAIR([-1.0, 1.0]), flags=["contract"])
+        return self._plus(negated, other.roundings, "contract")
 
     def __mul__(self, other: Self) -> "_Rounded":
-        value, size = self.code.fmul(self.value, other.value), self.code.fmul(self.size, other.size)
-        return _Rounded(self.code, value, size, self.roundings + other.roundings + 1)
+        product = self.code.fmul(self.pair, other.pair)
+        return _Rounded(self.code, product, self.roundings + other.roundings + 1)
 
-    def _summed(self, operation: Any, other: Self) -> "_Rounded":
-        value, size = operation(self.value, other.value), self.code.fadd(self.size, other.size)
-        return _Rounded(self.code, value, size, max(self.roundings, other.roundings) + 1)
+    def _plus(self, pair: Any, roundings: int, *flags: str) -> "_Rounded":
+        total = self.code.fadd(self.pair, pair, flags=flags)
+        return _Rounded(self.code, total, max(self.roundings, roundings) + 1)
 
 
 @dataclass(frozen=True)
@@ -123,18 +132,19 @@ def _filtered(
 ) -> list[Any]:
     rough = _evaluated(code, _Rounded, polynomial, places, axes)
     room = error = _FLOAT(-0.0)
-    for part in rough:
-        room = code.fadd(room, _absolute(code, part.value))
+    values = [code.extract_element(part.pair, _LANE(0)) for part in rough]
+    for part, value in zip(rough, values, strict=True):
+        room = code.fadd(room, _absolute(code, value))
         share = _FLOAT(part.roundings * _ROUNDING / tolerance)
-        error = code.fadd(error, code.fmul(part.size, share))
+        error = code.fadd(error, code.fmul(code.extract_element(part.pair, _LANE(1)), share))
     quick = code.block
     with code.if_then(code.fcmp_ordered(">", error, room), likely=False):
         result = code.call(_in_integers(code.module, polynomial, places, len(rough), axes), places)
         exact, slow = [code.extract_value(result, k) for k in range(len(rough))], code.block
     found = [code.phi(_FLOAT) for _ in rough]
-    for choice, part, exact_part in zip(found, rough, exact, strict=True):
-        choice.add_incoming(part.value, quick)
-        choice.add_incoming(exact_part, slow)
+    for choice, value, exact_value in zip(found, values, exact, strict=True):
+        choice.add_incoming(value, quick)
+        choice.add_incoming(exact_value, slow)
     return found
 
 
