@@ -37,6 +37,9 @@ class Reading:
     ] = None
     id_column: Annotated[Text, flag(help="Splits a long table into items.", value="COL")] = None
     label_column: Annotated[Text, flag(help="Holds the true labels.", value="COL")] = None
+    time_column: Annotated[
+        Text, flag(help="Orders a series' rows; none keeps them.", value="COL")
+    ] = None
     layout: Annotated[
         Text,
         flag(

@@ -1,7 +1,8 @@
 """Hands each file to the reader for its format."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from topokern.common.types import Kind
 from topokern.components.registry import registry
@@ -13,6 +14,8 @@ from topokern.loading.discovery import File
 from topokern.loading.other_formats import way_out
 from topokern.stages.kinds import ItemKind
 from topokern.stages.reading import Found, Reader
+
+T = TypeVar("T")
 
 
 def readers_by_extension() -> dict[str, list[str]]:
@@ -67,10 +70,47 @@ def without_stray_pictures(
     if not pictures:
         return files, []
     others = [file for file in files if file not in pictures]
-    only_tables = all(extension_of(file.path) in (".txt", ".csv", ".xlsx") for file in others)
+    lists = {".txt", ".csv", *_aside_extensions()}
+    only_tables = all(extension_of(file.path) in lists for file in others)
     if (only_tables and len(others) < len(pictures)) or not others:
         return files, []
     return others, [file.name for file in files if file in pictures]
+
+
+def without_asides(files: list[File]) -> tuple[list[File], list[str]]:
+    """A workbook or two among other data, or one beside each file, only describes the data."""
+    extensions = _aside_extensions()
+    asides = {file for file in files if extension_of(file.path) in extensions}
+    others = [file for file in files if file not in asides] if asides else []
+    stems = {file.name.rpartition(".")[0] for file in others}
+    apart = {file for file in asides if file.name.rpartition(".")[0] not in stems}
+    top = min((file.name.count("/") for file in others), default=0)
+    peers = {file for file in apart if file.name.count("/") >= top}
+    if len(peers) > max(1, len(others) / 10):
+        asides -= peers
+    if not others:
+        return files, []
+    return [f for f in files if f not in asides], [f.name for f in files if f in asides]
+
+
+def _aside_extensions() -> set[str]:
+    readers = [entry.component for entry in registry().entries("reader")]
+    return {
+        extension
+        for reader in readers
+        if issubclass(reader, Reader) and reader.often_aside
+        for extension in reader.extensions
+    }
+
+
+def _asked(reader: Reader, method: Callable[[Source], T], source: Source) -> T:
+    try:
+        return method(source)
+    except InputError:
+        raise
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(f"reader {reader.name!r} failed: {cause}") from error
 
 
 @dataclass
@@ -80,28 +120,27 @@ class Dispatcher:
     readers: dict[str, list[str]]
     options: ReadOptions
     alone: bool
-    decided: dict[str, Any]
+    trained: dict[str, Any]
 
     def __post_init__(self) -> None:
+        self.decided = dict(self.trained)
         self._claimants = _defining("claims")
         self._readers: dict[str, Reader] = {}
         self._kinds: dict[Kind, ItemKind] = {}
 
     def source(self, file: File) -> Source:
         return Source(
-            file.path, self.options, alone=self.alone, archive=file.archive, decided=self.decided
+            file.path,
+            self.options,
+            alone=self.alone,
+            archive=file.archive,
+            decided=self.decided,
+            trained=self.trained,
         )
 
     def read(self, source: Source) -> list[Found]:
         reader = self._reader(source)
-        try:
-            found = reader.read(source)
-        except InputError:
-            raise
-        except Exception as error:
-            raise InputError(
-                f"reader {reader.name!r} failed: {type(error).__name__}: {error}"
-            ) from error
+        found = _asked(reader, reader.read, source)
         return [item._replace(kind=self._final_kind(reader, item.kind)) for item in found]
 
     def kind(self, name: Kind) -> ItemKind:
@@ -111,7 +150,11 @@ class Dispatcher:
 
     def _reader(self, source: Source) -> Reader:
         extension, chosen = source.extension, self.options.format
-        claims = [] if chosen else [each.name for each in self._claimants if each.claims(source)]
+        claims = (
+            []
+            if chosen
+            else [each.name for each in self._claimants if _asked(each, each.claims, source)]
+        )
         names = [chosen] if chosen else claims or self.readers.get(extension, [])
         if not names:
             raise InputError(f"no reader knows the extension {extension!r}; {way_out(extension)}")

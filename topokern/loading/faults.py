@@ -1,5 +1,6 @@
 """Finds the items that do not fit their set, and words the faults of many items as one message."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -27,6 +28,19 @@ def describe_all(causes: Mapping[str, str], total: int, noun: str = "items") -> 
     if len(lines) == 1:
         return lines[0]
     return "\n  ".join([f"{len(lines)} of {total} {noun} cannot be used:", *lines])
+
+
+def describe_notes(notes: Mapping[str, list[str]]) -> list[str]:
+    """A line for each note and its files. Many that differ only in their numbers make one."""
+    alike: dict[str, list[str]] = {}
+    for note in notes:
+        alike.setdefault(re.sub(r"[-+\d][-+\d.,:e ]*", "0", note), []).append(note)
+    lines = []
+    for first, *rest in alike.values():
+        lines += [f"{some(notes[note])}: {note}" for note in [first, *rest * (len(rest) < 4)]]
+        if len(rest) >= 4:
+            lines[-1] += f" (and {len(rest):,} more such notes)"
+    return lines
 
 
 def checked(kind: ItemKind, value: Any) -> Item:

@@ -19,7 +19,7 @@ from topokern.data.files.source import extension_of
 from topokern.errors import InputError, TopokernWarning
 from topokern.loading import dispatch
 from topokern.loading.discovery import File, discover
-from topokern.loading.faults import describe_all, some
+from topokern.loading.faults import describe_all, describe_notes, some
 from topokern.loading.folder_labels import folder_labels
 from topokern.loading.labels import lookalike_labels, read_labels
 from topokern.loading.other_formats import way_out
@@ -71,9 +71,10 @@ def read_dataset(
         dispatch.without_siblings(files, options), readers, options
     )
     files, pictures = dispatch.without_stray_pictures(files, readers, options)
+    files, asides = dispatch.without_asides(files)
     # The label column, if named, is then the label file's.
     for_items = options if labels is None else options.replace(label_column=None)
-    dispatcher = dispatch.Dispatcher(readers, for_items, len(files) == 1, dict(decided or {}))
+    dispatcher = dispatch.Dispatcher(readers, for_items, len(files) == 1, decided or {})
     scan = scan_files(files, dispatcher, lambda done: progress("reading", done, len(files)))
     if scan.bad and not (skip_bad and scan.entries):
         go_on = "\n--skip-bad (skip_bad=True) goes on with the rest." if scan.entries else ""
@@ -84,9 +85,14 @@ def read_dataset(
             f"{', '.join(map(str, paths[:3]))}: holds no data file. topokern reads "
             f"{' '.join(sorted(readers))}. {_advice(unknown)}"
         )
-    notes = [f"{some(names)}: {note}" for note, names in scan.notes.items()]
+    notes = describe_notes(scan.notes)
     notes += _many_unknown(unknown, files)
-    if strays := [*sorted(strays + [file.name for file in unknown]), *pictures, *scan.strays]:
+    if strays := [
+        *sorted(strays + [file.name for file in unknown]),
+        *pictures,
+        *asides,
+        *scan.strays,
+    ]:
         notes.append(f"{_STRAYS}: {some(strays, 5)}")
     true_labels = _labels(scan.entries, labels, options, notes)
     return replace(_dataset(scan, dispatcher, files), labels=true_labels, notes=notes)
@@ -170,7 +176,7 @@ class _Origin:
             raise InputError(
                 f"{clash}. Pass them as loaded, or pass .items to use them as they are"
             )
-        dispatcher = replace(self.dispatcher, decided=dict(decided))
+        dispatcher = replace(self.dispatcher, trained=decided)
         scan = scan_files(self.files, dispatcher, lambda done: None)
         if bad := {name: cause for name, cause in scan.bad.items() if name not in data.skipped}:
             raise InputError(f"{clash}. {describe_all(bad, len(bad) + len(scan.entries))}")

@@ -29,6 +29,9 @@ class Reader(Component):
     preview_kind: ClassVar[Kind | None] = None
     """The kind it finds, if its files often lie among other data as textures or previews."""
 
+    often_aside: ClassVar[bool] = False
+    """Whether a few of its files among other data are likely to be about the data, as lists are."""
+
     def claims(self, source: Source) -> bool:
         """Whether it takes this file from its extension's reader: by name, options or content."""
         return False

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal
 
 Role = Literal["id", "label", "time", "index", "attribute", "degree"]
@@ -20,13 +21,21 @@ _PATTERNS: dict[Role, str] = {
 
 def bare_name(name: object) -> str:
     """In lower case, with no comment mark or unit."""
-    text = str(name).lower()
+    return _bare(str(name).lower())
+
+
+@lru_cache(maxsize=4096)
+def _bare(text: str) -> str:
     return re.split(r"[(\[]", text)[0].strip().lstrip("#/") or text
 
 
 def column_role(name: object) -> Role | None:
     """The role that a name gives its column, or None if it may be a coordinate."""
-    bare = bare_name(name)
+    return _role(bare_name(name))
+
+
+@lru_cache(maxsize=4096)
+def _role(bare: str) -> Role | None:
     return next((role for role, names in _PATTERNS.items() if re.fullmatch(names, bare)), None)
 
 

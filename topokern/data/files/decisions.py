@@ -30,5 +30,5 @@ def in_words(value: Any) -> str:
         more = f" and {len(value) - 12:,} more" * (len(value) > 12)
         return ", ".join(map(in_words, value[:12])) + more or "none"
     if isinstance(value, dict):
-        return ", ".join(f"{key}: {in_words(each)}" for key, each in value.items())
+        return "; ".join(f"{key} {in_words(each)}" for key, each in value.items() if each != [])
     return f"{value:g}" if isinstance(value, float) else str(value)

@@ -11,6 +11,7 @@ from topokern.errors import InputError
 
 MISSING = frozenset({"", "na", "n/a", "nan", "null", "none", "?", "#n/a"})
 _NUMBER = re.compile(r"[+-]?(?:(?:\d[\d.,' ]*|[.,]\d+)(?:[ed][+-]?\d+)?|inf|infinity|nan)")
+_PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]*)?(?:[eE][+-]?[0-9]+)?")
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+(?:[{mark}]\d*)?")
     for mark, group in (".,", ",.")
@@ -25,8 +26,16 @@ def _tidy(cell: str) -> str:
 
 def looks_numeric(cell: str) -> bool:
     """Whether the cell is a number under either decimal mark."""
+    if _PLAIN.fullmatch(cell):
+        return True
     text = _tidy(cell)
     return bool(_NUMBER.fullmatch(text)) and any(_value(text, mark) is not None for mark in ".,")
+
+
+def is_damaged(cell: str) -> bool:
+    """Whether it is a spoilt number, such as ``0.5 mm`` or ``#DIV/0!``. ``PM2.5`` is a name."""
+    is_name = re.match(r"[^\W\d][\w-]*[.,]\d|\d\d?\.\d\d?\.\d{4}", cell)
+    return not is_name and bool(re.search(r"\d[.,]\d|^#[A-Z]", cell))
 
 
 def decimal_mark(cells: Iterable[tuple[int, str]], semicolons: bool = False) -> str:

@@ -24,6 +24,11 @@ class ReadOptions(StrictModel):
     label_column: PositiveInt | str | None = Field(
         default=None, description="The column of true labels, in a long table or a label file."
     )
+    time_column: tuple[PositiveInt | str, ...] | None = Field(
+        default=None,
+        min_length=1,
+        description="The columns that order a series' rows, or none for the file's order.",
+    )
     layout: Literal["channels", "rows", "columns", "ucr"] | None = Field(
         default=None,
         description="channels: a file is one item. rows: each row, or each slice of an array, is "
@@ -49,7 +54,9 @@ class ReadOptions(StrictModel):
     def _auto_is_open(cls, value: Any) -> Any:
         return None if value == "auto" else value
 
-    @field_validator("columns", "id_column", mode="before", json_schema_input_type=Columns)
+    @field_validator(
+        "columns", "id_column", "time_column", mode="before", json_schema_input_type=Columns
+    )
     @classmethod
     def _split_at_commas(cls, value: Any) -> Any:
         if isinstance(value, str):

@@ -27,25 +27,30 @@ class Rows(NamedTuple):
     delimiter: str
 
 
-def split_rows(text: str, options: ReadOptions) -> Rows:
+def split_rows(text: str, options: ReadOptions, delimiter: str | None = None) -> Rows:
     lines = text.split("\n")
     declared = re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.IGNORECASE)
     if declared:
         lines[0] = ""
-    delimiter = options.delimiter or (declared[1] if declared else _find_delimiter(lines, options))
+    delimiter = (
+        delimiter
+        or options.delimiter
+        or (declared and declared[1])
+        or _delimiter_of(lines, options)
+    )
     comments: list[Row] = []
     started = False
     for index, line in enumerate(lines):
         if _is_comment(line, delimiter):
             if not started:
-                cells = _split([COMMENT_MARK.sub("", line, 1).replace('"', "")], delimiter)
+                cells = split_lines([COMMENT_MARK.sub("", line, 1).replace('"', "")], delimiter)
                 comments += [Row(index + 1, row.cells) for row in cells]
             lines[index] = ""
         elif line.startswith("```"):
             lines[index] = ""
         else:
             started = started or bool(line.strip())
-    return Rows(list(_split(lines, delimiter)), comments, delimiter)
+    return Rows(list(split_lines(lines, delimiter)), comments, delimiter)
 
 
 def _is_comment(line: str, delimiter: str) -> bool:
@@ -57,20 +62,20 @@ def _is_comment(line: str, delimiter: str) -> bool:
     return not (glued and delimiter != " " and delimiter in line)
 
 
-def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
+def split_lines(lines: list[str], delimiter: str, first: int = 1) -> Iterator[Row]:
     if delimiter == " ":
-        for number, line in enumerate(lines, 1):
+        for number, line in enumerate(lines, first):
             if cells := _words(line):
                 yield Row(number, cells)
         return
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     try:
         for record in reader:
-            cells = [cell.strip() for cell in record]
+            cells = list(map(str.strip, record))
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
-                yield Row(reader.line_num, cells)
+                yield Row(reader.line_num + first - 1, cells)
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}; is a quote left open?") from None
 
@@ -85,30 +90,43 @@ def _words(line: str) -> list[str]:
     return line.split()
 
 
-def _find_delimiter(lines: list[str], options: ReadOptions) -> str:
+def _delimiter_of(lines: list[str], options: ReadOptions) -> str:
     filled = [(n, line) for n, line in enumerate(lines, 1) if line.strip(" \t,;`")]
     filled = [(n, line) for n, line in filled if not COMMENT_MARK.match(line)] or filled
     # The later lines are the data. Titles and headers come first.
     later = filled[len(filled) // 2 :]
-    sample = [re.sub(r'"[^"]*"', "q", line) for _, line in later[:: 1 + len(later) // 40]]
+    if not later:
+        return " "
+    sample = [line for _, line in later[:: 1 + len(later) // 40]]
+    return find_delimiter(filled[0][1], sample, later[0][0], options)
+
+
+def find_delimiter(top: str, sample: list[str], number: int, options: ReadOptions) -> str:
+    """Judge by the top line, and a sample of the data that starts at the line ``number``."""
+    example = sample[0]
+    sample = [re.sub(r'"[^"]*"', "q", line) if '"' in line else line for line in sample]
+    joined = "".join(sample)
 
     def usual(delimiter: str) -> bool:
-        return 2 * sum(delimiter in line.strip(" ") for line in sample) > len(sample)
+        lines = sample if delimiter in joined else ()
+        return 2 * sum(delimiter in line for line in lines) > len(sample)
 
     for delimiter in ";\t|":
         if usual(delimiter) and not (delimiter == "\t" and _tabs_only_pad(sample)):
             return delimiter
     if not usual(","):
         return " "
+    if "." in joined:
+        return ","
     words = [line.split() for line in sample]
     if not all(_COMMA_DECIMAL.fullmatch(word) for line in words for word in line):
         return ","
     if options.decimal == "," or any(len(line) > 1 for line in words):
         return " "
     padded = any(re.search(r",0\d", line) for line in sample)
-    if options.decimal is None and (padded or "," not in filled[0][1]):
+    if options.decimal is None and (padded or "," not in top):
         raise InputError(
-            f"line {later[0][0]}: {later[0][1]!r:.40} could be two numbers, or one with a decimal "
+            f"line {number}: {example!r:.40} could be two numbers, or one with a decimal "
             "comma; set --delimiter , or --decimal ,"
         )
     return ","

@@ -12,10 +12,12 @@ from typing import Any
 from topokern.common import limits
 from topokern.common.types import Array
 from topokern.data.files.archive import Archive
+from topokern.data.files.bulk import read_table
 from topokern.data.files.decisions import Guess, Settle, most_common
 from topokern.data.files.numbers import decimal_mark, parse_numbers
 from topokern.data.files.options import ReadOptions
 from topokern.data.files.rows import Rows, split_rows
+from topokern.data.files.sheets import holds_sheets, sheets_of
 from topokern.data.files.table import Table
 from topokern.data.files.text import decode
 from topokern.errors import InputError
@@ -34,6 +36,7 @@ class Source:
         alone: bool = True,
         archive: Archive | None = None,
         decided: Mapping[str, Any] | None = None,
+        trained: Mapping[str, Any] | None = None,
     ) -> None:
         self.path = path
         """For its name. A file in a zip is not on the disk, so read ``content``."""
@@ -42,6 +45,8 @@ class Source:
         """Whether it is the only file, and so should hold many items."""
         self.notes: list[str] = []
         self.guesses: list[Guess] = []
+        self.trained = trained or {}
+        """The answers that a model kept, if the file is read for one. See ``decide``."""
         self._archive = archive
         self._decided = decided or {}
 
@@ -68,13 +73,43 @@ class Source:
         return text
 
     def rows(self) -> Rows:
-        return split_rows(self.text(), self.options)
+        sheet = self._first_sheet()
+        return split_rows(sheet.text(), sheet.options)
 
-    def table(self) -> Table:
-        table = Table.of(self.rows(), self.options)
+    def table(self, header: int | None = None) -> Table:
+        """``header`` is the line of the names, or 0 for none, unless the user gave one."""
+        sheet = self._first_sheet()
+        options = sheet.options
+        if header is not None and options.header is None:
+            options = options.replace(header=header)
+        table = read_table(sheet.text(), options)
         for note in table.notes:
             self.note(note)
         return table
+
+    @cached_property
+    def sheets(self) -> dict[str, "Source"]:
+        """The sheets of a workbook or a Parquet file, as CSV. Any other file has none."""
+        if not holds_sheets(self.content):
+            return {}
+        contents, sheets = sheets_of(self.content), {}
+        if not contents:
+            raise InputError("is empty")
+        for name, content in contents.items():
+            header = self.options.header if name else 1
+            options = self.options.replace(delimiter=",", encoding=None, header=header)
+            alone = self.alone and len(contents) == 1
+            sheet = sheets[name] = Source(
+                self.path, options, alone=alone, decided=self._decided, trained=self.trained
+            )
+            sheet.content, sheet.notes, sheet.guesses = content, self.notes, self.guesses
+            sheet.sheets = {}
+        return sheets
+
+    def _first_sheet(self) -> "Source":
+        if len(self.sheets) > 1:
+            self.note(f"only its first sheet, {next(iter(self.sheets))!r}, was read")
+        return next(iter(self.sheets.values()), self)
 
     def numbers(
         self, cells: Sequence[str], lines: Sequence[int], width: int, *, finite: bool = True

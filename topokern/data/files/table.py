@@ -3,13 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
 from topokern.common.types import Array
 from topokern.common.validation import suggest
+from topokern.data.files.column_names import column_role
 from topokern.data.files.header import Head, find_header
 from topokern.data.files.numbers import MISSING, decimal_mark, looks_numeric, parse_numbers
 from topokern.data.files.options import ReadOptions
@@ -17,62 +19,101 @@ from topokern.data.files.rows import Row, Rows
 from topokern.data.files.text import clean_name
 from topokern.errors import InputError
 
+_ABSENT = MISSING - {"nan"}
 _TOTALS = re.compile(r"(grand |sub)?(totals?|sum|mean|average):?", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Table:
-    """Rows of text under an optional header. Columns count from 0 here, and from 1 in messages."""
+class Outline(NamedTuple):
+    """Where a table's header ends and its data begin."""
 
     names: list[str] | None
     rows: list[Row]
     width: int
     numeric: list[int]
-    """The columns that mostly hold numbers."""
+    head: Head
+    delimiter: str
 
-    notes: list[str]
-    """What was left out or assumed above the data."""
 
-    decimal: str | None
-    semicolons: bool
+def outline(
+    split: Rows, options: ReadOptions, sample: list[Row] | None = None, count: int | None = None
+) -> Outline:
+    """``split`` may be just the top of ``count`` rows, with a ``sample`` of the later ones."""
+    rows, is_whole = split.rows, sample is None
+    if not rows:
+        raise InputError("is empty")
+    later = rows[len(rows) // 2 :]
+    sample = sample or later[:: 1 + len(later) // 20]
+    width = Counter(len(row.cells) for row in reversed(sample)).most_common(1)[0][0]
+    numeric = [c for c in range(width) if _mostly_numbers(sample, c)]
+    if options.header is not None:
+        head = _given_header(split, options.header)
+    elif numeric:
+        head = find_header(rows, split.comments, width, numeric, count or len(rows))
+    else:
+        head = Head(None, 0, [])
+    names, body = head.names, rows[head.start :]
+    if not body:
+        raise InputError("has a header but no rows")
+    if is_whole:
+        refuse_totals(body)
+    if names is not None:
+        # R leaves the name of its row names out.
+        names = [""] * (len(names) == width - 1) + [clean_name(name) for name in names]
+        width = max(width, len(names))
+        names += [""] * (width - len(names))
+        # A column may be shorter than the rest, and so be absent from the later rows.
+        spread, known = body[:: 1 + len(body) // 20], set(numeric)
+        numeric = [c for c in range(width) if c in known or _mostly_numbers(spread, c)]
+    return Outline(names, body, width, numeric, head, split.delimiter)
+
+
+def refuse_totals(body: list[Row]) -> None:
+    last = body[-1].cells[0]
+    if len(body) > 1 and _TOTALS.fullmatch(last) and body[-2].cells[0] != last:
+        raise InputError(f"line {body[-1].line}: {last!r} is a summary row; delete it")
+
+
+class Table:
+    """Rows of text under an optional header. Columns count from 0 here, and from 1 in messages."""
+
+    def __init__(self, shape: Outline, options: ReadOptions) -> None:
+        self.names = shape.names
+        self.width = shape.width
+        self.numeric = shape.numeric
+        """The columns that mostly hold numbers."""
+        self.notes = _notes(shape)
+        """What was left out or assumed above the data."""
+        self.verdict = shape.head.verdict
+        """Whether a first row that holds numbers is a header."""
+        self.first_row = shape.rows[0]
+        self.decimal = options.decimal
+        self.semicolons = shape.delimiter == ";"
+        self._outline = shape
 
     @classmethod
     def of(cls, split: Rows, options: ReadOptions) -> "Table":
-        rows = split.rows
-        if not rows:
-            raise InputError("is empty")
-        later = rows[len(rows) // 2 :]
-        sample = later[:: 1 + len(later) // 20]
-        width = Counter(len(row.cells) for row in reversed(sample)).most_common(1)[0][0]
-        numeric = [c for c in range(width) if _mostly_numbers(sample, c)]
-        if options.header is not None:
-            head = _given_header(split, options.header)
-        elif numeric:
-            head = find_header(rows, split.comments, width, numeric)
-        else:
-            head = Head(None, 0, [])
-        names, body = head.names, rows[head.start :]
-        if not body:
-            raise InputError("has a header but no rows")
-        if (
-            len(body) > 1
-            and _TOTALS.fullmatch(body[-1].cells[0])
-            and body[-2].cells[0] != body[-1].cells[0]
-        ):
-            raise InputError(
-                f"line {body[-1].line}: {body[-1].cells[0]!r} is a summary row; delete it"
-            )
-        if names is not None:
-            # R leaves the name of its row names out.
-            names = [""] * (len(names) == width - 1) + [clean_name(name) for name in names]
-            width = max(width, len(names))
-            names += [""] * (width - len(names))
-            # A column may be shorter than the rest, and so be absent from the later rows.
-            spread = body[:: 1 + len(body) // 20]
-            numeric = [c for c in range(width) if c in numeric or _mostly_numbers(spread, c)]
-        return cls(
-            names, body, width, numeric, _notes(head, body), options.decimal, split.delimiter == ";"
+        return Table(outline(split, options), options)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """Splitting a large file takes time, which ``len``, ``line`` and ``numbers`` save."""
+        return self._outline.rows
+
+    def line(self, row: int) -> int:
+        return self.rows[row].line
+
+    @property
+    def row_names(self) -> list[int]:
+        """The leading columns that hold text, or that a header leaves unnamed or calls an index."""
+        names = self.names or []
+        is_index = [not name or column_role(name) == "index" for name in names * any(names)]
+        leading = takewhile(
+            lambda c: c not in self.numeric or any(is_index[c : c + 1]), range(self.width - 1)
         )
+        return list(leading)
 
     def find(self, column: int | str, option: str) -> int:
         """The position of a column that the user named or numbered."""
@@ -133,19 +174,22 @@ class Table:
         return self.decimal or decimal_mark(cells, self.semicolons)
 
 
-def _notes(head: Head, body: list[Row]) -> list[str]:
-    notes = [f"line {row.line} is above the data, and was left out" for row in head.ignored]
-    if head.doubtful:
-        line = body[0].line
-        notes.append(
-            f"line {line} was read as data; if it numbers the columns, set --header {line}"
-        )
+def _notes(shape: Outline) -> list[str]:
+    notes = [f"line {row.line} is above the data, and was left out" for row in shape.head.ignored]
+    line = shape.rows[0].line
+    if shape.head.verdict == "perhaps":
+        notes.append(f"line {line} was read as data; if it names the columns, set --header {line}")
+    if shape.head.verdict == "likely":
+        notes.append("its first row was left out, as a header of numbers; if data, set --header 0")
     return notes
 
 
 def _mostly_numbers(sample: list[Row], column: int) -> bool:
     cells = [row.cells[column] for row in sample if column < len(row.cells)]
-    present = [cell for cell in cells if cell.lower() not in MISSING - {"nan"}]
+    half = cells[: (len(cells) + 1) // 2]
+    if cells and all(map(looks_numeric, half)):
+        return True
+    present = [cell for cell in cells if cell.lower() not in _ABSENT]
     return 2 * sum(map(looks_numeric, present)) >= max(1, len(present))
 
 

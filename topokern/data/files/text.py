@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CONTROL = re.compile("[\x01-\x08]")
 _ESCAPED_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 
 
@@ -26,10 +27,10 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None
         # Numbers are the same in every legacy code page, so a guess can only spoil names.
         text = content.decode("utf-8", "surrogateescape").translate(_ESCAPED_BYTES)
         note = "is not UTF-8, and was read as Windows-1252"
-    if re.search("[\x01-\x08]|\0{64}", text[:4096]):
+    if _CONTROL.search(text, 0, 4096) or "\0" * 64 in text[:4096]:
         raise InputError("is not a text file; if its extension is wrong, set --format")
     text = text.replace("\ufeff", "").rstrip("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n"), note
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text, note
 
 
 def clean_name(text: str) -> str:

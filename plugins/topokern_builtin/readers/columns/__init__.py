@@ -1,0 +1,39 @@
+"""Decides which columns of a table are coordinates, ids, labels and times.
+
+The functions here serve the readers that pick their own columns, and count them by position.
+"""
+
+from collections.abc import Collection
+
+from topokern.plugin import Kind, Source, Table, bare_name
+from topokern_builtin.readers.columns.facts import Groups, columns_of, given_columns, listed
+from topokern_builtin.readers.columns.roles import noted, own_columns
+
+
+def bare_names(table: Table) -> list[str]:
+    return [bare_name(name) for name in table.names or [""] * table.width]
+
+
+def label_column(source: Source, table: Table) -> int | None:
+    if source.options.label_column is not None:
+        return table.find(source.options.label_column, "--label-column")
+    named = [column for column in columns_of(table) if column.name.role == "label"]
+    return min(named, key=lambda c: c.name.bare != "label").position if named else None
+
+
+def note_unused(source: Source, table: Table, used: Collection[int | None], hint: str) -> None:
+    if unused := [column for column in columns_of(table) if column.position not in used]:
+        source.note(f"left out {listed(unused)}; {hint}")
+
+
+def coordinate_columns(
+    source: Source, table: Table, kind: Kind, taken: Collection[int | None]
+) -> list[int]:
+    """Every other column, unless it is ``taken``, gets a note."""
+    columns, whole = columns_of(table), Groups.joint([], len(table))
+    chosen = given_columns(source, columns, source.options.columns or (), "--columns")
+    if not chosen:
+        others = [column for column in columns if column.position in taken]
+        own = own_columns(columns, kind, whole, others, [])
+        chosen = noted(source, columns, own, kind, whole, others)
+    return [column.position for column in chosen]

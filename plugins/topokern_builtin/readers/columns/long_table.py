@@ -1,0 +1,63 @@
+"""A table with a row for each point: one item, or many that its id columns tell apart."""
+
+import numpy as np
+
+from topokern.plugin import Array, Found, InputError, Kind, Labels, Source
+from topokern_builtin.readers.columns.facts import Column, Groups
+from topokern_builtin.readers.columns.ids import find_ids, find_label, texts_of
+from topokern_builtin.readers.columns.roles import value_columns
+from topokern_builtin.readers.columns.times import find_times, row_order
+
+
+class LongTable:
+    def __init__(self, source: Source, columns: list[Column], by_values: bool = True) -> None:
+        self.source, self.columns, self.table = source, columns, columns[0].table
+        self.ids = find_ids(source, columns, by_values)
+        self._id_texts = [texts_of(column) for column in self.ids]
+        self.items = Groups.joint([groups for groups, _ in self._id_texts], len(self.table))
+        self.label = find_label(source, columns, self.ids, self.items)
+
+    def points(self) -> list[Found]:
+        """Clouds, or series where they are asked for or there is one column of values."""
+        source, table, asked = self.source, self.table, self.source.options.kind
+        taken = [*self.ids, *filter(None, [self.label])]
+        times = find_times(source, self.columns, self.items, taken) if asked == "series" else []
+        chosen = value_columns(source, self.columns, asked or "cloud", self.items, taken, times)
+        values = table.numbers([column.position for column in chosen])
+        if (asked or ("series" if len(chosen) == 1 else "cloud")) == "cloud":
+            return self.split(values, "cloud")
+        if asked is None:
+            times = find_times(source, self.columns, self.items, taken)
+        if table.line(-1) - table.line(0) >= len(table) and not self.ids:
+            source.note("empty rows or comments inside the series were closed up")
+        times = [column for column in times if column not in chosen or source.options.time_column]
+        others = [c for c in self.columns if c not in (*taken, *times) and [c] != chosen]
+        return self.split(
+            values, "series", row_order(source, self.columns, times, self.items, others)
+        )
+
+    def split(self, values: Array, kind: Kind, order: Labels | None = None) -> list[Found]:
+        """One item for each id, in order of first appearance, or one for the whole table."""
+        if not self.ids and self.label is None:
+            return [Found(values if order is None else values[order], kind)]
+        ends = np.cumsum(self.items.sizes)
+        firsts = self.items.order[ends - self.items.sizes]
+        parts = [[texts[code] for code in groups.codes[firsts]] for groups, texts in self._id_texts]
+        names: list[str | None] = ["/".join(each) for each in zip(*parts, strict=True)]
+        items = np.split(values[self.items.order if order is None else order], ends[:-1])
+        described = zip(items, names or [None], self._labels(firsts, names), strict=True)
+        return [Found(item, kind, name, label) for item, name, label in described]
+
+    def _labels(self, firsts: Labels, names: list[str | None]) -> list[str | None]:
+        if self.label is None:
+            return [None] * len(firsts)
+        groups, texts = texts_of(self.label)
+        own = groups.codes[firsts]
+        for row in np.flatnonzero(groups.codes != own[self.items.codes])[:1]:
+            item = self.items.codes[row]
+            raise InputError(
+                f"line {self.table.line(row)}: {names[item] if names else 'the item'} is labelled "
+                f"both {texts[own[item]]!r} and {texts[groups.codes[row]]!r}; see --id-column and "
+                "--label-column"
+            )
+        return [texts[code] for code in own]

@@ -1,0 +1,110 @@
+"""Gives each column of a table its role, in agreement with the other files of its set."""
+
+from collections import Counter
+from typing import Any
+
+from topokern.plugin import InputError, Kind, Source
+from topokern_builtin.readers.columns.axes import guess_axes, note_guessed_axes
+from topokern_builtin.readers.columns.facts import Column, Groups, given_columns, keys_of, listed
+
+
+def value_columns(
+    source: Source,
+    columns: list[Column],
+    kind: Kind,
+    items: Groups,
+    taken: list[Column],
+    times: list[Column],
+) -> list[Column]:
+    """The coordinates or channels. Every other column, unless it is ``taken``, gets a note."""
+    wanted, keys = source.options.columns, keys_of(columns)
+    if wanted:
+        chosen = given_columns(source, columns, wanted, "--columns")
+        source.decide("columns", _roles(keys, chosen), _settle)
+        return chosen
+    own = own_columns(columns, kind, items, taken, times)
+    decided = source.decide("columns", _roles(keys, own) if own else None, _settle)
+    chosen = _as_decided(source, dict(zip(keys, columns, strict=True)), own, decided, kind)
+    return noted(source, columns, chosen, kind, items, taken)
+
+
+def own_columns(
+    columns: list[Column], kind: Kind, items: Groups, taken: list[Column], times: list[Column]
+) -> list[Column]:
+    free = [column for column in columns if column not in taken and column not in times]
+    return guess_axes(free, kind, items, any(c.is_numeric or c.name.role for c in times))
+
+
+def noted(
+    source: Source,
+    columns: list[Column],
+    chosen: list[Column],
+    kind: Kind,
+    items: Groups,
+    taken: list[Column],
+) -> list[Column]:
+    table = columns[0].table
+    if not chosen and len(table) == 1 and not table.names:
+        raise InputError("has a header but no rows of numbers")
+    if not chosen:
+        raise InputError(
+            "has no column of coordinates. Name them with --columns, or if it is a table of "
+            "labels, pass it with --labels"
+        )
+    note_guessed_axes(source, chosen, kind, items)
+    used = {*chosen, *taken}
+    if unused := [column for column in columns if column not in used]:
+        hint = "see --columns and --id-column"
+        if kind == "cloud" and len(chosen) > 1 and any(c.name.hint == "time" for c in unused):
+            hint += ", or --kind series to follow time"
+        source.note(f"left out {listed(unused)} and used {listed(chosen)}; {hint}")
+    return chosen
+
+
+def _roles(keys: list[int | str], chosen: list[Column]) -> dict[str, list[int | str]]:
+    used = {column.position for column in chosen}
+    left_out = [key for position, key in enumerate(keys) if position not in used]
+    return {"used": [keys[column.position] for column in chosen], "left out": left_out}
+
+
+def _settle(guesses: list[Any]) -> Any:
+    """The columns that most files use, in the order of the first of them."""
+    sets = [frozenset(guess["used"]) for guess in guesses]
+    counts = Counter(sets)
+    return guesses[sets.index(max(counts, key=lambda used: (counts[used], len(used))))]
+
+
+def _as_decided(
+    source: Source, by_key: dict[int | str, Column], own: list[Column], decided: Any, kind: Kind
+) -> list[Column]:
+    """The set's columns, found by name. A file that has other names keeps its own choice."""
+    if decided is None:
+        return own
+    used, known = decided["used"], {*decided["used"], *decided["left out"]}
+    key_of = {column: key for key, column in by_key.items()}
+    own_keys = [key_of[column] for column in own]
+    if own_keys == used:
+        return own
+    by_name = all(isinstance(key, str) for key in used)
+    if set(used) <= set(by_key) and (by_name or known == set(by_key)):
+        # One more named axis makes a cloud of another dimension, which is no match.
+        if kind != "cloud" or not any(
+            c.name.axis or c.name.number for c in own if key_of[c] not in known
+        ):
+            if set(own_keys) == set(used):
+                source.note(
+                    f"its columns were matched by name to the order {', '.join(map(str, used))}"
+                )
+            return [by_key[key] for key in used]
+    elif by_name and len(own) == len(used) > 1 and all(column.title for column in own):
+        theirs = ", ".join(used)
+        shared = [k for k, key in enumerate(own_keys) if key in used]
+        if shared and (kind == "series" or any(own_keys[k] != used[k] for k in shared)):
+            raise InputError(
+                f"has {listed(own)} where the set has {theirs}; to match them by place, "
+                "number them in --columns"
+            )
+        source.note(
+            f"its columns have other names than the set's {theirs}, and were matched by place"
+        )
+    return own
