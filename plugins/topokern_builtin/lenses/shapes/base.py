@@ -18,8 +18,9 @@ from topokern.plugin import (
     limits,
     once,
 )
+from topokern_builtin.kinds.cloud import mostly_meshes
 from topokern_builtin.lenses.shapes.patches import Patches
-from topokern_builtin.lenses.shapes.reduction import cells_of_rows, has_surface, patches_of
+from topokern_builtin.lenses.shapes.reduction import cells_of_rows, patches_of
 
 _BYTES_PER_VERTEX = 800
 # Values that agree to this are one: the function is constant, and its bars would be rounding.
@@ -36,16 +37,13 @@ class Part(NamedTuple):
     """Whether, on a bare cloud, it would show the sampling more than the shape."""
 
 
-def mostly_meshes(items: Sequence[Item]) -> bool:
-    """Where many items lack faces, all go without, or they would cluster by their file format."""
-    return sum(map(has_surface, items)) >= 0.9 * len(items)
-
-
 class PatchLens(VertexLens):
     """Functions on the patches of a mesh or a cloud."""
 
     kinds = ("cloud",)
     ignores = ("position", "rotation", "size", "order")
+    # Where distances tie, as in a symmetric mesh, rounding decides how it is cut into patches.
+    tolerance = 0.1
     table: ClassVar[Mapping[str, Part]]
 
     n_patches: int = Field(

@@ -97,6 +97,12 @@ def sums(groups: Labels, rows: Array) -> Array:
     return np.column_stack([np.bincount(groups, column) for column in rows.T])
 
 
+def centres_of(points: Array, masses: Array, cells: Labels) -> Array:
+    # A patch of flat triangles has no area, and still needs a centre.
+    masses = masses + 1e-12 / len(masses)
+    return np.asarray(sums(cells, masses[:, None] * points) / np.bincount(cells, masses)[:, None])
+
+
 def between(cells: Labels, edges: Labels, amounts: Array) -> tuple[Labels, Array]:
     """The pairs of patches that some edges join, and for each the sum of those edges' rows."""
     first, second = cells[edges].T
@@ -110,10 +116,8 @@ def gathered(
     points: Array, masses: Array, cells: Labels, edges: Labels, borders: Array, area: float | None
 ) -> Patches:
     """The patches of points whose masses add up to 1, with bridges between any separate pieces."""
-    # A patch of flat triangles has no area, and still needs a centre.
-    masses = masses + 1e-12 / len(masses)
     shares = np.asarray(np.bincount(cells, masses), dtype=np.float64)
-    centres = sums(cells, masses[:, None] * points) / shares[:, None]
+    centres = centres_of(points, masses, cells)
     return _joined(Patches(centres, shares, shares, edges, borders, area, points, cells))
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from topokern.plugin import Array, Item, Labels
+from topokern_builtin.kinds.cloud import has_surface
 from topokern_builtin.lenses.shapes import surface
 from topokern_builtin.lenses.shapes.networks import (
     edge_lengths,
@@ -15,7 +16,7 @@ from topokern_builtin.lenses.shapes.networks import (
     squared_lengths,
     standardised,
 )
-from topokern_builtin.lenses.shapes.patches import Patches, between, cells_of, gathered
+from topokern_builtin.lenses.shapes.patches import Patches, between, cells_of, centres_of, gathered
 from topokern_builtin.preprocessors.subsample import Subsample
 
 # More would jump from one finger to the next.
@@ -25,10 +26,6 @@ _MOST_POINTS = 20_000
 _MOST_DIMENSIONS = 32
 # The smallest pieces of a mesh are left out up to this share of its area: each would be a limb.
 _DUST = 0.005
-
-
-def has_surface(item: Item) -> bool:
-    return len(getattr(item, "faces", ())) > 0 and item.shape[1] <= 3
 
 
 def patches_of(item: Item, count: int, follow_faces: bool) -> Patches:
@@ -74,13 +71,22 @@ def _of_surface(points: Array, faces: Labels, count: int) -> Patches:
     area = float(areas.sum())
     masses = np.bincount(faces.ravel(), np.repeat(areas / (3 * area), 3))
     cells = cells_of(points, masses, graph, count)
+    edges, borders = _borders(points, faces, cells, centres_of(points, masses, cells))
+    return gathered(points, masses, cells, edges, borders / area, area)
+
+
+def _borders(points: Array, faces: Labels, cells: Labels, centres: Array) -> tuple[Labels, Array]:
+    """The pairs of patches that meet, and each border's width across the line of their centres.
+
+    Summed as vectors, a ragged border counts as the straight one would.
+    """
     first, second, third = cells[faces].T
     shared = faces[(first != second) | (first != third)]
     sides = surface.sides_of(shared)
-    # Summed as vectors, a ragged border counts as the straight one would.
     signs = np.sign(np.diff(cells[sides]))
     edges, normals = between(cells, sides, signs * surface.borders(points, shared))
-    return gathered(points, masses, cells, edges, np.sqrt(squared_lengths(normals)) / area, area)
+    steps = centres[edges[:, 1]] - centres[edges[:, 0]]
+    return edges, np.abs((normals * steps).sum(axis=1)) / edge_lengths(centres, edges)
 
 
 def _is_solid(areas: Array) -> Array:
