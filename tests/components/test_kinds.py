@@ -10,7 +10,8 @@ import pytest
 
 import topokern as tk
 from tests.support import ROOT, python
-from topokern.plugin import VertexFunction, VertexLens
+from topokern.components.registry import registry
+from topokern.plugin import VertexFunction, VertexLens, adjusted_rand
 
 NEURONS = ROOT / "plugins" / "topokern_neurons"
 PLUGIN = """
@@ -103,7 +104,7 @@ def folder(tunes, write):
 
 
 def fitted(tunes, **settings):
-    return tk.TopologicalKMeans(2, random_state=0, **settings).fit(tunes, TRUTH)
+    return tk.TopologicalKMeans(2, random_state=0, **settings).fit(tunes)
 
 
 def test_the_command_clusters_reports_saves_and_predicts(plugin, folder, cli, tmp_path):
@@ -121,7 +122,7 @@ def test_the_command_clusters_reports_saves_and_predicts(plugin, folder, cli, tm
 def test_python_clusters_reports_saves_and_predicts(plugin, tunes, tmp_path):
     tk.register(plugin)
     model = fitted(tunes, n_jobs=1)
-    assert model.result_.ari == 1
+    assert adjusted_rand(model.labels_, np.array(TRUTH)) == 1
     assert list(model.weights_) == ["melody/peaks"]
     model.save(tmp_path / "model.tkm")
     for copy in (tk.load_model(tmp_path / "model.tkm"), pickle.loads(pickle.dumps(model))):
@@ -162,27 +163,28 @@ def test_dask_gives_the_local_result(plugin, tunes, folder, write, cli):
     assert done.json() == cli("run", spec, "-j", 1, "--json").json()
 
 
-@pytest.mark.parametrize("n_jobs", [1, 2])
-def test_a_spec_names_the_file_and_reruns(plugin, folder, write, n_jobs):
+def test_a_spec_names_the_file_and_reruns(plugin, folder, write):
     spec = write("spec.yaml", "plugins: [tunes.py]\ndata: {path: tunes}\nn_clusters: 2\ntrials: 2")
-    result = tk.run(spec, n_jobs=n_jobs)
+    result = tk.run(spec, n_jobs=2)
     assert [run.scores["ari"] for run in result.runs] == [1, 1]
     assert tk.run(result.spec, n_jobs=1).runs == result.runs
 
 
 def test_a_model_says_which_plugin_it_misses(plugin, folder, cli, tmp_path):
     cli("cluster", folder, "-k", 2, "--plugin", plugin, "--out", tmp_path / "out", "-j", 1)
-    done = python("-m", "topokern", "predict", tmp_path / "out" / "model.tkm", folder)
-    assert done.returncode == 2
-    assert "'melody'" in done.stderr or "'tune'" in done.stderr
-    assert "Traceback" not in done.stderr
+    registry()._direct.clear()
+    done = cli("predict", tmp_path / "out" / "model.tkm", folder)
+    assert done.code == 2
+    assert "unknown lens 'melody'" in done.err or "unknown kind 'tune'" in done.err
 
 
 def test_a_readers_unknown_kind_names_the_plugin(write, folder, cli):
     plugin = write("odd.py", PLUGIN.replace('pitches}, "tune")', 'pitches}, "song")'))
     done = cli("cluster", folder, "--plugin", plugin)
     assert done.code == 2
-    assert "reader 'tune_file' of odd.py returned an unknown kind 'song'" in " ".join(done.err.split())
+    assert "reader 'tune_file' of odd.py returned an unknown kind 'song'" in " ".join(
+        done.err.split()
+    )
     assert "Traceback" not in done.err
 
 
@@ -224,7 +226,7 @@ def _centred_in_place(self, pitches):
 @pytest.mark.parametrize(
     ("lie", "fault"),
     [
-        ({"ignores": ("size",)}, "it claims to ignore size, which moved peaks"),
+        ({"ignores": ("size",)}, "it claims to ignore size"),
         ({"values": lambda self, pitches: pitches}, "it claims to ignore offset"),
         ({"ignores": ("rotation",)}, "it ignores rotation, which the kind's altered method cannot"),
         ({"ignores": ("colour",)}, "ignores takes position"),

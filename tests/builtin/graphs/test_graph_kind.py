@@ -12,7 +12,9 @@ nx = pytest.importorskip("networkx")
 check = Graph().check
 
 
-@pytest.mark.parametrize("form", ["coo_matrix", "csc_array", "dok_array", "lil_matrix", "dia_array"])
+@pytest.mark.parametrize(
+    "form", ["coo_matrix", "csc_array", "dok_array", "lil_matrix", "dia_array"]
+)
 def test_every_form_gives_one_item(form):
     club = nx.karate_club_graph()
     dense = nx.to_numpy_array(club)
@@ -23,7 +25,9 @@ def test_every_form_gives_one_item(form):
 
 def test_directions_loops_and_parallel_edges():
     graph = nx.MultiDiGraph()
-    graph.add_weighted_edges_from([(0, 1, 1), (0, 1, 2), (1, 0, 2), (1, 1, 9), (1, 2, 0), (2, 0, -4)])
+    graph.add_weighted_edges_from(
+        [(0, 1, 1), (0, 1, 2), (1, 0, 2), (1, 1, 9), (1, 2, 0), (2, 0, -4)]
+    )
     assert check(graph).toarray().tolist() == [[0, 3, -4], [3, 0, 0], [-4, 0, 0]]
     assert check(graph).nnz == 4
     with pytest.warns(tk.TopokernWarning, match="item 0 has negative weights"):

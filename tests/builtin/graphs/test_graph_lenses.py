@@ -3,6 +3,7 @@ import pytest
 from scipy.linalg import expm
 
 import topokern as tk
+from topokern.plugin import adjusted_rand
 from topokern_builtin.kinds.adjacency import as_adjacency
 from topokern_builtin.lenses.graphs import node_functions, walks
 from topokern_builtin.lenses.graphs.base import SHARES
@@ -122,5 +123,5 @@ def test_families_of_one_density_and_many_sizes_are_told_apart(rng):
         lambda n: nx.watts_strogatz_graph(n, 4, 0.1, n),
     )
     graphs = [make(int(n)) for make in makers for n in rng.integers(50, 100, 8)]
-    model = tk.TopologicalKMeans(3, random_state=0, n_jobs=1).fit(graphs, np.repeat(range(3), 8))
-    assert model.result_.ari > 0.85
+    model = tk.TopologicalKMeans(3, random_state=0, n_jobs=1).fit(graphs)
+    assert adjusted_rand(model.labels_, np.repeat(range(3), 8)) > 0.85

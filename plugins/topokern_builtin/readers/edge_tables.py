@@ -1,0 +1,109 @@
+"""Finds the rows and the header of a table of edges, whose nodes may have any names."""
+
+import re
+from collections.abc import Sequence
+from typing import TypeAlias
+
+from topokern.plugin import Array, InputError, Source
+
+Row: TypeAlias = tuple[int, list[str]]
+"""A line's number and its cells."""
+
+_FIRST = re.compile(r"(source|src|from|start|parent|pre|origin)(node)?(id)?|[a-z]{2,}1|nodea")
+_SECOND = re.compile(r"(target|dst|tgt|to|end|child|post|dest\w*)(node)?(id)?|[a-z]{2,}2|nodeb")
+NUMBER = re.compile(r"[-+−]?(\d[\d.,]*|\.\d+)([eE][-+]?\d+)?")
+_ATTRIBUTES = re.compile(r"\{('.*)?\}\s*$", re.MULTILINE)
+_WEIGHT = re.compile(r"'weight': *(?:np\.\w+\()?([^,)}]+)")
+
+
+def rows_of(source: Source) -> tuple[list[Row], list[Row]]:
+    """The rows, and the comments above them."""
+    text = source.text()
+    if not _ATTRIBUTES.search(text[:5000]):
+        split = source.rows()
+        return [(r.line, r.cells) for r in split.rows], [(r.line, r.cells) for r in split.comments]
+    # networkx ends each line with a dictionary, whose commas separate no columns.
+    rows = []
+    for number, line in enumerate(text.split("\n"), 1):
+        ends, _, attributes = line.partition("{")
+        if ends.strip() and not ends.lstrip().startswith("#"):
+            weight = [*_WEIGHT.findall(attributes), "1"][0]
+            # A node of a grid is a tuple.
+            nodes = re.findall(r"\(.*?\)|[^\s,;]+", ends)
+            if len(nodes) != 2:
+                raise InputError(f"line {number}: names {len(nodes)} nodes, where an edge has 2")
+            rows.append((number, [*nodes, weight]))
+    return rows, []
+
+
+def adjacency_table(source: Source, rows: Sequence[Row]) -> Array | None:
+    """A square table, perhaps with the nodes' names above it and to its left."""
+    top, width = rows[0][1], len(rows[-1][1])
+    if width < 3 or len(rows) not in (width, width + 1) or _is_header(top, set(top[2:])):
+        return None
+    # A symmetric matrix also starts its rows with the cells of its first, but has a corner.
+    has_corner = len(top) == width and NUMBER.fullmatch(top[0])
+    named = not has_corner and top[1 - width :] == [cells[0] for _, cells in rows[1:]]
+    body = rows[1:] if named or len(rows) > width else rows
+    cells = [cell for _, row in body for cell in row[named:]]
+    is_sure = named or width > 4
+    if len(cells) != len(body) ** 2 or not (is_sure or all(map(NUMBER.fullmatch, cells))):
+        return None
+    matrix = source.numbers(cells, [line for line, _ in body], len(body))
+    # A few edges can make a small square table too.
+    return matrix if is_sure or not matrix.diagonal().any() or (matrix == matrix.T).all() else None
+
+
+def split_header(
+    source: Source, rows: list[Row], comments: list[Row]
+) -> tuple[list[str], list[Row]]:
+    """The columns' names, if any, and the rows of edges."""
+    line = source.options.header
+    if line is None:
+        line = _header_line(rows, comments)
+    names = next((cells for number, cells in (*comments, *rows[: line + 1]) if number == line), [])
+    body = [row for row in rows if row[0] > line]
+    if not body:
+        raise InputError("has a header but no edges")
+    if rows[0][0] < line:
+        source.note(f"line {rows[0][0]} is above the data, and was left out")
+    # R leaves the name of its row names out.
+    unnamed = [""] * (len(names) == len(body[0][1]) - 1 > 1 and body[0][1][0] == "1" and line == 1)
+    return [*unnamed, *map(plain_name, names)], body
+
+
+def _header_line(rows: list[Row], comments: list[Row]) -> int:
+    """Nodes may have any names, so a header shows by its words, or by text above numbers."""
+    body = rows[10:] or rows[-1:]
+    nodes = {cell for _, cells in rows[1:] for cell in cells[:2]}
+    for line, cells in (*rows[:10], *comments[-1:]):
+        if _is_header(cells, nodes):
+            return line
+    numeric = [c for c in range(3) if all(NUMBER.fullmatch("".join(r[c:][:1])) for _, r in body)]
+    line = 0
+    for number, cells in rows[:10] if numeric else ():
+        if any(NUMBER.fullmatch("".join(cells[column:][:1])) for column in numeric):
+            return line
+        line = number
+    return 0
+
+
+def _is_header(cells: Sequence[str], nodes: set[str]) -> bool:
+    """The row "node1 node2" is none where other nodes are named alike."""
+    ends = named_ends([plain_name(cell) for cell in cells])
+    if not (ends and cells[ends[0]].endswith("1")):
+        return bool(ends)
+    return not any(re.fullmatch(re.escape(cells[ends[0]][:-1]) + r"\d+", node) for node in nodes)
+
+
+def named_ends(names: Sequence[str]) -> list[int]:
+    found = [
+        [c for c, name in enumerate(names) if each.fullmatch(name)] for each in (_FIRST, _SECOND)
+    ]
+    if all(found):
+        return [found[0][0], found[1][0]]
+    return []
+
+
+def plain_name(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())
