@@ -12,6 +12,7 @@ from topokern_builtin.readers import matlab_elements, matlab_hdf5
 from topokern_builtin.readers.named_arrays import items_of_arrays
 
 _MOST_COLUMNS = 3
+_MANY = 16
 
 
 class Matlab(Reader):
@@ -94,7 +95,7 @@ def _data(source: Source, value: Any, name: str) -> Any:
     is_one_bar = source.options.kind == "diagrams" or name.lower() in ("h0", "h1", "h2")
     if value.ndim == 2 and 1 in value.shape and not is_one_bar:
         return value.ravel()
-    return _items_first(source, value) if value.ndim > 2 else value
+    return _items_first(source, value) if value.ndim > 2 else _points_first(source, value)
 
 
 def _cells(source: Source, cells: list[Any], name: str) -> Any:
@@ -126,6 +127,15 @@ def _whole_if_possible(value: Any) -> Any:
     """MATLAB holds class 1 as 1.0."""
     is_whole = value.dtype.kind == "f" and (np.abs(value) < 2**53).all() and not (value % 1).any()
     return value.astype(np.int64) if is_whole else value
+
+
+def _points_first(source: Source, matrix: Any) -> Any:
+    """MATLAB's users often keep a point in each column."""
+    is_open = source.options.kind in (None, "cloud") and not source.options.layout
+    if is_open and matrix.ndim == 2 and len(matrix) <= _MOST_COLUMNS < _MANY < matrix.shape[1]:
+        source.note("each column of a wide matrix was read as a point; see --layout and --kind")
+        return matrix.T
+    return matrix
 
 
 def _items_first(source: Source, array: Any) -> Any:

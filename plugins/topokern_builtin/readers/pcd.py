@@ -45,7 +45,8 @@ class Pcd(Reader):
     def read(self, source: Source) -> list[Found]:
         data = _DATA_LINE.search(source.content[:_HEADER_BYTES])
         encoding = data[1].lower() if data else b"ascii"
-        if data and encoding in (b"binary", b"binary_compressed"):
+        # Some writers misspell the second.
+        if data and encoding in (b"binary", b"binary_compressed", b"binaryscompressed"):
             header = _header(source, source.content[: data.start()].decode("latin-1").splitlines())
             body = source.content[data.end() :]
             points = (_by_point if encoding == b"binary" else _by_field)(header, body)
