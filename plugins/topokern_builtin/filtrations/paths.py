@@ -4,8 +4,8 @@ import numpy as np
 from pydantic import Field
 
 from topokern.plugin import Array, Diagrams, Filtration, Item, Kind, Labels, Shape
+from topokern_builtin.adjacency import Adjacency, lengths_of
 from topokern_builtin.filtrations.rips import Rips
-from topokern_builtin.kinds.adjacency import Adjacency, lengths_of
 
 
 class Paths(Filtration):

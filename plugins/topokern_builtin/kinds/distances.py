@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from topokern.plugin import Item, Measure, Shape, Sketch, as_floats, read_only
+from topokern.plugin import Item, Measure, Preprocessor, Shape, Sketch, as_floats, read_only
 from topokern_builtin.kinds import sketches
 from topokern_builtin.kinds.arrays import ArrayKind
 from topokern_builtin.kinds.matrix_layouts import as_distances
@@ -24,6 +24,12 @@ class Distances(ArrayKind):
 
     def check(self, value: Any) -> Item:
         return read_only(as_distances(as_floats(value)))
+
+    def changed(self, before: Item, after: Any, step: Preprocessor) -> Item:
+        """A missing edge may stay infinite."""
+        item = np.asarray(after, dtype=np.float64)
+        super().changed(before, np.where(np.isposinf(item) & np.isinf(before).any(), 0, item), step)
+        return read_only(item)
 
     def subsampled(self, shape: Shape, size: int) -> Shape:
         return (size, size)

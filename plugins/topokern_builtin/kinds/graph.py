@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from topokern.plugin import Change, Item, ItemKind, Measure, Shape, Sketch
-from topokern_builtin.kinds import graph_layout
-from topokern_builtin.kinds.adjacency import (
+from topokern_builtin.adjacency import (
     as_adjacency,
     edges_of,
     from_edges,
     is_networkx,
     is_sparse,
 )
+from topokern_builtin.kinds import graph_layout
 
 
 class Graph(ItemKind):

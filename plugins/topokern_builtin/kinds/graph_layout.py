@@ -3,7 +3,7 @@
 import numpy as np
 
 from topokern.plugin import Array, Labels, Sketch
-from topokern_builtin.kinds.adjacency import Adjacency, edges_of, with_weights
+from topokern_builtin.adjacency import Adjacency, edges_of, with_weights
 
 _MOST_NODES = 250
 _LINES_PER_NODE = 4

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from topokern.plugin import Array, Found, InputError, Reader, Source, column_role
-from topokern_builtin.kinds.adjacency import Adjacency, from_edges
+from topokern_builtin.adjacency import Adjacency, from_edges
 from topokern_builtin.readers.edge_tables import (
     NUMBER,
     Row,

@@ -8,7 +8,7 @@ from xml.parsers import expat
 import numpy as np
 
 from topokern.plugin import Found, InputError, Reader, Source
-from topokern_builtin.kinds.adjacency import Adjacency, from_edges
+from topokern_builtin.adjacency import Adjacency, from_edges
 
 _NUMERIC = ("int", "integer", "long", "float", "double", "boolean")
 

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from topokern.plugin import Array, Found, InputError, Labels, Reader, Source
-from topokern_builtin.kinds.adjacency import from_edges
+from topokern_builtin.adjacency import from_edges
 
 _MAIN = re.compile(r"(.*)_A(\.txt(?:\.gz)?)", re.IGNORECASE)
 _PARTS = (

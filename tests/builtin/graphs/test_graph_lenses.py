@@ -4,7 +4,7 @@ from scipy.linalg import expm
 
 import topokern as tk
 from topokern.plugin import adjusted_rand
-from topokern_builtin.kinds.adjacency import as_adjacency
+from topokern_builtin.adjacency import as_adjacency
 from topokern_builtin.lenses.graphs import node_functions, walks
 from topokern_builtin.lenses.graphs.base import SHARES
 from topokern_builtin.lenses.graphs.communities import Communities

@@ -28,8 +28,9 @@ def matrix_in(path, **options):
 
 
 def tu_folder(write, **changes):
-    write("set/README.txt", "About this set")
-    return [write(f"set/X_{part}.txt", text) for part, text in (TU | changes).items()][0].parent
+    for part, text in (TU | changes).items():
+        write(f"set/X_{part}.txt", text)
+    return write("set/README.txt", "About this set").parent
 
 
 def test_a_tu_folder_whole_zipped_or_by_its_edges(write):

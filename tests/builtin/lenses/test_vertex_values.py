@@ -6,7 +6,7 @@ import pytest
 
 import topokern as tk
 from topokern.errors import ComponentError, InputError
-from topokern_builtin.kinds.adjacency import as_adjacency
+from topokern_builtin.adjacency import as_adjacency
 from topokern_builtin.lenses.shapes import VertexValues
 
 SIDE = 9

@@ -21,7 +21,7 @@ from topokern.plugin import (
     limits,
     once,
 )
-from topokern_builtin.kinds.adjacency import Adjacency, edges_of
+from topokern_builtin.adjacency import Adjacency, edges_of
 
 GRAPH_SIZE = limits.Limit("TOPOKERN_MAX_GRAPH_SIZE", 5_000_000, "nodes and edges in one graph")
 SHARES = (np.arange(24) + 0.5) / 24

@@ -4,7 +4,7 @@ import numba
 import numpy as np
 
 from topokern.plugin import Array, Labels
-from topokern_builtin.kinds.adjacency import Adjacency, lengths_of, relative_strengths
+from topokern_builtin.adjacency import Adjacency, lengths_of, relative_strengths
 
 EXACT_WORK = 4_000_000
 """Nodes × edges, up to which all shortest paths are found."""

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from topokern.plugin import Array
-from topokern_builtin.kinds.adjacency import Adjacency, relative_strengths
+from topokern_builtin.adjacency import Adjacency, relative_strengths
 from topokern_builtin.lenses.graphs import node_functions, walks
 from topokern_builtin.lenses.graphs.base import NodeLens, tidied
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
 from topokern.plugin import Array, once
-from topokern_builtin.kinds.adjacency import Adjacency, relative_strengths, with_weights
+from topokern_builtin.adjacency import Adjacency, relative_strengths, with_weights
 
 EXACT_NODES = 800
 _DEGREE = 24

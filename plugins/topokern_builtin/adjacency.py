@@ -1,0 +1,126 @@
+"""Makes one form of every graph: a symmetric CSR array with its node attributes in ``values``."""
+
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from topokern.plugin import Array, InputError, Labels, as_floats, limits
+
+Adjacency: TypeAlias = Any
+"""A ``scipy.sparse.csr_array``. A weight is a strength, so an edge's length is 1 / |weight|."""
+
+
+def is_sparse(value: Any) -> bool:
+    return hasattr(value, "tocoo") and hasattr(value, "nnz")
+
+
+def is_networkx(value: Any) -> bool:
+    return all(hasattr(value, name) for name in ("is_multigraph", "nodes", "edges"))
+
+
+def as_adjacency(value: Any) -> Adjacency:
+    """From a networkx graph, or a sparse or dense adjacency matrix."""
+    if is_networkx(value):
+        return _from_networkx(value)
+    matrix = value if is_sparse(value) else as_floats(value)
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"an adjacency matrix is square; got shape {matrix.shape}")
+    _check_size(matrix.shape[0])
+    if not is_sparse(value):
+        return from_edges(len(matrix), np.argwhere(matrix), matrix[matrix != 0])
+    entries, values = value.tocoo(), getattr(value, "values", None)
+    ends = np.column_stack([entries.row, entries.col])
+    # A dictionary of keys has a method of that name.
+    named = values if isinstance(values, Mapping) else None
+    return from_edges(matrix.shape[0], ends, as_floats(entries.data), named)
+
+
+def from_edges(
+    size: int, ends: Any, weights: Array | None = None, values: Mapping[str, Any] | None = None
+) -> Adjacency:
+    """Parallel weights add up, the stronger direction counts, and self-loops are dropped.
+
+    With no weights every edge has weight 1, however often it is listed.
+    """
+    from scipy.sparse import csr_array
+
+    _check_size(size)
+    ends = np.asarray(ends, dtype=np.int64).reshape(-1, 2)
+    real = ends[:, 0] != ends[:, 1]
+    arcs, position = np.unique(ends[real] @ [size, 1], return_inverse=True)
+    sums = np.ones(len(arcs)) if weights is None else np.bincount(position, weights[real])
+    if not np.isfinite(sums).all():
+        first, second = divmod(int(arcs[np.isfinite(sums).argmin()]), size)
+        raise InputError(
+            f"the weight between nodes {first} and {second} (counting from 0) is NaN or infinite"
+        )
+    codes, sums = _both_ways(arcs[sums != 0], sums[sums != 0].astype(np.float64), size)
+    # SciPy's graph routines take 32-bit indices.
+    starts = np.searchsorted(codes, size * np.arange(size + 1)).astype(np.int32)
+    graph = csr_array((sums, (codes % size).astype(np.int32), starts), shape=(size, size))
+    graph.values = {str(name): _per_node(name, each, size) for name, each in (values or {}).items()}
+    return graph
+
+
+def edges_of(graph: Adjacency) -> Labels:
+    """(edge, 2) node numbers, with each edge once."""
+    rows = np.repeat(np.arange(graph.shape[0]), np.diff(graph.indptr))
+    return np.column_stack([rows, graph.indices])[rows < graph.indices]
+
+
+def with_weights(graph: Adjacency, weights: Array) -> Adjacency:
+    return type(graph)((weights, graph.indices, graph.indptr), shape=graph.shape)
+
+
+def relative_strengths(graph: Adjacency) -> Adjacency:
+    """With positive weights of mean 1."""
+    weights = np.maximum(np.abs(graph.data) / np.abs(graph.data).max(initial=0), 1e-100)
+    return with_weights(graph, weights / weights.mean() if len(weights) else weights)
+
+
+def lengths_of(graph: Adjacency) -> Adjacency:
+    # The floor keeps sums of lengths, and their squares, finite.
+    return with_weights(graph, 1 / np.maximum(np.abs(graph.data), 1e-100))
+
+
+def _check_size(size: int) -> None:
+    if not size:
+        raise InputError("has no nodes")
+    limits.POINTS.check(size, "Thin the graph out")
+
+
+def _both_ways(arcs: Labels, weights: Array, size: int) -> tuple[Labels, Array]:
+    codes = np.concatenate([arcs, arcs % size * size + arcs // size])
+    weights = np.tile(weights, 2)
+    order = np.lexsort((-weights, -np.abs(weights), codes))
+    strongest = order[np.diff(codes[order], prepend=-1) > 0]
+    return codes[strongest], weights[strongest]
+
+
+def _per_node(name: str, values: Any, size: int) -> Array:
+    array = as_floats(values)
+    if array.shape != (size,):
+        raise InputError(f"values {name!r} have shape {array.shape} for {size} nodes")
+    return array
+
+
+def _from_networkx(graph: Any) -> Adjacency:
+    numbers = {node: number for number, node in enumerate(graph.nodes)}
+    ends, weights = [], []
+    for first, second, weight in graph.edges(data="weight", default=1):
+        try:
+            weights.append(float(weight))
+        except (TypeError, ValueError):
+            raise InputError(
+                f"the edge {first!r} to {second!r} has weight {weight!r:.40}, which is no number"
+            ) from None
+        ends.append((numbers[first], numbers[second]))
+    attributes = [each for _, each in graph.nodes(data=True)]
+    values = {
+        name: [each[name] for each in attributes]
+        for name in (attributes[0] if attributes else ())
+        if all(isinstance(each.get(name), Real | np.bool_) for each in attributes)
+    }
+    return from_edges(len(numbers), ends, np.array(weights), values)
