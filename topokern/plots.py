@@ -33,7 +33,7 @@ def gram(model: TopologicalKMeans, ax: Axes | None = None) -> Axes:
 
 
 def weights(model: TopologicalKMeans, ax: Axes | None = None) -> Axes:
-    """A bar for each channel's weight."""
+    """A bar for each lens's weight, or each channel's where there is only the plain lens."""
     return _on(ax, drawing.weights, _outcome(model))
 
 
@@ -54,7 +54,7 @@ def cluster_diagrams(model: TopologicalKMeans, cluster: int, ax: Axes | None = N
 
 def diagrams(by_degree: Any, ax: Axes | None = None) -> Axes:
     """Any one item's diagrams, such as ``topokern.persistence(items)[0]``."""
-    return _on(ax, drawing.diagrams, kind_named("diagrams").check(by_degree))
+    return _on(ax, drawing.diagrams, drawing.by_view(kind_named("diagrams").check(by_degree)))
 
 
 def _outcome(model: TopologicalKMeans) -> ExplainedModel:

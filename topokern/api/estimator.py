@@ -13,12 +13,15 @@ from topokern.api.estimator_base import TopokernEstimator
 from topokern.common.seeds import as_seed
 from topokern.common.types import Array, Labels
 from topokern.components.resolver import ComponentLike
+from topokern.data.dataset import Dataset
 from topokern.errors import TopokernWarning
 from topokern.loading.python_objects import as_dataset
 from topokern.method.settings import LensesLike
 from topokern.reports.result import Result
-from topokern.results import explained
+from topokern.results import explained, features, novelty
 from topokern.results.explained import ExplainedModel
+from topokern.results.features import Feature
+from topokern.results.novelty import Assignment
 from topokern.storage import model_file, models
 from topokern.storage.packed import Packed
 
@@ -153,13 +156,28 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
         """The cluster with the nearest centroid, for each new item."""
         model = self._fitted().model
         with self._runtime() as runtime:
-            return model.predict(model.reduce(self._new_items(X, model.stage), runtime), runtime)
+            return model.predict(model.reduce(self._as_trained(X), runtime), runtime)
+
+    def assign(self, X: Any) -> Assignment:
+        """New items' ``labels``, their ``distances``, and whether each is ``novel``."""
+        found = self._fitted()
+        with self._runtime() as runtime:
+            return novelty.assign(found.model, found.reaches, self._as_trained(X), runtime)
+
+    def locate(self, item: Any, channel: str, longest: int | None = None) -> list[Feature]:
+        """An item's real features in a channel, longest first, with the places behind each.
+
+        ``channel`` is a key of ``weights_``. ``longest`` takes that many bars, real or not.
+        """
+        model = self._fitted().model
+        with self._runtime() as runtime:
+            return features.of_item(model, self._as_trained([item]), channel, longest, runtime)
 
     def transform(self, X: Any) -> Array:
         """The (item, cluster) distances to the centroids, in the combined kernel's space."""
         model = self._fitted().model
         with self._runtime() as runtime:
-            reduced = model.reduce(self._new_items(X, model.stage), runtime)
+            reduced = model.reduce(self._as_trained(X), runtime)
             return np.sqrt(model.squared_distances(reduced, runtime))
 
     def score(self, X: Any, y: Any = None) -> float:
@@ -172,7 +190,7 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
 
     def save_report(self, path: str | os.PathLike[str]) -> None:
         """Write the report with its pictures as one HTML page that needs no network."""
-        from topokern.reports.html import write_report
+        from topokern.reports.page import write_report
 
         write_report(self._fitted(), path)
 
@@ -181,13 +199,19 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
         count = self._fitted().result.n_clusters
         return np.array([f"cluster{label}" for label in range(count)], dtype=object)
 
+    def _as_trained(self, X: Any) -> Dataset:
+        found = self._fitted()
+        if isinstance(X, Dataset):
+            X = X.read_as(found.result.settings["reading"])
+        return self._new_items(X, found.model.stage)
+
     def _fitted(self) -> ExplainedModel:
         check_is_fitted(self)
         return self._outcome
 
     def _adopt(self, found: ExplainedModel) -> Self:
         self._outcome = found
-        self.result_ = Result.of(found.result)
+        self.result_ = Result.of(found.result, found)
         self.labels_: Labels = np.array(found.result.labels)
         self.weights_ = dict(found.result.weights)
         self.n_clusters_ = found.result.n_clusters

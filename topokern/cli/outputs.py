@@ -4,22 +4,23 @@ from pathlib import Path
 from typing import Any
 
 from topokern.cli import context
-from topokern.common.files import write_csv
+from topokern.common.files import write_csv, written_together
 from topokern.reports import terminal
 from topokern.results.explained import ExplainedModel
 from topokern.storage import model_file
 
 
-def deliver(found: ExplainedModel, out: Path | None, as_json: bool) -> None:
+def deliver(found: ExplainedModel, out: Path | None, as_json: bool, pairs: int = 0) -> None:
     result = found.result
     if as_json:
         print(result.to_json())
-        context.tell([*result.notes, *(f"Warning: {text}" for text in result.warnings)])
+        cautions = [f"Caution: {cause.sentence}" for cause in result.causes]
+        context.tell([*result.notes, *cautions, *(f"Warning: {text}" for text in result.warnings)])
     else:
-        context.show(terminal.cluster_report(result))
+        context.show(terminal.cluster_report(result, pairs))
     if out is None:
         return
-    from topokern.reports.html import write_report
+    from topokern.reports.page import write_report
 
     outliers = set(result.outliers)
     columns: dict[str, Any] = {
@@ -30,8 +31,9 @@ def deliver(found: ExplainedModel, out: Path | None, as_json: bool) -> None:
     }
     if result.true_labels:
         columns["true_label"] = result.true_labels
-    write_csv(out / "assignments.csv", list(columns), zip(*columns.values(), strict=True))
-    result.save(out / "result.json")
-    model_file.save(found, out / "model.tkm")
-    write_report(found, out / "report.html")
+    with written_together(out) as new:
+        write_csv(new / "assignments.csv", list(columns), zip(*columns.values(), strict=True))
+        result.save(new / "result.json")
+        model_file.save(found, new / "model.tkm")
+        write_report(found, new / "report.html")
     context.tell([f"Wrote assignments.csv, result.json, model.tkm and report.html to {out}"])

@@ -24,3 +24,6 @@ class Sketch:
 
     is_chart: bool = False
     """Whether the two axes have unlike units, as time and value do."""
+
+    unit: str | None = None
+    """What a scale bar counts, or "" for the item's own unit. A mere layout has none."""

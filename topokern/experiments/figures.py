@@ -20,6 +20,7 @@ from topokern.experiments.schema import Coordinate, Figure
 from topokern.experiments.spec_file import open_spec
 from topokern.method.calibration import calibrate
 from topokern.reports import drawing
+from topokern.reports.drawing import literal
 
 
 def draw_figures(result: ExperimentRecord, folder: Path) -> list[str]:
@@ -49,15 +50,19 @@ def _curves(result: ExperimentRecord, figure: Figure) -> drawing.Figure:
         raise InputError(f"figure {figure.name!r}: no run has the score {figure.score!r} there")
     drawn = drawing.new_figure(7, 4.2)
     ax: Any = drawn.add_subplot()
-    for (label, points), marker in zip(lines.items(), "os^Dv<>Ph" * len(lines), strict=False):
-        across, means = [p.at[x] for p in points], np.array([p.mean for p in points])
-        (line,) = ax.plot(across, means, marker=marker, markersize=4, label=label or figure.score)
+    for points, marker in zip(lines.values(), "os^Dv<>Ph" * len(lines), strict=False):
+        across = [literal(p.at[x]) if isinstance(p.at[x], str) else p.at[x] for p in points]
+        means = np.array([p.mean for p in points])
+        (line,) = ax.plot(across, means, marker=marker, markersize=4)
         errors = np.array([p.std or 0 for p in points]) / np.sqrt(result.spec["trials"])
         ax.fill_between(
             across, means - errors, means + errors, color=line.get_color(), alpha=0.15, lw=0
         )
-    ax.set(xlabel=x, ylabel=f"mean {figure.score}, ± standard error", title=result.spec["name"])
-    ax.legend(title=", ".join(others), loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    ax.set(xlabel=literal(x), ylabel=literal(f"mean {figure.score}, ± standard error"))
+    ax.set_title(literal(result.spec["name"]))
+    # Handed over like this, a label that starts with an underscore is kept.
+    labels, title = [literal(label or figure.score) for label in lines], literal(", ".join(others))
+    ax.legend(ax.lines, labels, title=title, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     ax.spines[["top", "right"]].set_visible(False)
     return drawn
 
@@ -84,12 +89,12 @@ def _samples(plan: Plan, figure: Figure) -> drawing.Figure:
     grid = drawn.subplots(1 + figure.diagrams, len(panels), squeeze=False)
     for axes, (title, stage, data, position) in zip(grid.T, panels, strict=True):
         item = data.items[position]
-        axes[0].set_title(title, fontsize=10)
+        axes[0].set_title(literal(title), fontsize=10)
         seen, kind = stage.preprocessed(item, seed, position)
         if sketch := kind_named(kind).sketch(seen, 5000):
             drawing.item(sketch, axes[0])
         if figure.diagrams:
             alone = Dataset([item], [data.names[position]], kind=data.kind, shapes=data.shapes)
             with Runtime() as runtime:
-                drawing.diagrams(stage.run(alone, seed, runtime, position)[0].for_caller(), axes[1])
+                drawing.diagrams(stage.run(alone, seed, runtime, position)[0].by_view(), axes[1])
     return drawn

@@ -1,44 +1,53 @@
 """Draws on matplotlib axes. It never touches pyplot, so it needs no display."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from topokern.common.types import Array, Diagrams
+from topokern.common.printable import printable
+from topokern.common.types import Array, Diagram, Diagrams
 from topokern.data.sketch import Sketch
 from topokern.errors import InputError
-from topokern.method.geometry import centred
+from topokern.reports.wording import has_lenses
 from topokern.results.explained import ExplainedModel
-from topokern.results.lens_summary import meaning
+from topokern.results.lens_summary import meaning, view_of
+from topokern.results.pictures import camera, palette
+from topokern.stages.lenses import lens_of
 
 __all__ = ["Figure"]
 
 _MARKERS = "os^Dv"
-_DEGREE_COLOURS = ("#4477aa", "#ee6677", "#228833", "#ccbb44", "#aa3377")
+_INK = palette.CLUSTERS[0]
+_MOST_CHANNELS = 6
+"""More are shown by lens."""
 
 
 def new_figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
 
 
+def literal(name: object) -> str:
+    """A name as text, which matplotlib would otherwise read as a formula between dollars."""
+    return printable(name).replace("$", r"\$")
+
+
 def embedding(outcome: ExplainedModel, ax: Any) -> None:
-    eigenvalues, vectors = np.linalg.eigh(centred(outcome.sample_gram))
-    variances = np.append(np.maximum(eigenvalues[::-1], 0), 0.0)
-    places = (
-        np.column_stack([vectors[:, ::-1], np.zeros(len(vectors))])[:, :2] * variances[:2] ** 0.5
-    )
-    labels = _sample_labels(outcome)
+    positions, coordinates, shares = outcome.layout
+    places, labels = coordinates[:, :2], np.array(outcome.result.labels)[positions]
     for cluster in range(outcome.result.n_clusters):
         marker = _MARKERS[cluster // 10 % len(_MARKERS)]
         ax.scatter(
-            *places[labels == cluster].T, s=18, color=_colour(cluster), marker=marker, label=cluster
+            *places[labels == cluster].T,
+            s=18,
+            color=palette.of_cluster(cluster),
+            marker=marker,
+            label=cluster,
         )
-    chosen = np.isin(outcome.sample, [info.representative for info in outcome.result.clusters])
+    chosen = np.isin(positions, [info.representative for info in outcome.result.clusters])
     ax.scatter(*places[chosen].T, s=110, facecolors="none", edgecolors="black", linewidths=0.8)
-    shares = variances[:2] / (variances.sum() or 1)
     ax.set(xlabel=f"axis 1, {shares[0]:.0%} of variance", ylabel=f"axis 2, {shares[1]:.0%}")
     if outcome.result.n_clusters <= 12:
         ax.legend(title="cluster", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
@@ -62,28 +71,36 @@ def gram(outcome: ExplainedModel, ax: Any) -> None:
 
 def weights(outcome: ExplainedModel, ax: Any) -> None:
     result = outcome.result
-    names = [f"{name}\n{meaning(name)}" for name in result.weights]
-    bars = ax.barh(names, list(result.weights.values()), height=0.6, color=_DEGREE_COLOURS[0])
-    texts = [
-        f"{result.weights[info.name]:.2f}" + ", no information" * bool(info.uninformative)
+    rows = [
+        (info.name, meaning(info.name), result.weights[info.name], info.uninformative)
         for info in result.channels
     ]
+    if has_lenses(result):
+        lenses = sorted(result.lenses, key=lambda lens: -lens.weight)
+        rows = [(lens.name, lens.phrase, lens.weight, None) for lens in lenses]
+    between = "\n" if len(rows) <= _MOST_CHANNELS else ": "
+    names = [literal(name) + between + literal(words) for name, words, _, _ in rows]
+    bars = ax.barh(names, [weight for _, _, weight, _ in rows], height=0.6, color=_INK)
+    texts = [f"{weight:.2f}" + ", no information" * bool(idle) for _, _, weight, idle in rows]
     ax.bar_label(bars, texts, padding=4)
     ax.set(xlim=(0, 1.1), xlabel="weight", ylim=(len(names) - 0.5, -0.5))
     _tidy(ax)
 
 
 def simplex(outcome: ExplainedModel, ax: Any) -> None:
-    """A line for two channels, and otherwise a polygon with a channel at each corner."""
+    """A line for two, and otherwise a polygon with a channel or lens at each corner."""
     result = outcome.result
     if not result.weight_scores or len(result.weights) < 2:
         raise InputError("the selector scored no weights, so there is no simplex to draw")
-    names, chosen = list(result.weights), np.array(list(result.weights.values()))
-    tried = np.array([trial.weights for trial in result.weight_scores])
+    groups = _groups(list(result.weights))
+    names = list(map(literal, dict.fromkeys(groups)))
+    summing = np.equal.outer(groups, list(dict.fromkeys(groups)))
+    chosen = np.array(list(result.weights.values())) @ summing
+    tried = np.array([trial.weights for trial in result.weight_scores]) @ summing
     scores = np.array([trial.score for trial in result.weight_scores])
     if len(names) == 2:
         order = np.argsort(tried[:, 1])
-        ax.plot(tried[order, 1], scores[order], "o-", color=_DEGREE_COLOURS[0])
+        ax.plot(tried[order, 1], scores[order], "o-", color=_INK)
         ax.axvline(chosen[1], color="crimson", linestyle="--", label="chosen")
         ax.set(xlabel=f"weight on {names[1]}, the rest on {names[0]}", ylabel="score")
         _tidy(ax)
@@ -102,68 +119,86 @@ def simplex(outcome: ExplainedModel, ax: Any) -> None:
     ax.legend(frameon=False, loc="best" if len(names) == 2 else "upper left")
 
 
-def diagrams(by_degree: Diagrams, ax: Any, span: tuple[float, float] | None = None) -> None:
-    low, high = span or _span(by_degree)
+def diagrams(
+    by_view: Mapping[str, Diagram], ax: Any, span: tuple[float, float] | None = None
+) -> None:
+    """Diagrams of several lenses have unlike units, so each is then scaled to its own range."""
+    groups, unit = _groups(list(by_view)), ""
+    if len(set(map(lens_of, by_view))) > 1:
+        spans = {view: _span([bars]) for view, bars in by_view.items()}
+        by_view = {v: (bars - spans[v][0]) / np.ptp(spans[v]) for v, bars in by_view.items()}
+        span, unit = (0, 1), ", as a share of its diagram's range"
+    low, high = span or _span(list(by_view.values()))
     ends = (low - (high - low) / 20, high + (high - low) / 20)
     ax.plot(ends, ends, color="#b8bfca", linewidth=0.8, zorder=0)
-    for degree, bars in enumerate(by_degree):
-        colour, marker = _DEGREE_COLOURS[degree % 5], _MARKERS[degree % 5]
-        ax.scatter(*bars.T, s=11, alpha=0.8, color=colour, marker=marker, lw=0, label=f"H{degree}")
-    ax.set(xlim=ends, ylim=ends, aspect="equal", xlabel="birth", ylabel="death")
+    names, dots = list(dict.fromkeys(groups)), []
+    for k, name in enumerate(names):
+        bars = np.vstack([x for x, g in zip(by_view.values(), groups, strict=True) if g == name])
+        style = {"color": palette.of_cluster(k), "marker": _MARKERS[k % len(_MARKERS)]}
+        dots.append(ax.scatter(*bars.T, s=11, alpha=0.8, lw=0, **style))
+    ax.set(xlim=ends, ylim=ends, aspect="equal", xlabel=f"birth{unit}", ylabel="death")
     ax.locator_params(nbins=4)
-    ax.legend(loc="lower right", frameon=False, handletextpad=0, borderaxespad=0, markerscale=1.6)
+    style = {"frameon": False, "handletextpad": 0, "borderaxespad": 0, "markerscale": 1.6}
+    ax.legend(dots, map(literal, names), loc="lower right", **style)
     _tidy(ax)
 
 
-def item(sketch: Sketch, ax: Any, colour: Any = _DEGREE_COLOURS[0]) -> None:
+def by_view(found: Diagrams) -> dict[str, Diagram]:
+    names = getattr(found, "names", None) or [f"H{degree}" for degree in range(len(found))]
+    return dict(zip(names, found, strict=True))
+
+
+def item(sketch: Sketch, ax: Any, colour: str = _INK) -> None:
     if sketch.points is None:
         ax.imshow(sketch.pixels, cmap="gray")
         ax.set(xticks=[], yticks=[])
-    elif sketch.lines is not None:
-        ax.add_collection(
-            LineCollection(list(sketch.points[sketch.lines, :2]), color=colour, lw=0.9)
-        )
-        ax.autoscale_view()
-        _tidy(ax)
+        return
+    points = sketch.points if sketch.is_chart else camera.viewed(sketch.points)
+    if sketch.triangles is not None and len(sketch.triangles):
+        faces = sketch.triangles[np.argsort(points[sketch.triangles, 2].sum(axis=1))]
+        normals = camera.vertex_normals(points, faces)
+        shades = camera.lit(palette.rgb(colour), normals)[faces].mean(axis=1) / 255
+        ax.add_collection(PolyCollection(points[faces, :2], color=shades, lw=0.2))
+    elif sketch.lines is not None and len(sketch.lines):
+        ax.add_collection(LineCollection(list(points[sketch.lines, :2]), color=colour, lw=0.9))
     else:
-        _cloud(sketch.points, ax, colour)
+        _cloud(points, ax, colour)
+    ax.autoscale_view()
+    _tidy(ax)
+    if not sketch.is_chart:
+        ax.set_aspect("equal", adjustable="datalim")
+        ax.set_axis_off()
 
 
 def representative(outcome: ExplainedModel, cluster: int, ax: Any) -> None:
     sketch = _portrait_of(outcome, cluster).sketch
     if sketch is None:
         raise InputError("the items were diagrams, so there is nothing else to draw of them")
-    item(sketch, ax, _colour(cluster))
+    item(sketch, ax, palette.of_cluster(cluster))
 
 
 def cluster_diagrams(outcome: ExplainedModel, cluster: int, ax: Any) -> None:
-    diagrams(list(_portrait_of(outcome, cluster).diagrams.values()), ax, shared_span(outcome))
+    """All degrees of the plain lens, or with lenses the channels that set the cluster apart."""
+    shown, result = _portrait_of(outcome, cluster).diagrams, outcome.result
+    if has_lenses(result) and result.descriptions:
+        views = [view_of(trait.channel) for trait in result.descriptions[cluster].traits]
+        shown = {view: shown[view] for view in views if view in shown} or shown
+    spans = np.array([_span([each.diagrams[v] for v in shown]) for each in outcome.portraits])
+    # All clusters share their axes, unless that would shrink some to a speck.
+    shared = np.ptp(spans) <= 8 * np.diff(spans).min()
+    diagrams(shown, ax, (spans.min(), spans.max()) if shared else None)
     ax.set_title(f"cluster {cluster}", fontsize="medium")
 
 
-def shared_span(outcome: ExplainedModel) -> tuple[float, float] | None:
-    """Axes for all representatives' diagrams, unless that would shrink some to a speck."""
-    spans = np.array([_span(list(each.diagrams.values())) for each in outcome.portraits])
-    low, high = spans.min(), spans.max()
-    return (low, high) if high - low <= 8 * np.diff(spans).min() else None
+def _groups(channels: list[str]) -> list[str]:
+    lenses = list(map(lens_of, channels))
+    return lenses if len(channels) > _MOST_CHANNELS and len(set(lenses)) > 1 else channels
 
 
 def _span(by_degree: Diagrams) -> tuple[float, float]:
     values = np.concatenate([np.empty((0, 2)), *by_degree])
     values = values[np.isfinite(values)]
     return (values.min(), values.max()) if len(values) and np.ptp(values) else (0.0, 1.0)
-
-
-def portrait(outcome: ExplainedModel, cluster: int) -> Figure:
-    """A cluster's representative beside its diagrams."""
-    figure = new_figure(5.2, 2.6)
-    left, right = figure.subplots(1, 2)
-    if outcome.portraits[cluster].sketch is None:
-        left.remove()
-    else:
-        representative(outcome, cluster, left)
-    cluster_diagrams(outcome, cluster, right)
-    return figure
 
 
 def _portrait_of(outcome: ExplainedModel, cluster: int) -> Any:
@@ -173,26 +208,14 @@ def _portrait_of(outcome: ExplainedModel, cluster: int) -> Any:
 
 
 def _cloud(points: Array, ax: Any, colour: Any) -> None:
-    """Seen along its thinnest axis, with nearer points larger."""
-    points = points - points.mean(axis=0)
-    if points.shape[1] > 2:
-        axes = np.linalg.svd(points, full_matrices=False)[2]
-        # Each axis points along its nearest coordinate, so that up tends to stay up.
-        signs = np.sign(axes[np.arange(len(axes)), np.abs(axes).argmax(axis=1)])
-        points = points @ axes.T * signs
-    x, y, depth = np.pad(points, ((0, 0), (0, 2))).T[:3]
+    """Nearer points are larger."""
+    x, y, depth = np.pad(points, ((0, 0), (0, 1))).T[:3]
     nearness = 0.5 + depth / (np.ptp(x) or 1)
     ax.scatter(x, y, s=np.clip(2500 / len(x), 2, 16) * nearness.clip(0.1) * 1.6, color=colour, lw=0)
-    ax.set_aspect("equal", adjustable="datalim")
-    ax.set_axis_off()
 
 
 def _sample_labels(outcome: ExplainedModel) -> Any:
     return np.array(outcome.result.labels)[outcome.sample]
-
-
-def _colour(cluster: int) -> Any:
-    return colormaps["tab10"](cluster % 10)
 
 
 def _tidy(ax: Any) -> None:

@@ -13,7 +13,7 @@ from topokern.reports import wording
 from topokern.reports.wording import Grid
 from topokern.results.record import ResultRecord
 
-_MOST_SENTENCES = 3
+_PAIRS_FOR_OLD_RESULTS = 3
 
 
 def plain(text: object, style: str = "") -> Text:
@@ -46,17 +46,20 @@ def bullets(title: str, lines: list[str]) -> list[RenderableType]:
     return [Text(), plain(title, "bold"), pairs(("-", line) for line in lines)] if lines else []
 
 
-def cluster_report(result: ResultRecord) -> RenderableType:
-    closest = sorted(result.separations, key=lambda pair: pair.contrast)[:_MOST_SENTENCES]
-    everything = len(closest) == len(result.separations)
-    shown = result.separations if everything else closest
+def cluster_report(result: ResultRecord, n_pairs: int = 0) -> RenderableType:
+    if not result.descriptions:
+        n_pairs = n_pairs or _PAIRS_FOR_OLD_RESULTS
+    described = [
+        (str(cluster), f"{each.sentence} {wording.support(result, cluster)}")
+        for cluster, each in enumerate(result.descriptions)
+    ]
+    title = plain("What sets each cluster apart, against the rest", "bold")
     return Group(
         pairs(wording.facts(result)),
+        *(pairs([("Caution:", cause.sentence)], "bold yellow") for cause in result.causes),
         *map(table, wording.grids(result)),
-        *bullets(
-            "Differences" if everything else "Differences between the most alike clusters",
-            [pair.sentence for pair in shown],
-        ),
+        *([Text(), title, pairs(described, "")] if described else []),
+        *bullets("Pairs, the most alike first", [x.sentence for x in result.pairs()[:n_pairs]]),
         *bullets("Notes", wording.remarks(result)),
         Text(),
         plain(wording.headline(result) + ".", "bold"),

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from topokern.results.lens_summary import meaning
+from topokern.results.phrases import counted, listed
 from topokern.results.record import ResultRecord
+from topokern.stages.lenses import PLAIN
 
-_STABLE = 0.6
+STABLE = 0.6
+_MOST_NOUNS = 3
 
 
 @dataclass(frozen=True)
@@ -42,14 +45,33 @@ def short(value: object, digits: int = 3) -> str:
     return f"{value:.{digits}g}" if isinstance(value, float) else str(value)
 
 
-def headline(result: ResultRecord) -> str:
+def finding(result: ResultRecord) -> str:
     if result.n_clusters == 1:
         return "1 cluster"
-    top = max(result.weights, key=result.weights.__getitem__)
     text = f"{result.n_clusters} clusters"
-    if result.weights[top] > 0.5:
+    nouns = Counter(trait.noun for each in result.descriptions for trait in each.traits[:1])
+    top = max(result.weights, key=result.weights.__getitem__)
+    if nouns:
+        mostly = "mostly " * (len(nouns) > _MOST_NOUNS)
+        text += f", told apart {mostly}by {listed([n for n, _ in nouns.most_common(_MOST_NOUNS)])}"
+    elif result.weights[top] > 0.5:
         text += f", with most weight on {top} ({meaning(top)})"
-    return text if result.ari is None else f"{text}. ARI {result.ari:.3f} against the true labels"
+    return f"{text}, but also by {result.causes[0].phrase} alone" if result.causes else text
+
+
+def headline(result: ResultRecord) -> str:
+    score = "" if result.ari is None else f". ARI {result.ari:.3f} against the true labels"
+    return finding(result) + score
+
+
+def support(result: ResultRecord, cluster: int) -> str:
+    """Of whom a cluster's description is true."""
+    found, size = result.descriptions[cluster], result.clusters[cluster].size
+    if not found.traits:
+        return ""
+    own = f"{found.members:,} of {size:,} members" if found.members < size else "every member"
+    others = counted(found.others, "other items") if found.others else "no other item"
+    return f"True of {own}, and of {others}."
 
 
 def facts(result: ResultRecord) -> list[tuple[str, str]]:
@@ -65,6 +87,7 @@ def facts(result: ResultRecord) -> list[tuple[str, str]]:
         ("Read", result.read),
         ("Preprocess", ", ".join(map(component, steps))),
         ("Diagrams", f"{source}, up to H{settings['max_degree']}" * (settings["max_degree"] >= 0)),
+        ("Lenses", ", ".join(map(component, settings.get("lenses", ())))),
         ("Filters", ", ".join(map(component, settings["diagram_filter"]))),
         ("Kernel", described[0] if len(described) == 1 else names),
         ("Selector", component(settings["selector"])),
@@ -74,13 +97,21 @@ def facts(result: ResultRecord) -> list[tuple[str, str]]:
 
 
 def grids(result: ResultRecord) -> list[Grid]:
-    candidates = [_candidates(result)] if result.candidates else []
-    confusion = [_confusion(result)] if result.true_labels else []
-    return [*candidates, _weights(result), _clusters(result), *confusion]
+    weights = _lens_weights(result) if has_lenses(result) else _weights(result)
+    return [
+        *([candidates(result)] if result.candidates else []),
+        weights,
+        _clusters(result),
+        *([confusion(result)] if result.true_labels else []),
+    ]
+
+
+def has_lenses(result: ResultRecord) -> bool:
+    return any(lens.name != PLAIN for lens in result.lenses)
 
 
 def remarks(result: ResultRecord) -> list[str]:
-    shaky = [str(c) for c, info in enumerate(result.clusters) if (info.stability or 1) < _STABLE]
+    shaky = [str(c) for c, info in enumerate(result.clusters) if (info.stability or 1) < STABLE]
     lines = [f"Unstable under resampling: cluster {', '.join(shaky)}."] if shaky else []
     if result.outliers:
         names = ", ".join(result.names[i] for i in result.outliers[:5])
@@ -107,6 +138,19 @@ def _weights(result: ResultRecord) -> Grid:
     return Grid("Weights", ["channel", "weight", "bandwidth", ""], rows, range(1, 3))
 
 
+def _lens_weights(result: ResultRecord) -> Grid:
+    lenses = sorted(result.lenses, key=lambda lens: -lens.weight)
+    rows = [
+        [lens.name, lens.phrase, f"{lens.weight:.2f}", "█" * round(16 * lens.weight)]
+        for lens in lenses
+    ]
+    idle = [info.name for info in result.channels if info.uninformative]
+    caption = f"Summed over {len(result.weights)} channels."
+    if idle:
+        caption += f" There is no information in {listed(idle) if len(idle) < 5 else len(idle)}."
+    return Grid("Weights", ["lens", "what it sees", "weight", ""], rows, range(2, 3), caption)
+
+
 def _clusters(result: ResultRecord) -> Grid:
     rows = [
         [
@@ -123,7 +167,7 @@ def _clusters(result: ResultRecord) -> Grid:
     )
 
 
-def _candidates(result: ResultRecord) -> Grid:
+def candidates(result: ResultRecord) -> Grid:
     rows = [
         [
             str(candidate.n_clusters),
@@ -137,7 +181,7 @@ def _candidates(result: ResultRecord) -> Grid:
     return Grid("Choosing K", ["K", "score", "gaps all round", ""], rows, range(2), caption)
 
 
-def _confusion(result: ResultRecord) -> Grid:
+def confusion(result: ResultRecord) -> Grid:
     assert result.true_labels is not None
     counts = Counter(zip(result.true_labels, result.labels, strict=True))
     classes, clusters = sorted(set(result.true_labels)), range(result.n_clusters)

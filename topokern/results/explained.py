@@ -1,8 +1,9 @@
 """Runs the pipeline, and gathers what reports, pictures and saved models need from it."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,11 +13,16 @@ from topokern.data.dataset import Dataset
 from topokern.data.sketch import Sketch
 from topokern.execution.runtime import Runtime
 from topokern.method import pipeline
+from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.pipeline import TrainingRun
 from topokern.method.predictor import Predictor
 from topokern.method.settings import Settings
-from topokern.results import confidence, explanation
-from topokern.results.lens_summary import lens_infos
+from topokern.results import confidence, confounds, novelty
+from topokern.results.album import Album
+from topokern.results.exhibits import Exhibits
+from topokern.results.explanation import Explanation
+from topokern.results.layout import Layout, laid_out
+from topokern.results.lens_summary import channel_nouns, lens_infos
 from topokern.results.record import Candidate, ChannelInfo, ClusterInfo, ResultRecord, Trial
 
 PORTRAIT_POINTS = 2000
@@ -34,6 +40,10 @@ class Portrait:
     diagrams: dict[str, Diagram]
     """By view."""
 
+    def item(self) -> ItemDiagrams:
+        plain = [bars for view, bars in self.diagrams.items() if "/" not in view]
+        return ItemDiagrams(plain, None, {v: bars for v, bars in self.diagrams.items() if "/" in v})
+
 
 @dataclass(frozen=True)
 class ExplainedModel:
@@ -43,10 +53,28 @@ class ExplainedModel:
     model: Predictor
     result: ResultRecord
     sample: Labels
-    """The positions of the items in the pictures."""
+    """The positions of the items in ``sample_gram``."""
 
     sample_gram: Array
     portraits: list[Portrait]
+    layout: Layout
+    album: Callable[[], Album]
+    """Draws the pictures when they are first wanted."""
+
+    reaches: Array | None
+    """For each cluster, the distance beyond which a new item is unlike it."""
+
+    def among(self, positions: Labels) -> Self:
+        """The same, where the items were those at ``positions`` of a larger set.
+
+        The caller replaces ``result`` with that of the whole set.
+        """
+        return replace(
+            self,
+            sample=positions[self.sample],
+            layout=self.layout._replace(positions=positions[self.layout.positions]),
+            album=functools.cache(lambda: self.album().among(positions)),
+        )
 
 
 def cluster(
@@ -54,14 +82,32 @@ def cluster(
 ) -> ExplainedModel:
     fit = pipeline.fit(settings, data, truth, seed, runtime)
     runtime.progress("confidence", 0, 1)
-    result = _result(settings, data, fit).scored(data.labels)
+    result, exhibits = _result(settings, data, fit)
+    result = result.scored(data.labels)
     runtime.progress("confidence", 1, 1)
     portraits = [_portrait(data, fit, info.representative) for info in result.clusters]
-    gram = fit.problem.combine(fit.selection.weights)
-    return ExplainedModel(settings, fit.model, result, fit.sample, gram, portraits)
+    gram, tried = fit.problem.combine(fit.selection.weights), novelty.members_tried(fit.model)
+    against_sample = fit.block[:, np.searchsorted(fit.references, fit.sample)]
+    return ExplainedModel(
+        settings=settings,
+        model=fit.model,
+        result=result,
+        sample=fit.sample,
+        sample_gram=gram,
+        portraits=portraits,
+        layout=laid_out(gram, against_sample, np.arange(len(data))),
+        album=functools.cache(functools.partial(_album, fit.model, result, exhibits)),
+        reaches=novelty.cluster_reaches(fit.model, tried, fit.block[fit.references[tried]]),
+    )
 
 
-def _result(settings: Settings, data: Dataset, fit: TrainingRun) -> ResultRecord:
+def _album(model: Predictor, result: ResultRecord, exhibits: Exhibits) -> Album:
+    from topokern.results.pictures.gallery import Gallery
+
+    return Gallery(model, result, exhibits).album()
+
+
+def _result(settings: Settings, data: Dataset, fit: TrainingRun) -> tuple[ResultRecord, Exhibits]:
     kernel = fit.model.kernel
     diagonal = kernel.diagonal(fit.reduced)
     silhouettes, outliers = confidence.item_confidence(fit, diagonal)
@@ -79,18 +125,27 @@ def _result(settings: Settings, data: Dataset, fit: TrainingRun) -> ResultRecord
         )
     structure = confidence.shows_structure(fit, settings.active_selector)
     weights = dict(zip(fit.problem.channels, kernel.weights.tolist(), strict=True))
-    return ResultRecord(
+    lenses = lens_infos(fit.model.stage, weights)
+    explanation = Explanation.of(fit, channel_nouns(lenses))
+    exhibits = Exhibits.of(data, fit, gaps, silhouettes, outliers)
+    measured = ((position, exhibits.items[position]) for position in exhibits.measured)
+    scores, causes = confounds.check(fit.model, measured, fit.labels)
+    result = ResultRecord(
         names=data.names,
         labels=fit.labels.tolist(),
         weights=weights,
-        lenses=lens_infos(fit.model.stage, weights),
+        lenses=lenses,
         n_clusters=fit.problem.n_clusters,
         has_structure=structure,
         warnings=[] if structure or settings.n_clusters == 1 else [NO_STRUCTURE],
         clusters=clusters,
         silhouettes=silhouettes.tolist(),
         outliers=outliers.tolist(),
-        separations=explanation.separations(fit),
+        separations=explanation.separations(),
+        descriptions=explanation.descriptions(),
+        cluster_distances=explanation.distances(),
+        confounds=scores,
+        causes=causes,
         channels=[
             ChannelInfo(
                 name=channel.name,
@@ -106,6 +161,7 @@ def _result(settings: Settings, data: Dataset, fit: TrainingRun) -> ResultRecord
         notes=[*data.notes, *_notes(settings, fit)],
         skipped=data.skipped,
     )
+    return result, exhibits
 
 
 def _chosen_settings(settings: Settings, data: Dataset, fit: TrainingRun) -> dict[str, Any]:
@@ -130,6 +186,7 @@ def _notes(settings: Settings, fit: TrainingRun) -> list[str]:
             "--max-points all (max_points='all') keeps every point."
         )
     notes += filter(None, (step.note() for step in stage.preprocess))
+    notes += filter(None, (step.note() for step in stage.diagram_filter))
     if settings.is_plain and not stage.lenses and not kind_named(stage.kind).holds_diagrams:
         notes.append(
             "Only the plain lens was used, as it is by default once a filtration, degree, filter, "
@@ -142,7 +199,7 @@ def _notes(settings: Settings, fit: TrainingRun) -> list[str]:
             "--landmarks all (n_landmarks='all') is exact."
         )
     if len(fit.sample) < len(fit.labels):
-        notes.append(f"Weights, stability and pictures come from {len(fit.sample):,} of the items.")
+        notes.append(f"Weights and stability come from {len(fit.sample):,} of the items.")
     if settings.active_selector.supervised:
         notes.append("The weights were chosen with the true labels, which flatters the ARI.")
     return notes

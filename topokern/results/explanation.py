@@ -1,61 +1,157 @@
-"""Says which channel separates each pair of clusters, and how their bars differ."""
+"""Says what sets each cluster apart from the rest, and each two from each other."""
 
 import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from topokern.common.types import Array, Labels
+from topokern.method.channels import Channel
 from topokern.method.geometry import memberships, squared_distances
 from topokern.method.pipeline import TrainingRun
-from topokern.results.lens_summary import meaning
-from topokern.results.record import Separation
+from topokern.results import phrases
+from topokern.results.bars import STATISTICS, Ruler
+from topokern.results.record import Description, Separation, Trait
+from topokern.results.traits import Band, Mask, Table
 from topokern.stages.kernels import POINTS_VIEW
 
-_STATISTICS = ("the longest bar is", "all bars sum to")
+_SEARCHED_ITEMS = 600
+_FEWEST_SEARCHED = 25
+_WEAK_FIT = 0.5
 _WEAK_CONTRAST = 0.1
 
 
-def separations(fit: TrainingRun) -> list[Separation]:
-    """For each pair, the channel that adds most to their distance in the combined kernel."""
-    labels, n_clusters = fit.labels[fit.sample], fit.problem.n_clusters
-    channels, weights = fit.model.kernel.channels, fit.selection.weights
-    means = np.array([_mean_distances(gram, labels, n_clusters) for gram in fit.problem.grams])
-    bars = {view: _typical_bars(fit, view) for view in {c.view for c in channels} - {POINTS_VIEW}}
-    found = []
-    for a, b in itertools.combinations(range(n_clusters), 2):
-        between = means[:, a, b]
-        excess = between - (means[:, a, a] + means[:, b, b]) / 2
-        contrasts = np.divide(excess, between, np.zeros(len(channels)), where=between > 0)
-        best = int(np.where(weights > 0, weights * excess, -np.inf).argmax())
-        channel = channels[best]
-        weakly = "only weakly " * bool(contrasts[best] < _WEAK_CONTRAST)
-        sentence = (
-            f"{channel.name} ({meaning(channel.name)}) {weakly}separates clusters {a} and {b}"
+@dataclass(frozen=True)
+class Explanation:
+    """Traits are searched for among some members of each cluster, and then checked on all."""
+
+    fit: TrainingRun
+    nouns: Mapping[str, str]
+    ruler: Ruler
+    channels: list[Channel]
+    """Those that have bars."""
+
+    labels: Labels
+    """Of the items searched."""
+
+    values: Array
+    spreads: Array
+    """(channel, cluster, cluster) mean squared distances between items."""
+
+    combined: Array
+    """The same in the combined kernel."""
+
+    @classmethod
+    def of(cls, fit: TrainingRun, nouns: Mapping[str, str]) -> Self:
+        count, ruler = fit.problem.n_clusters, Ruler.of(fit.model)
+        each = max(_FEWEST_SEARCHED, _SEARCHED_ITEMS // count)
+        groups = (np.flatnonzero(fit.labels == cluster) for cluster in range(count))
+        searched = np.concatenate([group[:: 1 + len(group) // each] for group in groups])
+        pairs = zip(fit.model.kernel.channels, fit.problem.grams, strict=True)
+        kept = [(channel, gram) for channel, gram in pairs if channel.view != POINTS_VIEW]
+        items = [fit.reduced[i] for i in searched]
+        columns = [ruler.statistics(items, channel.view) for channel, _ in kept]
+        grams = [*(gram for _, gram in kept), fit.problem.combine(fit.selection.weights)]
+        means = np.array([_mean_distances(g, fit.labels[fit.sample], count) for g in grams])
+        values = np.hstack([np.empty((len(items), 0)), *columns])
+        channels = [channel for channel, _ in kept]
+        return cls(fit, nouns, ruler, channels, fit.labels[searched], values, means[:-1], means[-1])
+
+    def distances(self) -> list[list[float]]:
+        """The root mean square distance between two items, of each two clusters."""
+        return list(np.sqrt(self.combined).round(6).tolist())
+
+    def descriptions(self) -> list[Description]:
+        count, everyone = self.fit.problem.n_clusters, {}
+        found = []
+        for cluster in range(count if count > 1 else 0):
+            bands = self._bands(cluster, [c for c in range(count) if c != cluster], 2)[0]
+            own, fitting = self.fit.labels == cluster, np.ones(len(self.fit.labels), dtype=bool)
+            traits = []
+            for band in bands:
+                view = self.channels[band.column // len(STATISTICS)].view
+                if view not in everyone:
+                    everyone[view] = self.ruler.statistics(self.fit.reduced, view)
+                values = everyone[view][:, band.column % len(STATISTICS)]
+                traits.append(self._trait(band, values[own], values[fitting & ~own]))
+                fitting &= band.holds(values)
+            found.append(_description(traits, own, fitting))
+        return found
+
+    def separations(self) -> list[Separation]:
+        pairs = itertools.combinations(range(self.fit.problem.n_clusters), 2)
+        return [self._separation(*pair) for pair in pairs]
+
+    def _separation(self, a: int, b: int) -> Separation:
+        bands, fit = self._bands(a, [b], 1)
+        contrast, ending = float(_contrasts(self.combined, a, [b])), ""
+        channel = self.fit.problem.channels[int(self.fit.selection.weights.argmax())]
+        weakly = contrast < _WEAK_CONTRAST
+        if bands:
+            values = self.values[:, bands[0].column]
+            trait = self._trait(bands[0], values[self.labels == a], values[self.labels == b])
+            channel, ending, weakly = trait.channel, f": {trait.phrase}", fit < _WEAK_FIT
+        sentence = f"{channel} ({self.nouns[channel]}) {'only weakly ' * weakly}separates clusters"
+        return Separation(
+            clusters=(a, b),
+            channel=channel,
+            contrast=contrast,
+            sentence=f"{sentence} {a} and {b}{ending}.",
         )
-        if channel.view in bars:
-            sentence += _comparison(*bars[channel.view][[a, b]])
-        as_sharp = np.flatnonzero(contrasts >= max(contrasts[best], _WEAK_CONTRAST))
-        if others := [channels[c].name for c in as_sharp if c != best]:
-            sentence += f". {' or '.join(others)} would separate them too"
-        found.append(
-            Separation(
-                clusters=(a, b),
-                channel=channel.name,
-                contrast=contrasts[best],
-                sentence=sentence + ".",
-            )
+
+    def _bands(self, cluster: int, others: list[int], most: int) -> tuple[list[Band], float]:
+        own, rest = self.labels == cluster, np.isin(self.labels, others)
+        if not (self.channels and own.any() and rest.any()):
+            return [], 0.0
+        stands_for = (
+            np.bincount(self.fit.labels)[self.labels] / np.bincount(self.labels)[self.labels]
         )
-    return found
+        weights = own / own.sum() - rest * stands_for / stands_for[rest].sum()
+        # Of equal traits, take one that the kernel sees well, and before all a count of holes.
+        favour = np.repeat(0.05 * _contrasts(self.spreads, cluster, others), len(STATISTICS))
+        holes = [each.view[1:].isdecimal() and each.view != "H0" for each in self.channels]
+        favour[:: len(STATISTICS)] += 0.06 * np.array(holes)
+        return Table(self.values, favour).rows(own | rest).best(weights[own | rest], most)
+
+    def _trait(self, band: Band, own: Array, rest: Array) -> Trait:
+        channel = self.channels[band.column // len(STATISTICS)]
+        statistic, noun = STATISTICS[band.column % len(STATISTICS)], self.nouns[channel.name]
+        if channel.view == "union":
+            noun = "features"
+        elif channel.view == "H0" and statistic != "count":
+            noun = f"gaps between {noun}"
+        sides = own[band.holds(own)], rest[rest < band.low], rest[rest > band.high]
+        return Trait(
+            channel=channel.name,
+            noun=noun,
+            statistic=statistic,
+            low=band.low if np.isfinite(band.low) else None,
+            high=band.high if np.isfinite(band.high) else None,
+            phrase=phrases.contrast(statistic, noun, *sides),
+        )
 
 
-def _comparison(first: Array, second: Array) -> str:
-    """The statistic that differs more comes first."""
-    phrases = [
-        f"{what} {one:.3g} against {other:.3g}"
-        for what, one, other in zip(_STATISTICS, first, second, strict=True)
-    ]
-    longest, total = np.abs(first - second) / np.maximum(first + second, 1e-300)
-    return ": typically, " + ", and ".join(phrases if longest >= total else phrases[::-1])
+def _description(traits: list[Trait], own: Mask, fitting: Mask) -> Description:
+    text = "; ".join(f"{trait.phrase} ({trait.channel})" for trait in traits)
+    if not traits:
+        text = "no count or size of features sets it apart"
+    elif fitting[own].mean() - fitting[~own].mean() < _WEAK_FIT:
+        text = f"only a tendency: {text}"
+    return Description(
+        sentence=f"{text[0].upper()}{text[1:]}.",
+        traits=traits,
+        members=int(fitting[own].sum()),
+        others=int(fitting[~own].sum()),
+    )
+
+
+def _contrasts(means: Array, cluster: int, others: list[int]) -> Array:
+    """One less the ratio of distances within clusters to those between them, in the mean."""
+    between = means[..., cluster, others]
+    excess = between - (means[..., [cluster], [cluster]] + means[..., others, others]) / 2
+    return np.asarray(np.divide(excess, between, 0 * between, where=between > 0).mean(axis=-1))
 
 
 def _mean_distances(gram: Array, labels: Labels, n_clusters: int) -> Array:
@@ -65,14 +161,3 @@ def _mean_distances(gram: Array, labels: Labels, n_clusters: int) -> Array:
     pairs = np.maximum(np.outer(sizes, sizes) - np.diag(sizes), 1)
     means = members.T @ squared_distances(gram) @ members / pairs
     return np.where(means > 1e-9 * np.abs(gram).max(), means, 0)
-
-
-def _typical_bars(fit: TrainingRun, view: str) -> Array:
-    """For each cluster, the median longest bar and the median sum of bars."""
-    rows = []
-    for cluster in range(fit.problem.n_clusters):
-        members = np.flatnonzero(fit.labels == cluster)
-        some = members[:: 1 + len(members) // 500]
-        lengths = [np.diff(fit.reduced[i].view(view)) for i in some]
-        rows.append(np.median([(x.max(initial=0), x.sum()) for x in lengths] or [(0, 0)], axis=0))
-    return np.array(rows)

@@ -1,13 +1,13 @@
 """Sums the channels' weights by lens, and gives each its everyday words."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from topokern.method.diagram_stage import DiagramStage
 from topokern.results.record import LensInfo
 from topokern.stages.kernels import POINTS_VIEW
 from topokern.stages.lenses import PLAIN, lens_of
 
-_PLAIN_PHRASE = "components, loops and voids as they stand"
+_PLAIN_PHRASE = "components, loops and voids"
 _PLAIN_NOUNS = {
     "H0": "components",
     "H1": "loops",
@@ -17,9 +17,17 @@ _PLAIN_NOUNS = {
 }
 
 
+def view_of(channel: str) -> str:
+    return channel.partition(":")[0]
+
+
+def channel_nouns(lenses: Sequence[LensInfo]) -> dict[str, str]:
+    return {channel: noun for lens in lenses for channel, noun in lens.channels.items()}
+
+
 def meaning(channel: str) -> str:
     """The everyday word for what a channel sees, from its name alone."""
-    view = channel.partition(":")[0]
+    view = view_of(channel)
     return view.partition("/")[2] or _PLAIN_NOUNS.get(view) or f"holes of degree {view[1:]}"
 
 
@@ -34,7 +42,7 @@ def lens_infos(stage: DiagramStage, weights: Mapping[str, float]) -> list[LensIn
                 name=lens,
                 phrase=phrases.get(lens) or lens.replace("_", " "),
                 weight=sum(weights[channel] for channel in own),
-                channels={c: nouns.get(c.partition(":")[0]) or meaning(c) for c in own},
+                channels={c: nouns.get(view_of(c)) or meaning(c) for c in own},
             )
         )
     return infos

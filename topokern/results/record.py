@@ -70,13 +70,46 @@ class Separation(Record):
     sentence: str
 
 
+class Trait(Record):
+    """A number read off one channel's bars, and the range of it that marks a cluster."""
+
+    channel: str
+    noun: str
+    statistic: str
+    """count, longest, total or centre."""
+
+    low: float | None
+    high: float | None
+    phrase: str
+
+
+class Description(Record):
+    """What sets a cluster apart from the rest."""
+
+    sentence: str
+    traits: list[Trait]
+    members: int
+    """How many of its items have all these traits."""
+
+    others: int
+    """How many other items have them too."""
+
+
+class Cause(Record):
+    """A trivial measure that gives much the same clusters."""
+
+    measure: str
+    phrase: str
+    sentence: str
+
+
 class Trial(Record):
     weights: list[float]
     score: float
 
 
 class ResultRecord(Record):
-    """A clustering with its evidence. docs/python.md describes each field."""
+    """A clustering with its evidence. docs/results.md describes each field."""
 
     format: int = FORMAT
     version: str = __version__
@@ -100,6 +133,18 @@ class ResultRecord(Record):
     notes: list[str]
     skipped: dict[str, str]
     lenses: list[LensInfo] = []
+    descriptions: list[Description] = []
+    cluster_distances: list[list[float]] = []
+    confounds: dict[str, float] = {}
+    causes: list[Cause] = []
+
+    def pairs(self) -> list[Separation]:
+        """The ``separations``, the most alike pair of clusters first."""
+        apart = self.cluster_distances
+        return sorted(
+            self.separations,
+            key=lambda pair: apart[pair.clusters[0]][pair.clusters[1]] if apart else pair.contrast,
+        )
 
     def scored(self, true_labels: Sequence[str] | None) -> Self:
         """The same result, with its agreement with true labels."""

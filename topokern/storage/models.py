@@ -1,10 +1,14 @@
 """Packs an explained model. To its predictor's arrays it adds:
 
-sample, sample_gram    the items in the pictures, and their combined kernel
+sample, sample_gram    some of the items, and their combined kernel
 portrait_C_Q           diagram number Q of cluster C's representative
 sketch_C_FIELD         the picture of that item
+layout_FIELD           where the items lie along the kernel's main axes
+plate_C_P, sheet       the bytes of the gallery's and the thumbnails' JPEG images
+reaches                how far from each cluster a new item may lie
 """
 
+import functools
 from dataclasses import fields
 from typing import Any
 
@@ -14,7 +18,9 @@ from topokern.common.version import __version__
 from topokern.components.resolver import kind_named
 from topokern.data.sketch import Sketch
 from topokern.method.settings import Settings
+from topokern.results.album import Album, Contents
 from topokern.results.explained import PORTRAIT_POINTS, ExplainedModel, Portrait
+from topokern.results.layout import AXES, Layout, laid_out
 from topokern.results.record import Record, ResultRecord
 from topokern.storage import predictors
 from topokern.storage.packed import FORMAT, Packed, check_shapes, plain
@@ -23,17 +29,25 @@ from topokern.storage.packed import FORMAT, Packed, check_shapes, plain
 class _Document(Record):
     settings: Settings
     result: ResultRecord
+    album: Contents | None = None
 
 
 def pack(model: ExplainedModel, by_name: bool) -> Packed:
     document, arrays = predictors.pack(model.model, by_name)
+    album = model.album()
     document |= {
         "format": FORMAT,
         "version": __version__,
         "settings": plain(model.settings, by_name),
         "result": model.result.model_dump(),
+        "album": album.contents.model_dump(),
     }
     arrays |= {"sample": model.sample, "sample_gram": model.sample_gram}
+    arrays |= {f"layout_{name}": part for name, part in model.layout._asdict().items()}
+    arrays |= {} if model.reaches is None else {"reaches": model.reaches}
+    images = {f"plate_{c}_{p}": x for c, row in enumerate(album.images) for p, x in enumerate(row)}
+    for name, image in (images | {"sheet": album.sheet}).items():
+        arrays[name] = np.frombuffer(image, dtype=np.uint8)
     for cluster, portrait in enumerate(model.portraits):
         arrays |= {f"portrait_{cluster}_{q}": x for q, x in enumerate(portrait.diagrams.values())}
         arrays |= _sketch_arrays(portrait.sketch, f"sketch_{cluster}_")
@@ -55,14 +69,39 @@ def unpack(packed: Packed) -> ExplainedModel:
         )
         for c in range(n_clusters)
     ]
+    stored = _stored_album(document.album, arrays) if document.album else None
     return ExplainedModel(
-        document.settings,
-        predictor,
-        document.result,
-        arrays["sample"],
-        arrays["sample_gram"],
-        portraits,
+        settings=document.settings,
+        model=predictor,
+        result=document.result,
+        sample=arrays["sample"],
+        sample_gram=arrays["sample_gram"],
+        portraits=portraits,
+        layout=_layout(arrays),
+        album=functools.cache(lambda: stored or _first_album(portraits, document.result)),
+        reaches=arrays.get("reaches"),
     )
+
+
+def _layout(arrays: dict[str, Any]) -> Layout:
+    if "layout_positions" not in arrays:
+        return laid_out(arrays["sample_gram"], arrays["sample_gram"], arrays["sample"])
+    check_shapes(arrays, {"layout_coordinates": (len(arrays["layout_positions"]), AXES)})
+    return Layout(*(arrays[f"layout_{name}"] for name in Layout._fields))
+
+
+def _stored_album(contents: Contents, arrays: dict[str, Any]) -> Album:
+    images = [
+        [arrays[f"plate_{c}_{p}"].tobytes() for p in range(len(row.plates))]
+        for c, row in enumerate(contents.rows)
+    ]
+    return Album(contents, images, arrays["sheet"].tobytes())
+
+
+def _first_album(portraits: list[Portrait], result: ResultRecord) -> Album:
+    from topokern.results.pictures.gallery import of_representatives
+
+    return of_representatives([portrait.sketch for portrait in portraits], result)
 
 
 def _from_format_1(packed: Packed) -> Packed:

@@ -1,0 +1,106 @@
+"""What the clusters rest on: weights, trivial causes, true classes, and the settings."""
+
+import numpy as np
+
+from topokern.reports import wording
+from topokern.reports.html import Markup, jpeg_source, table, tag
+from topokern.reports.page.terms import term
+from topokern.results.confounds import NAMED_FROM
+from topokern.results.explained import ExplainedModel
+from topokern.results.lens_summary import meaning
+from topokern.results.record import LensInfo, ResultRecord
+
+
+def section(result: ResultRecord, found: ExplainedModel | None) -> Markup:
+    panels = [_weights(result)]
+    if result.confounds:
+        panels.append(_confounds(result))
+    if result.true_labels:
+        grid = wording.confusion(result)
+        guide = tag(
+            "p", "Each true class, and the clusters that its items went to.", class_="guide"
+        )
+        panels.append(_panel(grid.title, guide, tag("div", table(grid), class_="scrolls")))
+    if result.candidates:
+        grid = wording.candidates(result)
+        guide = tag("p", f"K is the number of clusters. {grid.caption}", class_="guide")
+        panels.append(_panel(grid.title, guide, tag("div", table(grid), class_="scrolls")))
+    if found:
+        panels.append(_likeness(found))
+    return tag(
+        "section", tag("h2", "Evidence"), tag("div", *panels, class_="panels"), id="evidence"
+    )
+
+
+def method(result: ResultRecord) -> Markup:
+    facts = [
+        tag(name, text)
+        for row in wording.facts(result)
+        for name, text in zip(("dt", "dd"), row, strict=True)
+    ]
+    notes = (tag("li", line) for line in wording.remarks(result))
+    version = tag("dt", "Version"), tag("dd", f"topokern {result.version}")
+    return tag(
+        "section", tag("h2", "Method"), tag("dl", *facts, *version), tag("ul", *notes), id="method"
+    )
+
+
+def _panel(title: str, *content: Markup) -> Markup:
+    return tag("div", tag("h3", title), *content)
+
+
+def _meter(name: str, words: str, share: float, class_: str | None = None) -> Markup:
+    bar = tag("i", tag("i", style=f"width:{min(1, max(0, share)):.1%}"), class_=class_)
+    label = tag("span", tag("b", name), f" {words}")
+    return tag("span", label, bar, tag("span", f"{share:.2f}"), class_="meter")
+
+
+def _weights(result: ResultRecord) -> Markup:
+    idle = {info.name: info.uninformative for info in result.channels}
+
+    def channel(name: str, noun: str) -> Markup:
+        words = f"{noun}; no information: {idle[name]}" if idle[name] else noun
+        return _meter(name, words, result.weights[name])
+
+    def lens(info: LensInfo) -> Markup:
+        summary = tag("summary", _meter(info.name, info.phrase, info.weight))
+        return tag("details", summary, *(channel(*each) for each in info.channels.items()))
+
+    guide: list[object] = ["The share of each ", term("channel"), " in the ", term("kernel"), "."]
+    rows = [channel(name, meaning(name)) for name in result.weights]
+    if wording.has_lenses(result):
+        guide[1] = term("lens")
+        guide.append(" Open one for its channels.")
+        rows = [lens(info) for info in sorted(result.lenses, key=lambda info: -info.weight)]
+    guide.append(" A weight of 0 means not needed, which is not the same as no difference.")
+    return _panel("Weights", tag("p", *guide, class_="guide"), tag("div", *rows, class_="weights"))
+
+
+def _confounds(result: ResultRecord) -> Markup:
+    named = {cause.measure for cause in result.causes}
+    guide = (
+        "How well one simple measure, after preprocessing, would give the same clusters, as an ",
+        term("ARI"),
+        f". From {NAMED_FROM}, and beyond chance, it is named as a possible cause.",
+    )
+    rows = (
+        _meter(name, "", max(0.0, score), "named" if name in named else None)
+        for name, score in result.confounds.items()
+    )
+    return _panel("Trivial causes", tag("p", *guide, class_="guide"), *rows)
+
+
+def _likeness(found: ExplainedModel) -> Markup:
+    from topokern.results.pictures.plates import heat_map
+
+    labels = np.array(found.result.labels)[found.sample]
+    order = np.argsort(labels, kind="stable")
+    image = heat_map(found.sample_gram[np.ix_(order, order)], labels[order])
+    guide = (
+        "The ",
+        term("kernel"),
+        " between each two items, in order of cluster. Darker is more alike, so clear clusters "
+        "are dark squares on the diagonal.",
+    )
+    picture = tag("img", src=jpeg_source(image), alt="The kernel matrix", class_="matrix")
+    return _panel("Likeness", tag("p", *guide, class_="guide"), picture)

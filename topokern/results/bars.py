@@ -1,0 +1,112 @@
+"""Tells real bars from noise, and sums each item's diagrams up in a few numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, Self, get_args
+
+import numpy as np
+
+from topokern.common.types import Array, Diagram
+from topokern.method.item_diagrams import ItemDiagrams
+from topokern.method.predictor import Predictor
+
+Statistic = Literal["count", "longest", "total", "centre"]
+STATISTICS: tuple[Statistic, ...] = get_args(Statistic)
+
+SHARE_OF_RANGE = 0.1
+SPACINGS = 2
+RULE = (
+    "A feature counts when its bar spans over a tenth of the range that the lens sees, in this "
+    "item or in the median one if that is more. Where the lens grows balls round points, the bar "
+    "must instead span a tenth of the item's own range, and twice the spacing of its points."
+)
+_FEWEST_SPACINGS = 10
+_TYPICAL_ITEMS = 200
+
+
+class _Stack(NamedTuple):
+    """Many diagrams in one array."""
+
+    bars: Array
+    sizes: Array
+
+    @classmethod
+    def of(cls, diagrams: Sequence[Diagram]) -> Self:
+        return cls(np.concatenate(diagrams), np.array(list(map(len, diagrams))))
+
+    def each(self, reducer: np.ufunc, values: Array, empty: float = 0) -> Array:
+        found, filled = np.full(len(self.sizes), float(empty)), self.sizes > 0
+        found[filled] = reducer.reduceat(values, (np.cumsum(self.sizes) - self.sizes)[filled])
+        return found
+
+    def ranges(self) -> Array:
+        low = self.each(np.minimum, self.bars[:, 0])
+        return self.each(np.maximum, self.bars[:, 1]) - low
+
+
+@dataclass(frozen=True)
+class Ruler:
+    """Applies ``RULE`` to a model's items, old or new."""
+
+    typical: Sequence[ItemDiagrams]
+    """Some training items, whose median range keeps noise from counting in a featureless item."""
+
+    uncounted: int
+    """1 if a filter drops the oldest component's bar, which then has to be counted."""
+
+    @classmethod
+    def of(cls, model: Predictor) -> Self:
+        references = model.kernel.references
+        closing = next((x for x in model.stage.diagram_filter if x.removes_infinite), None)
+        kept = len(closing.apply([np.array([[0, 1], [0, np.inf]])])[0]) if closing else 1
+        return cls(references[:: 1 + len(references) // _TYPICAL_ITEMS], int(kept < 2))
+
+    def noise(self, items: Sequence[ItemDiagrams], view: str) -> Array:
+        """For each item, the length up to which a bar is noise."""
+        ranges = _ranges(items, view)
+        if "/" not in view and all(map(_grows_balls, self.typical)):
+            spacings = np.array([_spacing(item.diagrams[0]) for item in items])
+            return np.maximum(SHARE_OF_RANGE * ranges, SPACINGS * spacings)
+        return SHARE_OF_RANGE * np.maximum(ranges, np.median(_ranges(self.typical, view)))
+
+    def real_bars(self, item: ItemDiagrams, view: str) -> Diagram:
+        """Longest first."""
+        bars = longest_first(item.view(view))
+        return bars[bars[:, 1] - bars[:, 0] > self.noise([item], view)[0]]
+
+    def statistics(self, items: Sequence[ItemDiagrams], view: str) -> Array:
+        """(item, statistic). The centre is the bars' mean midpoint, weighted by their length."""
+        stack = _Stack.of([item.view(view) for item in items])
+        lengths = stack.bars[:, 1] - stack.bars[:, 0]
+        real = lengths > np.repeat(self.noise(items, view), stack.sizes)
+        totals = stack.each(np.add, lengths)
+        shares = lengths / np.repeat(np.where(totals > 0, totals, 1), stack.sizes)
+        return np.column_stack(
+            [
+                stack.each(np.add, real.astype(float)) + self.uncounted * (view == "H0"),
+                stack.each(np.maximum, lengths),
+                totals,
+                stack.each(np.add, shares * (stack.bars[:, 0] + lengths / 2)),
+            ]
+        )
+
+
+def longest_first(bars: Diagram) -> Diagram:
+    return bars[np.argsort(bars[:, 0] - bars[:, 1], kind="stable")]
+
+
+def _ranges(items: Sequence[ItemDiagrams], view: str) -> Array:
+    """The plain lens's degrees share a unit. Another lens's parts need not."""
+    return _Stack.of([item.view(view if "/" in view else "union") for item in items]).ranges()
+
+
+def _grows_balls(item: ItemDiagrams) -> bool:
+    return not item.diagrams[0][:, 0].any()
+
+
+def _spacing(components: Diagram) -> float:
+    """The distance at which nine in ten of the points have joined a neighbour."""
+    if len(components) < _FEWEST_SPACINGS:
+        return 0.0
+    rank = int(0.9 * (len(components) - 1))
+    return float(np.partition(components[:, 1], rank)[rank])

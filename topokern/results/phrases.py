@@ -1,0 +1,63 @@
+"""Puts a difference between bars into words."""
+
+import re
+
+import numpy as np
+
+from topokern.common.types import Array
+from topokern.results.traits import central
+
+_IRREGULAR = {"vertices": "vertex", "maxima": "maximum", "minima": "minimum", "leaves": "leaf"}
+_ENDINGS = (("ies", "y"), ("ches", "ch"), ("shes", "sh"), ("sses", "ss"), ("s", ""))
+
+
+def singular(noun: str) -> str:
+    """As in "peak of the spectrum", from "peaks of the spectrum"."""
+
+    def one(match: re.Match[str]) -> str:
+        word = match[0]
+        endings = (word.removesuffix(old) + new for old, new in _ENDINGS if word.endswith(old))
+        return _IRREGULAR.get(word) or next(endings)
+
+    return re.sub(rf"\b({'|'.join(_IRREGULAR)}|\w+[^su\W]s|\w+sses)\b", one, noun, count=1)
+
+
+def counted(count: int | str, noun: str) -> str:
+    text = f"{count:,}" if isinstance(count, int) else count
+    return f"{text} {singular(noun) if text == '1' else noun}"
+
+
+def listed(words: list[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def contrast(statistic: str, noun: str, own: Array, below: Array, above: Array) -> str:
+    """How some items' values compare with the others', which lie ``below`` and ``above``."""
+    # A side with a few stragglers is not worth a word.
+    sides = [side for side in (below, above) if len(side) > (len(below) + len(above)) / 10]
+    if statistic == "count":
+        others = ", or ".join if any(" " in _span(side) for side in sides) else " or ".join
+        return f"{counted(_span(own), noun)} against {others(map(_span, sides))}"
+    first, *rest = _figures([float(np.median(each)) for each in (own, *sides)])
+    figures = f"{first} against {' or '.join(rest)}"
+    way = 2 if len(sides) > 1 else int(sides[0] is below)
+    if statistic == "centre":
+        return f"{noun} at another level, {figures}"
+    if statistic == "longest":
+        size = ("smaller", "larger", "middling")[way]
+        return f"{size} {noun}, the largest {figures}"
+    return f"{('less', 'more', 'a middling amount')[way]} in {noun} overall, {figures}"
+
+
+def _span(counts: Array) -> str:
+    low, high = (int(each) for each in central(counts))
+    return f"{low:,}" if low == high else f"{low:,} {'or' if high == low + 1 else 'to'} {high:,}"
+
+
+def _figures(values: list[float]) -> list[str]:
+    """With the fewest digits that tell them apart."""
+    for digits in range(2, 8):
+        texts = [f"{float(f'{value:.{digits}g}'):,.8g}".replace("-", "−") for value in values]
+        if len(set(texts)) == len(texts):
+            break
+    return texts

@@ -1,0 +1,50 @@
+"""Chooses the side from which points are seen, and the light on a surface."""
+
+import numpy as np
+
+from topokern.common.types import Array, Labels
+
+_LIGHT = np.array([-0.35, 0.5, 0.79])
+
+
+def viewed(points: Array) -> Array:
+    """Across, up, and towards the eye. A solid is seen from its broad side, a little askew."""
+    points = np.asarray(points, dtype=np.float64)
+    points = points - points.mean(axis=0)
+    if points.shape[1] <= 2 or not points.any():
+        return np.pad(points, ((0, 0), (0, 3)))[:, :3]
+    unit = points / np.abs(points).max()
+    variances, vectors = np.linalg.eigh(unit.T @ unit)
+    (long, broad, thin), axes = np.sqrt(variances[::-1][:3].clip(1e-30)), vectors.T[::-1][:3]
+    # Like items face the same way, up tends to stay up, and nothing is mirrored.
+    axes[0] *= np.sign(((unit @ axes[0]) ** 3).sum()) or 1
+    axes[1] *= np.sign(axes[1, np.abs(axes[1]).argmax()])
+    if points.shape[1] == 3:
+        axes[2] *= np.sign(np.linalg.det(axes))
+    # From straight ahead, a bowl or a tube would look like a disc or a ring.
+    pitch = 1.15 * (broad / long) ** 4 * min(1, 2 * thin / broad)
+    yaw = -0.3 * min(1, 4 * thin / long)
+    return np.asarray(points @ axes.T @ _turn(yaw, 0) @ _turn(-pitch, 1))
+
+
+def vertex_normals(points: Array, triangles: Labels) -> Array:
+    """Unit normals. Faces are turned to the eye first, as files wind them either way."""
+    first, second, third = (points / (np.abs(points).max() or 1))[triangles.T]
+    faces = np.cross(second - first, third - first)
+    faces[faces[:, 2] < 0] *= -1
+    sums = [np.bincount(triangles.ravel(), each.repeat(3), len(points)) for each in faces.T]
+    return np.transpose(sums) / np.maximum(np.linalg.norm(sums, axis=0), 1e-300)[:, None]
+
+
+def lit(colours: Array, normals: Array) -> Array:
+    """A matt surface with a little sheen."""
+    facing = (normals @ _LIGHT).clip(0, 1)[:, None]
+    return np.minimum(colours * (0.42 + 0.66 * facing) + 34 * facing**16, 255)
+
+
+def _turn(angle: float, axis: int) -> Array:
+    """Turns one axis towards the eye."""
+    matrix = np.eye(3)
+    cosine, sine = np.cos(angle), np.sin(angle)
+    matrix[np.ix_([axis, 2], [axis, 2])] = [[cosine, sine], [-sine, cosine]]
+    return matrix

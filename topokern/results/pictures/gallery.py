@@ -1,0 +1,121 @@
+"""Draws each cluster's members through the lens that sets the cluster apart."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from topokern.common.types import Item
+from topokern.components.resolver import kind_named
+from topokern.data.sketch import Sketch
+from topokern.errors import TopokernError, TopokernWarning
+from topokern.execution.runtime import blaming
+from topokern.method.predictor import Predictor
+from topokern.results import features, phrases
+from topokern.results.album import Album, Contents, Plate, Row
+from topokern.results.bars import Ruler
+from topokern.results.exhibits import Exhibits
+from topokern.results.lens_summary import channel_nouns, view_of
+from topokern.results.pictures import palette, plates
+from topokern.results.pictures.painter import Paint
+from topokern.results.record import ResultRecord
+from topokern.stages.lenses import remembering
+
+_PLATE_POINTS = 30_000
+_THUMBNAIL_POINTS = 1500
+_MOST_MARKS = 12
+
+
+def of_representatives(sketches: Sequence[Sketch | None], result: ResultRecord) -> Album:
+    """All that can be drawn from a model of the first release."""
+    rows, images = [], []
+    for sketch, info in zip(sketches, result.clusters, strict=True):
+        plate = Plate(position=info.representative, role="typical")
+        made = [plates.drawn(plate, sketch, Paint())] if sketch else []
+        rows.append(Row(plates=[each for each, _ in made]))
+        images.append([image for _, image in made])
+    return Album(Contents(rows=rows, is_wide=any(s and s.is_chart for s in sketches)), images)
+
+
+@dataclass(frozen=True)
+class Gallery:
+    model: Predictor
+    result: ResultRecord
+    exhibits: Exhibits
+
+    def album(self) -> Album:
+        items = self.exhibits.items
+        first = self._sketch(next(iter(items.values())), _THUMBNAIL_POINTS)
+        if first is None:
+            return of_representatives([None] * self.result.n_clusters, self.result)
+        rows, images = zip(*map(self._row, range(self.result.n_clusters)), strict=True)
+        sketches = (
+            (self._sketch(item, _THUMBNAIL_POINTS), palette.of_cluster(self.result.labels[i]))
+            for i, item in items.items()
+        )
+        sheet, columns = plates.sheet(sketches, len(items), first.is_chart)
+        contents = Contents(
+            rows=rows, is_wide=first.is_chart, thumbnails=list(items), columns=columns
+        )
+        return Album(contents, list(images), sheet)
+
+    def _row(self, cluster: int) -> tuple[Row, list[bytes]]:
+        members, channel = self.exhibits.gallery[cluster], self._channel(cluster)
+        sketches = {i: self._sketch(self.exhibits.items[i], _PLATE_POINTS) for i in members}
+        paints = {i: self._paint(i, channel, sketch) for i, sketch in sketches.items() if sketch}
+        values = [paint.shades[1] for paint in paints.values() if paint.shades]
+        ends = np.array([np.quantile(each, [0.005, 0.995]) for each in values])
+        span = (float(ends.min()), float(ends.max())) if values else None
+        made = []
+        for position, paint in paints.items():
+            if paint.shades and span:
+                shares = (paint.shades[1] - span[0]) / ((span[1] - span[0]) or 1)
+                paint = paint._replace(shades=(paint.shades[0], shares))
+            plate = Plate(
+                position=position,
+                role=members[position],
+                count=self._count(position, channel) if channel else "",
+                is_marked=bool(paint.marks),
+            )
+            made.append(plates.drawn(plate, sketches[position] or Sketch(), paint))
+        row = Row(plates=[plate for plate, _ in made], channel=channel, span=span)
+        return row, [image for _, image in made]
+
+    def _channel(self, cluster: int) -> str | None:
+        """The first of the cluster's traits in which its representative has something to mark."""
+        if not self.result.descriptions or not self.exhibits.gallery[cluster]:
+            return None
+        central = self.exhibits.diagrams[next(iter(self.exhibits.gallery[cluster]))]
+        channels = [trait.channel for trait in self.result.descriptions[cluster].traits]
+        marked = [c for c in channels if len(Ruler.of(self.model).real_bars(central, view_of(c)))]
+        return next(iter(marked + channels), None)
+
+    def _count(self, position: int, channel: str) -> str:
+        item, view = self.exhibits.diagrams[position], view_of(channel)
+        count = int(Ruler.of(self.model).statistics([item], view)[0, 0])
+        noun = "features" if view == "union" else channel_nouns(self.result.lenses)[channel]
+        return phrases.counted(count, noun)
+
+    def _paint(self, position: int, channel: str | None, sketch: Sketch) -> Paint:
+        item, stage = self.exhibits.items[position], self.model.stage
+        # A slice of a volume would miss most of a feature.
+        is_slice = sketch.points is None and len(kind_named(stage.kind).shape(item)) > 2
+        if channel is None or sketch.places is None or is_slice:
+            return Paint()
+        view = view_of(channel)
+        bars = Ruler.of(self.model).real_bars(self.exhibits.diagrams[position], view)
+        try:
+            with remembering():
+                seen = features.seen(stage, view, item, self.model.seed, position)
+                shades, marks = seen.colours(), seen.locate(bars[:_MOST_MARKS])
+        except TopokernError as error:
+            warnings.warn(f"features go unmarked: {error}", TopokernWarning, stacklevel=2)
+            return Paint()
+        if shades and not (len(shades[1]) and np.isfinite(shades[1]).all()):
+            shades = None
+        return Paint(shades=shades, marks=marks or (), are_loops=view == "H1")
+
+    def _sketch(self, item: Item, most: int) -> Sketch | None:
+        with blaming(f"kind {self.model.stage.kind!r}"):
+            return kind_named(self.model.stage.kind).sketch(item, most)

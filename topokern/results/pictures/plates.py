@@ -1,0 +1,68 @@
+"""Makes the gallery's pictures and the sheet of thumbnails, as JPEG."""
+
+import io
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from PIL import Image
+
+from topokern.common.types import Array, Labels
+from topokern.data.sketch import Sketch
+from topokern.results.album import Plate
+from topokern.results.pictures import palette
+from topokern.results.pictures.painter import Paint, painted
+
+_SQUARE = (336, 336)
+_WIDE = (640, 320)
+_MATRIX_SIDE = 480
+_SHEET_PIXELS = 6_000_000
+_LARGEST_THUMBNAIL = 176
+_SMALLEST_THUMBNAIL = 32
+
+
+def drawn(plate: Plate, sketch: Sketch, paint: Paint) -> tuple[Plate, bytes]:
+    """The plate with its scale, and its picture."""
+    image, span = painted(sketch, *(_WIDE if sketch.is_chart else _SQUARE), paint)
+    if sketch.unit is not None and 1e-290 < span < 1e290:
+        power = 10 ** math.floor(math.log10(span / 3))
+        length = max(step * power for step in (1, 2, 5) if step * power <= span / 2.99)
+        scale = f"{length:,g} {sketch.unit}".strip()
+        plate = plate.model_copy(update={"scale": scale, "scale_share": length / span})
+    return plate, _jpeg(image, 88)
+
+
+def sheet(
+    sketches: Iterable[tuple[Sketch | None, str]], count: int, is_wide: bool
+) -> tuple[bytes, int]:
+    """All thumbnails in one image, which is far smaller than one each, and its columns."""
+    height = min(_LARGEST_THUMBNAIL, math.isqrt(_SHEET_PIXELS // count // (1 + is_wide)))
+    # Whole JPEG blocks keep neighbours from bleeding into each other.
+    height = max(_SMALLEST_THUMBNAIL, height // 8 * 8)
+    width, columns = height * (1 + is_wide), math.isqrt(count - 1) + 1
+    whole = Image.new("RGB", (width * columns, height * -(-count // columns)), "white")
+    for number, (sketch, ink) in enumerate(sketches):
+        if sketch:
+            # Thin lines and dots are drawn large and reduced, which smooths them.
+            fine = 1 + (sketch.points is not None and sketch.triangles is None)
+            image = painted(sketch, fine * width, fine * height, Paint(ink))[0].reduce(fine)
+            whole.paste(image, (number % columns * width, number // columns * height))
+    return _jpeg(whole, 70), columns
+
+
+def heat_map(gram: Array, labels: Labels) -> bytes:
+    """Darker for larger values, with each item's cluster along the top and the left."""
+    others = gram[~np.eye(len(gram), dtype=bool)] if len(gram) > 1 else gram
+    picked = np.arange(_MATRIX_SIDE) * len(gram) // _MATRIX_SIDE
+    shares = ((gram - others.min()) / (np.ptp(others) or 1)).clip(0, 1)[np.ix_(picked, picked)]
+    pixels = 250 + shares[:, :, None] * (palette.rgb(palette.RAMP[0]) - 260)
+    pixels = np.pad(pixels, ((14, 0), (14, 0), (0, 0)), constant_values=255)
+    inks = np.array([palette.rgb(palette.of_cluster(label)) for label in labels[picked]])
+    pixels[:8, 14:], pixels[14:, :8] = inks, inks[:, None]
+    return _jpeg(Image.fromarray(pixels.astype(np.uint8)), 80)
+
+
+def _jpeg(image: Image.Image, quality: int) -> bytes:
+    content = io.BytesIO()
+    image.save(content, "JPEG", quality=quality, subsampling=0, optimize=True)
+    return content.getvalue()
