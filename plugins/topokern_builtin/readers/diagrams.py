@@ -1,17 +1,16 @@
 """Persistence diagrams that other tools wrote as tables."""
 
+import contextlib
 import re
 from typing import Any, NamedTuple
 
 from topokern.plugin import Found, InputError, Reader, Source, Table, bar_columns, column_role
 from topokern_builtin.kinds import bar_orders
-from topokern_builtin.kinds.diagram_layouts import CRIPSER_WIDTHS, is_cripser
+from topokern_builtin.kinds.diagram_layouts import CRIPSER_WIDTHS, is_cripser, looks_like_diagrams
 from topokern_builtin.readers import columns
 from topokern_builtin.readers.lines import cells_of, opening, table_without_numbering
 
-_CRIPSER_ENDLESS = re.compile(
-    rb"(?im)^\W*0(?:\.0*)?(?:e\+00)?[\s,;]+\S+?[\s,;]+(?:inf|1[.,](?:79\d*|80*)e\+?308)\b"
-)
+_ENDLESS = re.compile(rb"(?i)inf|e\+?3[08]")
 
 
 class _Columns(NamedTuple):
@@ -44,17 +43,24 @@ class Cripser(Reader):
     def claims(self, source: Source) -> bool:
         if source.options.kind or source.extension not in (".csv", ".tsv", ".txt", ".dat"):
             return False
-        first = cells_of(opening(source).lstrip().partition("\n")[0])
-        if len(first) not in CRIPSER_WIDTHS:
+        # Its rows have eight separators or more, and few other tables hold an infinity.
+        lines = opening(source).split("\n")[:8]
+        if all(len(cells_of(line)) < min(CRIPSER_WIDTHS) for line in lines):
             return False
-        return bool(_CRIPSER_ENDLESS.search(source.content.replace(b"\0", b"")))
+        if source.options.columns or not _ENDLESS.search(source.content.replace(b"\0", b"")):
+            return False
+        with contextlib.suppress(InputError):
+            table = source.table()
+            free = [column for column in range(table.width) if not _is_index(table, column)]
+            return looks_like_diagrams(table.numbers(free, finite=False))
+        return False
 
     def read(self, source: Source) -> list[Found]:
         return [Found(bars_of(source, source.table(), []), "diagrams")]
 
 
 def holds_bars(table: Table) -> bool:
-    return bar_columns(table.names or table.rows[0].cells) is not None
+    return bar_columns(table.names or table.first_row.cells) is not None
 
 
 def bars_of(source: Source, table: Table, ids: list[int]) -> Any:
@@ -71,7 +77,7 @@ def _stated(source: Source, table: Table, taken: Any = ()) -> _Columns | None:
         if len(asked) not in (2, 3):
             raise InputError("for diagrams, --columns names [degree,] birth and death")
         return _last_columns(table, [table.find(name, "--columns") for name in asked])
-    named = bar_columns(table.names or table.rows[0].cells)
+    named = bar_columns(table.names or table.first_row.cells)
     if named:
         hint = "see --id-column" if named[0] is not None else "with no column 'degree', all is H0"
         columns.note_unused(source, table, [*named, *taken], hint)
@@ -108,28 +114,28 @@ def _is_index(table: Table, column: int) -> bool:
 def _last_columns(table: Table, free: list[int]) -> _Columns:
     if not 2 <= len(free) <= 4:
         raise InputError(
-            f"line {table.rows[0].line}: a bar is [degree] birth death; got {len(free)} columns. "
+            f"line {table.line(0)}: a bar is [degree] birth death; got {len(free)} columns. "
             "Choose among them with --columns"
         )
     return _Columns(free[-3] if len(free) > 2 else None, free[-2], free[-1])
 
 
 def _bars(source: Source, table: Table, chosen: _Columns) -> Any:
-    if len(table.rows) == 1 and bar_columns(table.rows[0].cells):
+    if len(table) == 1 and bar_columns(table.first_row.cells):
         return bar_orders.named_rows([], [])
     births = table.numbers([chosen.birth])[:, 0]
     deaths = table.numbers([chosen.death], finite=False)[:, 0]
     wrong = ~(deaths >= births)
     if wrong.any():
         raise InputError(
-            f"line {table.rows[int(wrong.argmax())].line}: the death is missing or before the "
+            f"line {table.line(int(wrong.argmax()))}: the death is missing or before the "
             f"birth. {_advice(table, chosen, bool((deaths <= births).all()))}"
         )
     if (deaths == births).all():
         source.note(f"every bar has length 0. {_advice(table, chosen, False)}")
     if chosen.degree is not None:
         return bar_orders.named_rows(births, deaths, _degrees(table, chosen.degree))
-    if table.rows[-1].line - table.rows[0].line >= len(table.rows):
+    if table.line(len(table) - 1) - table.line(0) >= len(table):
         source.note(
             "comments or empty rows part its bars, but all count as H0; add a degree column"
         )
@@ -150,12 +156,14 @@ def _advice(table: Table, chosen: _Columns, all_reversed: bool) -> str:
 
 def _degrees(table: Table, column: int) -> list[int]:
     degrees = []
-    for row, cell in zip(table.rows, table.cells(column), strict=True):
+    for row, cell in enumerate(table.cells(column)):
         try:
             value = float(cell.lower().removeprefix("h").replace(",", "."))
         except ValueError:
             value = -1.0
         if not (value.is_integer() and 0 <= value < 1000):
-            raise InputError(f"line {row.line}: the degree {cell!r:.40} is not a whole number")
+            raise InputError(
+                f"line {table.line(row)}: the degree {cell!r:.40} is not a whole number"
+            )
         degrees.append(int(value))
     return degrees

@@ -1,6 +1,5 @@
 """For text formats that are lines of a fixed meaning, and not one table."""
 
-import copy
 import re
 
 from topokern.plugin import Source, Table
@@ -11,8 +10,8 @@ _LEADING_NUMBER = re.compile(r"[-+−]?[.,]?\d")
 
 def opening(source: Source) -> str:
     """The first lines' ASCII characters in any Unicode encoding, without decoding the file."""
-    start = source.content[:_PEEKED_BYTES].replace(b"\0", b"").decode("ascii", "ignore")
-    return start.replace("\r\n", "\n").replace("\r", "\n")
+    start = source.content[:_PEEKED_BYTES].replace(b"\0", b"").replace(b"\xa0", b" ")
+    return start.decode("ascii", "ignore").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def cells_of(line: str) -> list[str]:
@@ -29,10 +28,8 @@ def starts_like_number(cell: str) -> bool:
 
 def table_without_numbering(source: Source) -> Table:
     """The table of a format whose writers never number the columns, so that 0 1 2 is data."""
-    first = next((line for line in opening(source).split("\n") if line.lstrip()[:1] not in "#"), "")
+    lines = (line.lstrip(' \t"') for line in opening(source).split("\n"))
+    first = next((line for line in lines if line and not line.startswith(("#", "%", "`"))), "")
     cells = cells_of(first)
     is_counting = len(cells) > 1 and cells == [str(k) for k in range(len(cells))]
-    if is_counting and source.options.header is None and first.lstrip(' "')[0] == "0":
-        source = copy.copy(source)
-        source.options = source.options.replace(header=0)
-    return source.table()
+    return source.table(header=0 if is_counting and first.startswith("0") else None)

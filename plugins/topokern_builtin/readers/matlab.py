@@ -20,6 +20,7 @@ class Matlab(Reader):
 
     name = "matlab"
     extensions = (".mat",)
+    often_aside = True
 
     def read(self, source: Source) -> list[Found]:
         if source.content.lstrip()[:1] in b"#+-.0123456789" and b"\0" not in source.content[:200]:

@@ -12,7 +12,7 @@ _TEXT = (".txt", ".csv", ".tsv", ".dat", ".pers", ".dgm", ".out", ".log", "")
 _HEADING = re.compile(
     r"(?!.*(?:max|ambient|embed|up to))\D{0,80}?(?<![a-z])(?:dim(?:ension)?|deg(?:ree)?|h)"
     r"[\s_=:{]{0,4}(\d{1,3})(?:\W{1,3}(?:bars|barcode|diagram|intervals|persistence|pairs))*"
-    r"(?:\s*\(.*\))?\W*",
+    r"(?:\s*\(.*\))?(?:\W*|\s*:\D*)",
     re.IGNORECASE,
 )
 # A representative cycle may follow the interval.

@@ -17,6 +17,7 @@ class Wav(Reader):
 
     name = "wav"
     extensions = (".wav",)
+    often_aside = True
 
     def read(self, source: Source) -> list[Found]:
         rate, samples = _decoded(source.content)

@@ -56,7 +56,7 @@ def _plain_points(source: Source) -> Array:
         return table.numbers(columns.coordinate_columns(source, table, "cloud", ()))
     numeric = table.numeric[bool(table.names and not table.names[0]) :]
     if len(numeric) < 2:
-        raise InputError(f"line {table.rows[0].line}: expected the numbers x, y and z")
+        raise InputError(f"line {table.line(0)}: expected the numbers x, y and z")
     if table.width > 3:
         source.note(_ONLY_THREE)
     return table.numbers(range(numeric[0], min(numeric[0] + 3, table.width)))
