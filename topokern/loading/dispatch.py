@@ -1,9 +1,10 @@
 """Hands each file to the reader for its format."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from topokern.common.lazy import LazyItems
 from topokern.common.types import Kind
 from topokern.components.registry import registry
 from topokern.components.resolver import kind_named, resolve
@@ -138,10 +139,19 @@ class Dispatcher:
             trained=self.trained,
         )
 
-    def read(self, source: Source) -> list[Found]:
+    def read(self, source: Source) -> Sequence[Found]:
         reader = self._reader(source)
         found = _asked(reader, reader.read, source)
-        return [item._replace(kind=self._final_kind(reader, item.kind)) for item in found]
+
+        def final(item: Found) -> Found:
+            kind = self._final_kind(reader, item.kind)
+            return item if kind == item.kind else item._replace(kind=kind)
+
+        if isinstance(found, list | tuple) or not isinstance(found, Sequence):
+            return list(map(final, found))
+        if found:
+            final(found[0])  # A wrong kind is the file's fault, and is reported once.
+        return LazyItems(len(found), lambda position: final(found[position]))
 
     def kind(self, name: Kind) -> ItemKind:
         if name not in self._kinds:

@@ -1,9 +1,9 @@
 """What is known of each item after a pass over the files, and the decisions for the set."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from topokern.common.types import Item, Kind, Shape
 from topokern.components.resolver import kind_named
@@ -112,7 +112,7 @@ class _Pass:
             source.notes.clear()
         for position, each in enumerate(found):
             try:
-                entries.append(self._entry(file, source, position, each))
+                entries.append(self._entry(file, source, position, each, isinstance(found, list)))
             except InputError as error:
                 bad.append((_item_name(file, each.name, source.alone), str(error)))
         # Most files guess alike, and can share one record of it.
@@ -121,16 +121,25 @@ class _Pass:
         kept = self.kept_bytes - before
         return _Outcome(tuple(entries), tuple(bad), tuple(source.notes), self.last_guesses, kept)
 
-    def _entry(self, file: File, source: Source, position: int, found: Found) -> Entry:
+    def _entry(self, file: File, source: Source, position: int, found: Found, keep: bool) -> Entry:
         kind = self.dispatcher.kind(found.kind)
         item = checked(kind, found.value)
         if doubt := kind.suspicion(item):
             source.note(doubt)
-        self.kept_bytes += sum(array.nbytes for array in kind.arrays(item))
-        kept = kind.marked(item) if source.alone or self.kept_bytes <= KEPT_BYTES else None
+        if keep:
+            self.kept_bytes += sum(array.nbytes for array in kind.arrays(item))
+        is_kept = keep and (source.alone or self.kept_bytes <= KEPT_BYTES)
         name = _item_name(file, found.name, source.alone)
         label = None if found.label is None else clean_name(found.label)
-        return Entry(name, label, found.kind, kind.shape(item), file, position, kept)
+        return Entry(
+            name,
+            label,
+            found.kind,
+            kind.shape(item),
+            file,
+            position,
+            kind.marked(item) if is_kept else None,
+        )
 
 
 def _item_name(file: File, name: str | None, alone: bool) -> str:
@@ -157,7 +166,10 @@ def _reject_misfits(scan: Scan) -> None:
 class Rereader:
     entries: list[Entry]
     dispatcher: Dispatcher
-    last: tuple[File, list[Found]] | None = None
+    last: tuple[File, Sequence[Found]] | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Rereader, (self.entries, self.dispatcher)
 
     def __call__(self, position: int) -> Item:
         entry, dispatcher = self.entries[position], self.dispatcher

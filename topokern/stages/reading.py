@@ -1,7 +1,7 @@
 """The stage that turns files into items."""
 
 from abc import abstractmethod
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 from topokern.common.types import Kind
@@ -44,8 +44,9 @@ class Reader(Component):
         return ()
 
     @abstractmethod
-    def read(self, source: Source) -> list[Found]:
+    def read(self, source: Source) -> Sequence[Found]:
         """Return the file's items, or none if it holds no data and should be passed over.
 
+        The items of a sequence that is no list or tuple are not kept, but asked for again.
         For a bad file, raise ``InputError`` with the line and the cause. The loader adds the name.
         """

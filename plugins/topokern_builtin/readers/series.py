@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from topokern.plugin import Found, InputError, Reader, Source
-from topokern_builtin.readers.columns.wide_table import MOST_CHANNELS, unpadded
+from topokern_builtin.readers.columns.layouts import MOST_CHANNELS
+from topokern_builtin.readers.columns.wide_table import unpadded
 
 __all__ = ["MOST_CHANNELS", "Ts"]
 

@@ -4,9 +4,13 @@ from topokern.plugin import Found, InputError, Reader, Source, Table, bar_column
 from topokern_builtin.readers.columns import wide_table
 from topokern_builtin.readers.columns.facts import columns_of
 from topokern_builtin.readers.columns.grid import pixels_of
+from topokern_builtin.readers.columns.layouts import layout_of
 from topokern_builtin.readers.columns.long_table import LongTable
 from topokern_builtin.readers.diagrams import bars_of
 from topokern_builtin.readers.matrices import matrix_of
+from topokern_builtin.readers.xyz import Xyz as Xyz
+
+_AS_THE_SET = "its first row was left out, as the set has headers; if it is data, set --header 0"
 
 
 class Delimited(Reader):
@@ -57,7 +61,7 @@ def _in_table(source: Source, may_be_prose: bool) -> list[Found]:
     kind, earlier = source.options.kind, len(source.notes)
     if kind == "distances":
         return [Found(matrix_of(source), "distances")]
-    table = source.table()
+    table = _table_of(source)
     if may_be_prose and not source.alone and _is_prose(table):
         del source.notes[earlier:]
         return []
@@ -70,7 +74,7 @@ def _in_table(source: Source, may_be_prose: bool) -> list[Found]:
         return long.split(
             bars_of(source, table, [column.position for column in long.ids]), "diagrams"
         )
-    layout = wide_table.layout_of(source, columns)
+    layout = layout_of(source, columns)
     if layout == "columns":
         return wide_table.series_in_columns(source, columns)
     if layout != "channels":
@@ -83,17 +87,33 @@ def _is_prose(table: Table) -> bool:
     return not table.numeric or (mostly_words and len(table) < table.width)
 
 
+def _table_of(source: Source) -> Table:
+    try:
+        return source.table()
+    except InputError:
+        # One file cannot tell the point (0, 1) from pandas's header, but a set can.
+        top = source.rows().rows[:2]
+        if len(top) < 2 or top[0].cells != ["0", "1"] or source.options.header is not None:
+            raise
+        if source.decide("header", "likely", _settle_header) != "yes":
+            raise
+    source.note(_AS_THE_SET)
+    return source.table(header=top[0].line)
+
+
 def _with_the_sets_header(source: Source, table: Table) -> Table:
     """Settle a doubtful first row by the other files."""
-    is_numbering = table.first_row.cells[:3] == ["0", "1", "2"]
-    doubt = ("likely" if is_numbering else "perhaps") if table.verdict == "perhaps" else "no"
-    guess = "yes" if table.names else doubt
-    answer = source.decide("header", guess, _settle_header)
-    is_header = answer == "yes" and guess == "likely"
-    if is_header or (answer == "no" and table.verdict == "perhaps" and not source.trained):
+    cells, is_doubtful = table.first_row.cells, table.verdict == "perhaps"
+    numbering = [str(k) for k in range(len(cells) * is_doubtful)]
+    doubt = "likely" if cells == numbering and len(cells) > 2 else "perhaps"
+    answer = source.decide(
+        "header", "yes" if table.names else doubt if is_doubtful else "no", _settle_header
+    )
+    is_header = answer == "yes" and not table.names and set(cells) == set(numbering)
+    if is_header or (answer == "no" and is_doubtful and not source.trained):
         source.notes.remove(table.notes[-1])
     if is_header:
-        source.note("its first row was left out, as the set has headers; if data, set --header 0")
+        source.note(_AS_THE_SET)
     return source.table(header=table.line(0)) if is_header else table
 
 

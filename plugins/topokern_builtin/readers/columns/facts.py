@@ -1,5 +1,6 @@
 """What a column's values show. Each fact is worked out once, and only if it is asked for."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from itertools import count
@@ -62,8 +63,10 @@ class Groups:
     def are_single(self) -> bool:
         return self.count == len(self.codes)
 
-    def members(self) -> list[Labels]:
-        return np.split(self.order, np.cumsum(self.sizes)[:-1])
+    def sorted_steps(self, values: Array) -> Array:
+        """The differences between the neighbours of one group, once each group is sorted."""
+        order = np.lexsort((values, self.codes))
+        return np.asarray(np.diff(values[order])[np.diff(self.codes[order]) == 0])
 
     def steps(self, values: Any) -> Array:
         """The differences between neighbours of one group."""
@@ -84,6 +87,10 @@ class Column:
     @cached_property
     def cells(self) -> list[str]:
         return self.table.cells(self.position)
+
+    @property
+    def first_cell(self) -> str:
+        return "".join(self.table.first_row.cells[self.position : self.position + 1])
 
     @cached_property
     def values(self) -> Array:
@@ -145,12 +152,10 @@ def columns_of(table: Table) -> list[Column]:
 
 def keys_of(columns: Sequence[Column]) -> list[int | str]:
     """What each column goes by in other files: its name if that is its own, else its number."""
-    names = [column.name.bare for column in columns]
-    if len(set(names)) < len(names):
-        names = [column.title.lower() for column in columns]
-    groups = Groups.of(names)
-    is_own = (groups.sizes == 1)[groups.codes].tolist()
-    return [name if name and is_own[k] else k + 1 for k, name in enumerate(names)]
+    counts = Counter(column.name.bare for column in columns)
+    names = [c.name.bare if counts[c.name.bare] == 1 else c.title for c in columns]
+    counts = Counter(names)
+    return [name if name and counts[name] == 1 else k for k, name in enumerate(names, 1)]
 
 
 def given_columns(

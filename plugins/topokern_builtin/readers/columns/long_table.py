@@ -1,21 +1,24 @@
 """A table with a row for each point: one item, or many that its id columns tell apart."""
 
+import unicodedata
+
 import numpy as np
 
 from topokern.plugin import Array, Found, InputError, Kind, Labels, Source
 from topokern_builtin.readers.columns.facts import Column, Groups
-from topokern_builtin.readers.columns.ids import find_ids, find_label, texts_of
+from topokern_builtin.readers.columns.ids import find_ids
 from topokern_builtin.readers.columns.roles import value_columns
-from topokern_builtin.readers.columns.times import find_times, row_order
+from topokern_builtin.readers.columns.row_order import row_order
+from topokern_builtin.readers.columns.times import find_times
 
 
 class LongTable:
     def __init__(self, source: Source, columns: list[Column], by_values: bool = True) -> None:
         self.source, self.columns, self.table = source, columns, columns[0].table
         self.ids = find_ids(source, columns, by_values)
-        self._id_texts = [texts_of(column) for column in self.ids]
+        self._id_texts = [_texts_of(column) for column in self.ids]
         self.items = Groups.joint([groups for groups, _ in self._id_texts], len(self.table))
-        self.label = find_label(source, columns, self.ids, self.items)
+        self.label = self._label_column()
 
     def points(self) -> list[Found]:
         """Clouds, or series where they are asked for or there is one column of values."""
@@ -48,10 +51,24 @@ class LongTable:
         described = zip(items, names or [None], self._labels(firsts, names), strict=True)
         return [Found(item, kind, name, label) for item, name, label in described]
 
+    def _label_column(self) -> Column | None:
+        """It is looked for only where there are ids, and holds one value for each item."""
+        if (wanted := self.source.options.label_column) is not None:
+            column = self.columns[self.table.find(wanted, "--label-column")]
+            return None if column in self.ids else column
+        named = [c for c in self.columns if c.name.role == "label" and c not in self.ids]
+        for column in sorted(named if self.ids else (), key=lambda c: c.name.bare != "label"):
+            pairs = column.groups.within(self.items)
+            owners = self.items.codes[np.unique(pairs.codes, return_index=True)[1]]
+            # A few mixed items are a slip, which gets an error. Many make it each point's own.
+            if np.mean(np.bincount(owners) > 1) <= 0.5:
+                return column
+        return None
+
     def _labels(self, firsts: Labels, names: list[str | None]) -> list[str | None]:
         if self.label is None:
             return [None] * len(firsts)
-        groups, texts = texts_of(self.label)
+        groups, texts = _texts_of(self.label)
         own = groups.codes[firsts]
         for row in np.flatnonzero(groups.codes != own[self.items.codes])[:1]:
             item = self.items.codes[row]
@@ -61,3 +78,13 @@ class LongTable:
                 "--label-column"
             )
         return [texts[code] for code in own]
+
+
+def _texts_of(column: Column) -> tuple[Groups, list[str]]:
+    """The rows that share a text, and each group's text."""
+    written = list(dict.fromkeys(column.cells))
+    texts = [unicodedata.normalize("NFC", cell).strip("\0") for cell in written]
+    if "" in texts:
+        line = column.table.line(column.cells.index(written[texts.index("")]))
+        raise InputError(f"line {line}: {column} is empty")
+    return Groups(Groups.of(texts).codes[Groups.of(column.cells).codes]), list(dict.fromkeys(texts))

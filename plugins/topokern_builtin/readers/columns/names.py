@@ -40,6 +40,12 @@ class Name(NamedTuple):
     """The stem and the number of ``Points:0``."""
 
     @property
+    def calendar(self) -> int | None:
+        """Which part of a date it names, counting from 0 for the year."""
+        word = self.bare.removesuffix("s")
+        return CALENDAR.index(word) if word in CALENDAR else None
+
+    @property
     def has_other_unit(self) -> bool:
         """Whether its unit is not one of time, as in ``T (degC)``."""
         return bool(self.unit) and not _TIME_UNIT.fullmatch(self.unit)

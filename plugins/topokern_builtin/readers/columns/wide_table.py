@@ -1,74 +1,14 @@
 """A table with a series in each row or in each column."""
 
-import re
-from collections import Counter
-
 import numpy as np
 
 from topokern.plugin import Array, Found, InputError, Source
+from topokern_builtin.readers.columns.axes import numbered_families
 from topokern_builtin.readers.columns.dates import looks_like_time, read_moments
 from topokern_builtin.readers.columns.facts import Column, Groups, given_columns, listed
 from topokern_builtin.readers.columns.roles import noted, own_columns
-from topokern_builtin.readers.columns.times import find_times, row_order
-
-# More channels than this, and a table is more likely to hold a series in each row.
-MOST_CHANNELS = 16
-
-
-def layout_of(source: Source, columns: list[Column]) -> str:
-    """Whether the table is one item, or has a series in each row or column."""
-    options, table = source.options, columns[0].table
-    if options.layout:
-        source.decide("layout", options.layout)
-        return options.layout
-    if options.kind == "cloud" or options.columns or options.id_column:
-        return "channels"
-    own = _evident_layout(source, columns)
-    decided = source.decide("layout", own)
-    if own or (decided and _could_be(decided, columns)):
-        return own or str(decided)
-    is_wide = len(table.numeric) > MOST_CHANNELS and (source.alone or table.width > len(table))
-    if options.kind == "series" and (is_wide or (source.alone and _names_rows_and_times(columns))):
-        raise InputError(
-            f"line {table.line(0)}: its {table.width} columns could be channels, or one "
-            "series' samples; set --layout to channels, rows, columns or ucr"
-        )
-    return "channels"
-
-
-def _evident_layout(source: Source, columns: list[Column]) -> str | None:
-    table, first = columns[0].table, columns[0]
-    if table.names is not None or table.width <= 2:
-        return None
-    is_wide = len(table.numeric) > MOST_CHANNELS
-    is_archive = re.search(r"_(train|test)\b", source.path.name, re.IGNORECASE)
-    if (
-        is_wide
-        and first.is_whole
-        and (is_archive or (source.extension == ".tsv" and not first.groups.are_single))
-    ):
-        return "ucr"
-    return "rows" if len(table) == 1 and (is_wide or source.options.kind == "series") else None
-
-
-def _could_be(layout: str, columns: list[Column]) -> bool:
-    """Whether the layout of other files can be this one's too."""
-    table = columns[0].table
-    values = [c for c in columns if c.is_numeric and not c.name.hint and not c.is_unnamed]
-    if layout == "columns":
-        return len(values) > 1
-    if layout == "ucr" and (table.names or columns[0].has_fractions):
-        return False
-    return layout == "channels" or len(values) > 2
-
-
-def _names_rows_and_times(columns: list[Column]) -> bool:
-    """Whether each row has a name of its own, and the header is a run of numbers or dates."""
-    names = [c for c in columns if not c.is_numeric and c.groups.are_single]
-    has_time = any(c.name.hint == "time" and not c.name.number for c in columns) or any(
-        looks_like_time(c.cells[0]) for c in names
-    )
-    return bool(names) and not has_time and len(_timed([c for c in columns if c.is_numeric])) > 2
+from topokern_builtin.readers.columns.row_order import row_order
+from topokern_builtin.readers.columns.times import find_times
 
 
 def series_in_rows(source: Source, columns: list[Column], label_first: bool) -> list[Found]:
@@ -76,32 +16,17 @@ def series_in_rows(source: Source, columns: list[Column], label_first: bool) -> 
     label = columns[0] if label_first else _row_labels(source, columns)
     ids = given_columns(source, columns, options.id_column or (), "--id-column")
     free = [column for column in columns if column is not label and column not in ids]
-    samples = given_columns(source, columns, options.columns or (), "--columns") or _samples(
-        source, free
-    )
+    samples = given_columns(source, columns, options.columns or (), "--columns")
+    samples = samples or (_named_samples if table.names else _bare_samples)(source, free)
     if not samples:
         raise InputError("has no column of numbers")
-    used = set(samples)
-    rest = [column for column in free if column not in used]
+    rest = sorted(set(free) - set(samples), key=lambda column: column.position)
     if options.id_column is None:
-        ids = sorted(
-            rest,
-            key=lambda c: (
-                not c.groups.are_single,
-                _is_index(c),
-                c.name.hint != "id",
-                c.is_numeric,
-            ),
-        )[:1]
-        ids = [
-            c
-            for c in ids
-            if c.position < samples[0].position or c.name.hint == "id" or not c.is_numeric
-        ]
+        ids = _row_names(rest, samples[0].position)
     if left_out := [column for column in rest if column not in ids and not options.columns]:
         source.note(f"left out {listed(left_out)}; see --columns")
     names = ["/".join(parts) for parts in zip(*(column.cells for column in ids), strict=True)]
-    labels = _row_label_texts(label) if label else []
+    labels = _label_texts(label) if label else []
     return [
         Found(
             unpadded(values, f"line {table.line(k)}"),
@@ -113,8 +38,15 @@ def series_in_rows(source: Source, columns: list[Column], label_first: bool) -> 
     ]
 
 
-def _is_index(column: Column) -> bool:
-    return column.is_numeric and (not column.title or column.name.role == "index")
+def _row_names(rest: list[Column], start: int) -> list[Column]:
+    """The column that names the rows best. Their index serves only if no other does."""
+
+    def merit(column: Column) -> tuple[bool, ...]:
+        is_index = column.is_numeric and (not column.title or column.name.role == "index")
+        return column.groups.are_single, not is_index, column.name.hint == "id"
+
+    fitting = [c for c in rest if c.position < start or c.name.hint == "id" or not c.is_numeric]
+    return [max(fitting, key=merit)] if fitting else []
 
 
 def _row_labels(source: Source, columns: list[Column]) -> Column | None:
@@ -124,68 +56,59 @@ def _row_labels(source: Source, columns: list[Column]) -> Column | None:
     return min(named, key=lambda column: column.name.bare != "label", default=None)
 
 
-def _row_label_texts(label: Column) -> list[str]:
+def _label_texts(label: Column) -> list[str]:
     """The older UCR files write class 10 as 1.0000000e+01."""
     if label.is_whole and "e+" in label.cells[0].lower():
         return [str(int(value)) for value in label.values]
     return label.cells
 
 
-def _samples(source: Source, free: list[Column]) -> list[Column]:
-    if not free or not free[0].table.names:
-        values = [column for column in free if column.is_numeric]
-        # Beyond the leading names, a column that is not numeric holds gaps or a bad cell.
-        values = [c for c in free if values and c.position >= values[0].position]
-        if (
-            len(values) > 2
-            and len(values[0].table) > 3
-            and values[0].counts()
-            and not values[1].counts()
-        ):
-            return values[1:]
-        if len(values) > 2 and values[0].is_whole and values[0].repeats and values[1].has_fractions:
-            source.note(f"{values[0]} was read as a sample; if it holds labels, set --layout ucr")
+def _bare_samples(source: Source, free: list[Column]) -> list[Column]:
+    # Beyond the leading names, a column that is not numeric holds gaps or a bad cell.
+    values = free[next((k for k, column in enumerate(free) if column.is_numeric), len(free)) :]
+    if len(values) < 3:
         return values
-    row_names = free[0].table.row_names
-    values = [c for c in free if c.position not in row_names and (c.is_numeric or c.name.number)]
-    timed = _timed(values)
-    if 2 * len(timed) > len(values):
-        if timed != sorted(timed, key=lambda column: column.position):
-            source.note("its columns were put in order of the numbers or dates in their names")
-        return timed
-    return [c for c in values if not c.name.role or (c.has_fractions and c.name.role != "time")]
+    first, second = values[:2]
+    if len(first.table) > 3 and first.counts() and not second.counts():
+        return values[1:]
+    if first.is_whole and second.has_fractions and len(first.table) > 2:
+        source.note(f"{first} was read as a sample; see --layout ucr for labels, or --id-column")
+    return values
 
 
-def _timed(values: list[Column]) -> list[Column]:
-    """The columns that are named by numbers with one stem, or by dates, in that order."""
-    dated = [column for column in values if looks_like_time(column.title)]
-    if len(dated) > 1:
-        moments = read_moments([column.title for column in dated])
-        order = (
-            np.argsort(moments.seconds, kind="stable")
-            if moments and moments.has_date
-            else range(len(dated))
-        )
-        return [dated[k] for k in order]
-    numbered = [(column.name.number, column) for column in values if column.name.number]
-    stems = Counter(stem for (stem, _), _ in numbered).most_common(1)
-    family = [(number, column) for (stem, number), column in numbered if stem == stems[0][0]]
-    numbers = [number for number, _ in family]
-    # A spectrum's wavenumbers fall, t-2 and t-1 are lags, and R's X0.5 is not numbered at all.
-    is_in_order = numbers == sorted(numbers, reverse=True) or len(set(numbers)) < len(numbers)
-    is_part = any(
-        c.title[:1] == family[0][1].title[:1] and re.search(r"\d", c.title) and not c.name.number
-        for c in values
-        if family
-    )
-    if is_part or len({c.name.number[0].rstrip("-") for _, c in numbered}) < len(
-        {s for (s, _), _ in numbered}
-    ):  # type: ignore[index]
-        return []
-    return [
+def _named_samples(source: Source, free: list[Column]) -> list[Column]:
+    row_names = free[0].table.row_names if free else []
+    # Only the longest series reach the last columns, which may thus look empty.
+    values = [
         column
-        for _, column in (family if is_in_order else sorted(family, key=lambda pair: pair[0]))
+        for column in free[sum(c.position in row_names for c in free[: len(row_names)]) :]
+        if column.is_numeric or column.name.number or column.first_cell in ("", "NA")
     ]
+    timed = named_by_time(values)
+    if 2 * len(timed) <= len(values):
+        return [c for c in values if not c.name.role or (c.has_fractions and c.name.role != "time")]
+    if timed != sorted(timed, key=lambda column: column.position):
+        source.note("its columns were put in order of the numbers or dates in their names")
+    return timed
+
+
+def named_by_time(values: list[Column]) -> list[Column]:
+    """The columns that are named by dates, or by numbers with one stem, in that order."""
+    if len(dated := [column for column in values if looks_like_time(column.title)]) > 1:
+        moments = read_moments([column.title for column in dated])
+        if moments and moments.has_date:
+            return [dated[k] for k in np.argsort(moments.seconds, kind="stable")]
+        return dated
+    families = numbered_families(values)
+    family = max(families.values(), key=len, default=[])
+    in_file = sorted(family, key=lambda column: column.position)
+    initial = family[0].title[:1] if family else ""
+    kin = [c for c in values if c.title[:1] == initial and any(map(str.isdigit, c.title))]
+    # t-1 beside t1, or X0.5 beside X1, is a run that these numbers do not describe.
+    if not set(kin) <= set(family):
+        return []
+    # A spectrum's wavenumbers fall, and so do lags.
+    return in_file if in_file == family[::-1] else family
 
 
 def _rows_of(samples: list[Column]) -> list[Array]:
@@ -207,10 +130,11 @@ def series_in_columns(source: Source, columns: list[Column]) -> list[Found]:
     if not chosen:
         own = own_columns(columns, "series", whole, [], times)
         chosen = noted(source, columns, own, "series", whole, [])
+        if all(column.title.isdecimal() for column in chosen):
+            chosen.sort(key=lambda column: column.position)
     times = [column for column in times if column not in chosen]
-    order = row_order(
-        source, columns, times, whole, [c for c in columns if not c.is_numeric and c not in times]
-    )
+    texts = [column for column in columns if not column.is_numeric and column not in times]
+    order = row_order(source, columns, times, whole, texts)
     values = table.numbers([column.position for column in chosen], finite=False)[order]
     return [
         Found(unpadded(values[:, k], str(column)), "series", column.title or f"series {k}")
