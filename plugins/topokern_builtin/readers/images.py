@@ -1,53 +1,27 @@
-"""Pictures, through Pillow."""
+"""Pictures."""
 
-import io
-import warnings
-from typing import Any
+from topokern.plugin import Found, Reader, Source
+from topokern_builtin.readers.brightness import brightness
+from topokern_builtin.readers.decoders import decoding, deep_png_pixels, frame_pixels, opened
+from topokern_builtin.readers.tiff import read_tiff
 
-import numpy as np
-
-from topokern.plugin import Found, InputError, Reader, Source, limits
-
-# Pillow hands some other formats to outside programs.
-_FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "PPM")
+_TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
 
 class Picture(Reader):
-    """Greyscale images at their full depth, colour as luminance, and multi-page TIFF volumes."""
+    """Images at their full depth, colour as luminance, and multi-page TIFF volumes."""
 
     name = "image"
-    extensions = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".pgm")
+    extensions = (".png", ".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".bmp", ".pgm", ".pbm")
     preview_kind = "image"
 
     def read(self, source: Source) -> list[Found]:
-        from PIL import Image, ImageSequence
-
-        stream = io.BytesIO(source.content)
-        try:
-            with (
-                warnings.catch_warnings(action="ignore"),
-                Image.open(stream, formats=_FORMATS) as image,
-            ):
-                count = getattr(image, "n_frames", 1) if image.format == "TIFF" else 1
-                limits.POINTS.check(image.width * image.height * count, "Scale the image down")
-                frames = ImageSequence.Iterator(image) if count > 1 else [image]
-                pages = [_grey(source, frame) for frame in frames]
-            return [Found(np.stack(pages) if count > 1 else pages[0], "image")]
-        except InputError:
-            raise
-        except Exception as error:  # Pillow's decoders raise many kinds on damaged files.
-            cause = str(error).partition(" <_io")[0]
-            raise InputError(f"is damaged, or is not an image: {cause}") from None
-
-
-def _grey(source: Source, image: Any) -> Any:
-    if image.mode in ("1", "L", "F") or image.mode.startswith("I"):
-        return np.array(image)
-    if image.mode != "LA":
-        source.note("colour was read as brightness")
-    if image.has_transparency_data:
-        from PIL import Image
-
-        source.note("transparent pixels were read as white")
-        image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image.convert("RGBA"))
-    return np.array(image.convert("RGB").convert("F"))
+        if source.content.startswith(_TIFF_STARTS):
+            return read_tiff(source)
+        with decoding("an image", "PIL"), opened(source.content) as image:
+            deep = deep_png_pixels(image, source.content) if image.format == "PNG" else None
+            pixels = deep or frame_pixels(image)
+            # A camera's second JPEG is a preview.
+            if image.format in ("GIF", "PNG") and image.is_animated:
+                source.note("is animated, and only its first frame was read")
+        return [Found(brightness(source, pixels), "image")]

@@ -1,16 +1,16 @@
 """Lenses for silhouettes, textures and volumes."""
 
 from topokern_builtin.lenses.images.outlines import OutlineBends, OutlineHeights, OutlineTips
-from topokern_builtin.lenses.images.solids import SolidLimbs, Thickness
+from topokern_builtin.lenses.images.solids import Holes, SolidLimbs
 from topokern_builtin.lenses.images.textures import Grains, Spots, Streaks
 
 COMPONENTS = (
     Grains,
+    Holes,
     OutlineBends,
     OutlineHeights,
     OutlineTips,
     SolidLimbs,
     Spots,
     Streaks,
-    Thickness,
 )

@@ -45,10 +45,9 @@ def figure_of(image: Array, background: Background) -> Figure:
     # The padding lets an enlarged shape fade to nothing, and the margin a reduced one.
     cut_out = Grid(np.pad(covered[box], 1), Frame(image.shape, corner))
     grid = cut_out.resampled(step, _MARGIN)
-    # Strokes much thinner than the new pixels never reach the usual edge. They keep their area.
-    count = min(grid.values.size, math.ceil(area / step**axes))
-    faintest = np.partition(grid.values.ravel(), -count)[-count]
-    edge = float(np.clip(0.99 * faintest, 1e-6, _EDGE))
+    # Strokes thinner than the new pixels are faint, so the edge follows the fullest pixels.
+    fullest = math.ceil(area / step**axes / 4)
+    edge = _EDGE * float(np.partition(grid.values.ravel(), -fullest)[-fullest])
     mask = grid.values > edge
     return Figure(grid, edge, mask, max(1, mask.sum()) ** (1 / axes))
 

@@ -90,6 +90,8 @@ class GridLens(Lens):
     most_bars: ClassVar[int] = 200
     """Only the longest are kept."""
 
+    first_degree: ClassVar[int] = 0
+
     axes: Literal[2, 3] = Field(default=2, description="3 for volumes. It is set from the items.")
 
     @abstractmethod
@@ -111,7 +113,7 @@ class GridLens(Lens):
         """Of the names for pieces, tunnels and enclosures, those that the number of axes allows."""
         return dict(parts if self.axes == 3 else parts[::2])
 
-    def kept(self, bars: Diagram, degree: int) -> Diagram:
+    def kept(self, bars: Diagram) -> Diagram:
         """The bars that count, of all that a grid has in a degree."""
         return bars[np.isfinite(bars[:, 1])]
 
@@ -119,9 +121,9 @@ class GridLens(Lens):
         from topokern_builtin.filtrations.cubes import cubical_diagrams
 
         return [
-            _longest(self.kept(bars, degree), self.most_bars)
+            _longest(self.kept(bars), self.most_bars)
             for grid in self.grids(item)
-            for degree, bars in enumerate(cubical_diagrams(grid.values, self.axes - 1))
+            for bars in cubical_diagrams(grid.values, self.axes - 1)[self.first_degree :]
         ]
 
     def colours(self, item: Item, kind: Kind, part: str) -> tuple[Labels, Array]:
@@ -135,8 +137,8 @@ class GridLens(Lens):
         return [grid.places(each) for each in in_image(grid.values, degree, bars)]
 
     def _behind(self, item: Item, part: str) -> tuple[Grid, int]:
-        number, degree = divmod(list(self.parts()).index(part), self.axes)
-        return once(self.grids, item)[number], degree
+        number, degree = divmod(list(self.parts()).index(part), self.axes - self.first_degree)
+        return once(self.grids, item)[number], self.first_degree + degree
 
 
 def _longest(bars: Diagram, most: int) -> Diagram:

@@ -120,6 +120,7 @@ class OutlineBends(OutlineLens):
 
     name = "outline_bends"
     phrase = "bulges and dents of the outline"
+    tolerance = 0.15
 
     def parts(self) -> Mapping[str, str]:
         return {"fine": "sharp corners", "medium": "bulges", "coarse": "broad lobes"}

@@ -33,10 +33,11 @@ def lenses_for(items: Sequence[Item]) -> list[Any]:
     typical = _Traits(*np.median(found, axis=0))
     if typical.pieces > _MANY_PIECES or typical.spill > 1:
         return ["grains", "spots", "streaks"]
-    names = ["solid_limbs"] if sample[0].ndim == 3 else ["outline_tips", "outline_bends"]
-    if sample[0].ndim == 2 and _alignment(sample) > _ALIGNED:
+    names = ["outline_tips", "outline_bends"] if sample[0].ndim == 2 else []
+    if names and _alignment(sample) > _ALIGNED:
         names.append("outline_heights")
-    shapes = [{"name": name, "background": background} for name in (*names, "thickness")]
+    names += ["solid_limbs", "holes"]
+    shapes = [{"name": name, "background": background} for name in names]
     return [*shapes, "spots"] if typical.shading > _SHADED else shapes
 
 

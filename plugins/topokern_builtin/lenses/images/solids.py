@@ -20,9 +20,6 @@ from topokern_builtin.lenses.images.grids import Grid, GridLens
 from topokern_builtin.lenses.images.outlines import without_jags
 from topokern_builtin.lenses.images.tones import Mask
 
-# Shorter bars, for a shape of area or volume 1, are within about a pixel of nothing.
-_SHORTEST = {2: 0.02, 3: 0.06}
-
 
 def signed_distances(mask: Mask) -> Array:
     """The distance, in pixels, from the edge between the tones. It is negative in the mask."""
@@ -33,35 +30,35 @@ def signed_distances(mask: Mask) -> Array:
     return np.where(mask, 0.5 - distance_transform_edt(mask), distance_transform_edt(~mask) - 0.5)
 
 
-class Thickness(FigureLens, GridLens):
-    """The signed distance from the edge of a silhouette or a solid, at an area or a volume of 1.
+class Holes(FigureLens, GridLens):
+    """The holes of a silhouette, or the tunnels and cavities of a solid, at an area or volume of 1.
 
-    It finds thick parts that narrow necks join, and holes with the thickness of their walls.
+    The function is the signed distance from the edge, so a bar runs from minus half the thickness
+    of a hole's thinnest wall to the hole's radius.
     """
 
-    name = "thickness"
-    phrase = "thick parts and holes"
+    name = "holes"
+    phrase = "holes and their walls"
     tolerance = 0.2
+    first_degree = 1
 
     def parts(self) -> Mapping[str, str]:
-        last = ("cavities", "cavities") if self.axes == 3 else ("holes", "holes")
-        return self.by_degree(("lumps", "thick parts"), ("tunnels", "tunnels"), last)
+        return {noun: noun for noun in (["holes"] if self.axes == 2 else ["tunnels", "cavities"])}
 
     def grids(self, item: Item) -> Sequence[Grid]:
         figure = self.figure(item)
         return [figure.grid.holding(signed_distances(figure.mask) / figure.unit)]
 
-    def kept(self, bars: Diagram, degree: int) -> Diagram:
-        # The oldest part ends at the edge. What is born outside is a bay, and no hole.
-        bars = np.where(np.isinf(bars), 0.0, bars)
-        return bars[(bars[:, 0] < 0) & (bars[:, 1] - bars[:, 0] > _SHORTEST[self.axes])]
+    def kept(self, bars: Diagram) -> Diagram:
+        # What closes only outside the shape is a bay.
+        return bars[(bars[:, 0] < 0) & (bars[:, 1] > 0)]
 
 
 class SolidLimbs(FigureLens, VertexLens):
-    """The limbs of a solid: by the distance from its centroid, and by how exposed a place is.
+    """The limbs of a silhouette or a solid: by distance from the centroid, and by exposure.
 
     Exposure is the share of empty space under a Gaussian window, of 0.15 and 0.4 times the side of
-    a cube as large as the solid. It hardly changes when a limb swings.
+    a square or a cube as large as the shape. Enclosed holes count as filled.
     """
 
     name = "solid_limbs"
@@ -72,13 +69,22 @@ class SolidLimbs(FigureLens, VertexLens):
         return {"tips": "tips", "fine": "small bulges", "coarse": "limbs"}
 
     def functions(self, item: Item, kind: Kind) -> Sequence[VertexFunction]:
-        from scipy.ndimage import gaussian_filter
+        from scipy.ndimage import (
+            binary_dilation,
+            binary_erosion,
+            binary_fill_holes,
+            gaussian_filter,
+        )
 
-        grid, _, mask, unit = self.figure(item)
+        grid, _, holed, _ = self.figure(item)
+        mask = binary_fill_holes(holed)
+        # A hole's soft edge is filled with it.
+        body = np.where(binary_erosion(mask) & binary_dilation(mask ^ holed), 1.0, grid.values)
+        unit = max(1, mask.sum()) ** (1 / mask.ndim)
         points = np.argwhere(mask).astype(np.float64)
         reach = np.linalg.norm(points - points.sum(axis=0) / max(1, len(points)), axis=1) / unit
         exposures = [
-            1 - gaussian_filter(grid.values, width * unit, mode="constant", truncate=3)[mask]
+            1 - gaussian_filter(body, width * unit, mode="constant", truncate=3)[mask]
             for width in (0.15, 0.4)
         ]
         edges, places = _touching(mask), grid.frame.places(points)

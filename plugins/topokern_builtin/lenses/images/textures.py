@@ -62,7 +62,11 @@ class TextureLens(GridLens):
 
 
 class Spots(TextureLens):
-    """Dark and bright spots of three sizes: differences of Gaussians, each at unit contrast."""
+    """Dark and bright spots of three sizes, as differences of Gaussians.
+
+    The fine and the medium ones are each at unit contrast, which shows their pattern alone. The
+    coarse ones keep their share of the image's contrast, which shows how coarse the image is.
+    """
 
     name = "spots"
     phrase = "dark and bright spots"
@@ -78,13 +82,18 @@ class Spots(TextureLens):
         return parts
 
     def grids(self, item: Item) -> Sequence[Grid]:
-        return [self._band(*self.reduced(item, scale)) for scale in self.scales()]
+        fine, medium, coarse = (_band(*self.reduced(item, scale)) for scale in self.scales())
+        return [_at_unit_contrast(fine), _at_unit_contrast(medium), coarse]
 
-    def _band(self, grid: Grid, scale: float) -> Grid:
-        sharp = grid.values if scale <= 1 else _blurred(grid.values, scale / 2)
-        band = sharp - _blurred(grid.values, scale)
-        contrast = band.std()
-        return grid.holding(band / contrast if contrast > _ROUNDING else np.zeros(band.shape))
+
+def _band(grid: Grid, scale: float) -> Grid:
+    sharp = grid.values if scale <= 1 else _blurred(grid.values, scale / 2)
+    return grid.holding(sharp - _blurred(grid.values, scale))
+
+
+def _at_unit_contrast(band: Grid) -> Grid:
+    contrast = band.values.std()
+    return band.holding(band.values / contrast if contrast > _ROUNDING else 0 * band.values)
 
 
 class Streaks(TextureLens):
