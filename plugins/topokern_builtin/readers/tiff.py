@@ -64,7 +64,9 @@ def _largest(source: Source, found: list[Any]) -> list[Any]:
 
 def _stack(source: Source, series: Any) -> Samples:
     """Brightness, with the channels merged and no needless axis of length 1."""
-    axes = series.axes.replace("S", "")
+    axes, page = series.axes.replace("S", ""), series.keyframe
+    if len(page.dataoffsets) < math.prod(page.chunked):
+        raise ValueError("it lists too few strips or tiles for its size")
     pixels = _own_pixels(source, series) or _pillow_pixels(source, series)
     grey = brightness(source, pixels)
     if axes == "CYX" and len(grey) > _MOST_COLOURS and source.options.columns is None:
@@ -73,7 +75,7 @@ def _stack(source: Source, series: Any) -> Samples:
     elif "C" in axes:
         grey = one_channel(source, np.moveaxis(grey, axes.index("C"), 0))
     grey = np.squeeze(grey)
-    return grey if grey.ndim >= 2 else grey.reshape(series.keyframe.imagelength, -1)
+    return grey if grey.ndim >= 2 else grey.reshape(page.imagelength, -1)
 
 
 def _own_pixels(source: Source, series: Any) -> Pixels | None:
@@ -124,14 +126,13 @@ def _pillow_pixels(source: Source, series: Any) -> Pixels:
         image = opened(source.content)
     except (SyntaxError, KeyError):
         raise InputError(
-            f"is compressed or laid out in a way that needs imagecodecs for type {series.dtype}: "
-            "pip install imagecodecs"
+            "is damaged, or is packed in a way that needs imagecodecs: pip install imagecodecs"
         ) from None
     with image:
         for each in series.pages:
             image.seek(each.index)
             frames.append(frame_pixels(image))
-    pages = series.shape[: len(series.shape) - len(page.shape)]
+    pages = [n for n, axis in zip(series.shape, series.axes, strict=True) if axis not in "YXS"]
     tones = np.stack([frame.tones for frame in frames]).reshape(*pages, *frames[0].tones.shape)
     if tones.itemsize < series.dtype.itemsize:
         source.note("was cut to 8 bits; for its full depth, pip install imagecodecs")

@@ -45,9 +45,9 @@ def figure_of(image: Array, background: Background) -> Figure:
     # The padding lets an enlarged shape fade to nothing, and the margin a reduced one.
     cut_out = Grid(np.pad(covered[box], 1), Frame(image.shape, corner))
     grid = cut_out.resampled(step, _MARGIN)
-    # Strokes thinner than the new pixels are faint, so the edge follows the fullest pixels.
+    # Strokes thinner than the new pixels are faint and uneven. A far lower edge keeps them whole.
     fullest = math.ceil(area / step**axes / 4)
-    edge = _EDGE * float(np.partition(grid.values.ravel(), -fullest)[-fullest])
+    edge = _EDGE * float(np.partition(grid.values.ravel(), -fullest)[-fullest]) ** 2
     mask = grid.values > edge
     return Figure(grid, edge, mask, max(1, mask.sum()) ** (1 / axes))
 
