@@ -98,7 +98,10 @@ def _insert_all(
 
         # Join each wall to the point. New tetrahedra find each other through a hash table of the
         # walls' edges, each of which is met once in either direction.
-        mask = u(min(len(rim), 1024 if n_walls < 64 else len(rim)) - 1)
+        slots = 1024
+        while slots < min(16 * n_walls, len(rim)):
+            slots *= 2
+        mask = u(slots - 1)
         for k in range(n_walls):
             face = walls[k]
             beyond, side = u(face >> 2), face & 3
