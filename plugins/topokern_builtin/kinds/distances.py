@@ -1,11 +1,11 @@
 """Distance matrices."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from topokern.plugin import Item, Measure, Preprocessor, Shape, Sketch, as_floats, read_only
+from topokern.plugin import Change, Item, Measure, Preprocessor, Shape, Sketch, as_floats, read_only
 from topokern_builtin.kinds import sketches
 from topokern_builtin.kinds.arrays import ArrayKind
 from topokern_builtin.kinds.matrix_layouts import as_distances
@@ -36,6 +36,20 @@ class Distances(ArrayKind):
 
     def usual_degree(self, shape: Shape) -> int:
         return 2
+
+    def default_lenses(self, items: Sequence[Item]) -> Sequence[Any]:
+        return ["plain", "eccentricity", "extremities", "isolation"]
+
+    def examples(self, rng: np.random.Generator) -> Sequence[Item]:
+        """Of a blob, and of two that lie far apart."""
+        blob = rng.normal(size=(60, 3)) * [3, 1, 1]
+        clouds = blob, np.vstack([blob[:35], blob[35:] + 30])
+        return [np.linalg.norm(cloud[:, None] - cloud, axis=2) for cloud in clouds]
+
+    def altered(self, item: Item, change: Change, rng: np.random.Generator) -> Item | None:
+        order = rng.permutation(len(item))
+        changes = {"order": item[np.ix_(order, order)], "size": 3.7 * item, "offset": None}
+        return changes.get(change, item)
 
     def measure(self, item: Item) -> Mapping[str, float]:
         return {"size": float(item[np.isfinite(item)].mean()), "count": len(item)}

@@ -21,7 +21,7 @@ from topokern.plugin import (
     limits,
     once,
 )
-from topokern_builtin.adjacency import Adjacency, edges_of
+from topokern_builtin.adjacency import edges_of
 
 GRAPH_SIZE = limits.Limit("TOPOKERN_MAX_GRAPH_SIZE", 5_000_000, "nodes and edges in one graph")
 SHARES = (np.arange(24) + 0.5) / 24
@@ -47,11 +47,14 @@ class NodeLens(GraphLens, VertexLens):
     """
 
     @abstractmethod
-    def values(self, graph: Adjacency) -> Array:
+    def values(self, item: Item) -> Array:
         """None is negative."""
 
+    def edges(self, item: Item) -> Labels:
+        return once(edges_of, item)
+
     def functions(self, item: Item, kind: Kind) -> Sequence[VertexFunction]:
-        values, edges = once(self.values, item), once(edges_of, item)
+        values, edges = once(self.values, item), self.edges(item)
         return [
             VertexFunction(values, edges, "cycles" if part == "cycles" else "peaks")
             if part != LEVELS

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 from pydantic import Field
 
-from topokern.plugin import Array
-from topokern_builtin.adjacency import Adjacency, relative_strengths
+from topokern.plugin import Array, Item
+from topokern_builtin.adjacency import relative_strengths
 from topokern_builtin.lenses.graphs import node_functions, walks
 from topokern_builtin.lenses.graphs.base import NodeLens, tidied
 
@@ -20,8 +20,8 @@ class Hubs(NodeLens):
     def parts(self) -> Mapping[str, str]:
         return {"cycles": "cycles through hubs", "peaks": "hubs", "levels": "node degrees"}
 
-    def values(self, graph: Adjacency) -> Array:
-        return tidied(np.log1p(relative_strengths(graph).sum(axis=1)))
+    def values(self, item: Item) -> Array:
+        return tidied(np.log1p(relative_strengths(item).sum(axis=1)))
 
 
 class Remoteness(NodeLens):
@@ -34,8 +34,8 @@ class Remoteness(NodeLens):
     def parts(self) -> Mapping[str, str]:
         return {"peaks": "outer branches", "levels": "path lengths"}
 
-    def values(self, graph: Adjacency) -> Array:
-        return node_functions.mean_path_lengths(graph)
+    def values(self, item: Item) -> Array:
+        return node_functions.mean_path_lengths(item)
 
 
 class Triangles(NodeLens):
@@ -47,8 +47,8 @@ class Triangles(NodeLens):
     def parts(self) -> Mapping[str, str]:
         return {"cycles": "cycles through cliques", "levels": "clustering coefficients"}
 
-    def values(self, graph: Adjacency) -> Array:
-        return tidied(node_functions.clustering_coefficients(graph))
+    def values(self, item: Item) -> Array:
+        return tidied(node_functions.clustering_coefficients(item))
 
 
 class RandomWalks(NodeLens):
@@ -62,5 +62,5 @@ class RandomWalks(NodeLens):
     def parts(self) -> Mapping[str, str]:
         return {"cycles": "rings", "peaks": "dead ends", "levels": "return rates"}
 
-    def values(self, graph: Adjacency) -> Array:
-        return tidied(walks.heat_signature(graph, self.time))
+    def values(self, item: Item) -> Array:
+        return tidied(walks.heat_signature(item, self.time))
