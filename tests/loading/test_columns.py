@@ -91,6 +91,11 @@ CLOUDS = {
         "'type'",
     ),
     "points sorted by class": (csv({"x": X, "y": Y, "ring": HALVES}), FLAT, "'ring'"),
+    "a surface on a grid": (
+        csv({"east": HALVES, "north": COUNT, "height": X}),
+        [np.c_[HALVES, COUNT, X]],
+        "'east' could be an id",
+    ),
     "a molecule": (csv({"element": [*"CCCCCCHHHHHH"]} | lettered("{}", P)), WHOLE, "'element'"),
     "degrees and metres": (
         csv({"latitude": X, "longitude": Y, "elevation": Z}),
@@ -120,6 +125,15 @@ SERIES = {
         csv({"item_id": HALVES, "timestamp": DAYS, "target": AREA}),
         np.split(AREA[:, None], 2),
     ),
+    "unix time": (csv({"v": X, "ts": 1.7e9 + np.cumsum(AREA)}), [P[:, :1]]),
+    "a unit of time": (csv({"Wert": X, "Zeit [s]": np.cumsum(AREA) / 100}), [P[:, :1]]),
+    "months by name": (
+        csv(
+            {"Year": 2020 + HALVES, "Month": ["Jan", "Mar", "May", "Jul", "Sep", "Nov"] * 2, "v": X}
+        ),
+        [P[:, :1]],
+    ),
+    "seconds and milliseconds": (csv({"time": HALVES, "ms": 100 * COUNT, "v": X}), [P[:, :1]]),
     "temperature": (csv({"T (degC)": X, "p (mbar)": Y}), FLAT),
     "temperature with no unit": (csv({"T": X, "p": Y}), FLAT),
     "heating": (csv({"time": range(12), "T": np.sort(X)}), [np.sort(X)[:, None]]),
@@ -174,7 +188,7 @@ def test_a_header_of_numbers_above_columns(time, write):
     np.testing.assert_equal(np.hstack(data.items), P)
 
 
-@pytest.mark.parametrize("first", [(0, 0, 0), (1, 0, 0), (1, 2, 1), (-1, 0, 1)])
+@pytest.mark.parametrize("first", [(0, 0, 0), (1, 0, 0), (1, 2, 3), (-1, 0, 1)])
 def test_a_first_point_of_whole_numbers_is_a_point(first, write):
     content = ",".join(map(str, first)) + "\n" + csv(P, header=False)
     assert tk.load(write("a.csv", content)).items[0][0].tolist() == list(first)
@@ -201,7 +215,7 @@ def test_an_older_ucr_file_writes_its_labels_as_floats(tmp_path, rng):
     rows = np.column_stack([[10, 2, 10], rng.random((3, 30))])
     np.savetxt(tmp_path / "Old_TRAIN.txt", rows, "%16.7e", "")
     data = tk.load(tmp_path / "Old_TRAIN.txt")
-    assert (data.kind, data.labels) == ("series", ["10", "2", "10"])
+    assert (data.kind, [float(label) for label in data.labels]) == ("series", [10, 2, 10])
     np.testing.assert_allclose(np.hstack(data.items).T, rows[:, 1:], rtol=1e-6)
 
 

@@ -34,11 +34,10 @@ def discover(
     Zip files count as folders, unless they lie among files with the readers' ``extensions``.
     """
     matches = [match for given in paths for match in _matches(given)]
-    root = shared_folder([path if path.is_dir() else path.parent for path, _ in matches])
+    names = _below_shared_folder([path for path, _ in matches])
     files: dict[str, File] = {}
     junk: list[str] = []
-    for path, is_explicit in matches:
-        name = path.as_posix() if root is None else path.relative_to(root).as_posix()
+    for (path, is_explicit), name in zip(matches, names, strict=True):
         if path.is_dir():
             found = _walk(path, "" if name == "." else f"{name}/", frozenset())
         else:
@@ -58,12 +57,16 @@ def discover(
     return [each for file in files.values() for each in _unzipped(file, junk)], junk
 
 
-def shared_folder(folders: Sequence[Path]) -> Path | None:
-    """None if they are on different drives."""
+def _below_shared_folder(paths: list[Path]) -> list[str]:
+    folders = [path if path.is_dir() else path.parent for path in paths]
     try:
-        return Path(os.path.commonpath(set(folders)))
+        root = Path(os.path.commonpath(list(set(folders))))
     except ValueError:
-        return None
+        # On different drives, each starts at its own folder, if that tells them apart.
+        are_apart = len({folder.name for folder in folders}) == len(set(folders))
+        pairs = zip(paths, folders, strict=True)
+        return [(p.relative_to(f.parent) if are_apart else p).as_posix() for p, f in pairs]
+    return [path.relative_to(root).as_posix() for path in paths]
 
 
 def _matches(given: str | os.PathLike[str]) -> list[tuple[Path, bool]]:

@@ -104,7 +104,7 @@ def _table_of(source: Source) -> Table:
 def _with_the_sets_header(source: Source, table: Table) -> Table:
     """Settle a doubtful first row by the other files."""
     cells, is_doubtful = table.first_row.cells, table.verdict == "perhaps"
-    numbering = [str(k) for k in range(len(cells) * is_doubtful)]
+    numbering = [str(k) for k in range(len(cells) if is_doubtful and len(cells) > 1 else 0)]
     doubt = "likely" if cells == numbering and len(cells) > 2 else "perhaps"
     answer = source.decide(
         "header", "yes" if table.names else doubt if is_doubtful else "no", _settle_header
@@ -121,4 +121,4 @@ def _settle_header(guesses: list[str]) -> str:
     yes, no, likely = map(guesses.count, ("yes", "no", "likely"))
     if 2 * no > len(guesses):
         return "no"
-    return "yes" if 2 * yes > len(guesses) or yes + likely == len(guesses) > 2 else "perhaps"
+    return "yes" if yes > no or likely == len(guesses) > 2 else "perhaps"

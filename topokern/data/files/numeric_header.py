@@ -80,7 +80,7 @@ def _is_unlike(word: str, below: list[str]) -> bool:
     """Whether a word stands above dates, numbered names, or names that all come again."""
     has_digits = [any(map(str.isdigit, cell)) for cell in (word, *below)]
     is_alone = len(below) > 5 and 3 * len(set(below)) <= len(below)
-    return is_alone or (all(has_digits[1:]) and not has_digits[0])
+    return is_alone or (len(word) > 1 and all(has_digits[1:]) and not has_digits[0])
 
 
 def _signs(numerals: list[str], columns: list[list[str]]) -> int:
@@ -97,9 +97,10 @@ def _signs(numerals: list[str], columns: list[list[str]]) -> int:
         for value, column in zip(top, below, strict=True)
     )
     # A few numbers are evenly spaced by chance, and a recording may start with a jolt.
-    if not by_form and (len(top) < 4 or not by_steps):
-        return 2 * (by_steps and by_range) + (by_range and len(top) > 3)
-    return by_form + by_steps + by_range + (by_steps and len(top) > 7)
+    by_steps = by_steps and (len(top) > 3 or by_range)
+    if not (by_form or by_steps):
+        return int(by_range and len(top) > 3)
+    return by_form + by_steps + (by_range and len(top) > 2) + (by_steps and len(top) > 7)
 
 
 def _values(cells: list[str]) -> list[float]:

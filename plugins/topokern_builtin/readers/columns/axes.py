@@ -96,7 +96,7 @@ def _doubt_on_first(chosen: list[Column], kind: Kind, items: Groups) -> str | No
         and bookkeeping.is_clock(items.steps(first.values), kind)
     ):
         return "rises evenly, like a time, but was kept as a coordinate; see --columns and --kind"
-    is_apart = first.is_whole and all(column.has_fractions for column in rest)
+    is_apart = first.is_whole and any(column.has_fractions for column in rest)
     if is_apart and (first.groups.in_blocks or not first.title):
         return "could be an id or an index, but was kept as data; see --columns and --id-column"
     return None

@@ -27,15 +27,19 @@ class Moments(NamedTuple):
 
 
 def looks_like_time(cell: str) -> bool:
-    is_date = (match := _DATE.match(cell)) and max(map(len, match.group(1, 3))) > 1
-    is_date = is_date and all(part.isdecimal() or _month(part) for part in match.group(1, 2))  # type: ignore[union-attr]
-    return bool(is_date or _TIME_OF_DAY.fullmatch(cell) or _YEAR_MONTH.fullmatch(cell))
+    if (match := _DATE.match(cell)) and max(map(len, match.group(1, 3))) > 1:
+        parts = match.group(1, 2)
+        if any(map(_month, parts)) or all(part.isdecimal() for part in parts):
+            return cell[match.end() : match.end() + 1] != "_"
+    return bool(_TIME_OF_DAY.fullmatch(cell) or _YEAR_MONTH.fullmatch(cell))
 
 
 def read_moments(cells: list[str]) -> Moments | None:
     """None unless all are understood, and their order does not hang on which part is the day."""
     distinct = list(dict.fromkeys(cells))
-    moments = _iso(distinct) or _times_of_day(distinct) or _written_dates(distinct)
+    moments = (
+        _iso(distinct) or _times_of_day(distinct) or _written_dates(distinct) or _months(distinct)
+    )
     if moments is None or len(distinct) == len(cells):
         return moments
     seconds = dict(zip(distinct, moments.seconds.tolist(), strict=True))
@@ -71,6 +75,11 @@ def _written_dates(cells: list[str]) -> Moments | None:
     if len({np.argsort(days, kind="stable").tobytes() for days in readings}) != 1:
         return None
     return Moments(min(readings, key=np.ptp) + clock, True, True)
+
+
+def _months(cells: list[str]) -> Moments | None:
+    numbers = [_month(cell) if cell.isalpha() else 0 for cell in cells]
+    return Moments(np.array(numbers, dtype=np.float64), False, False) if all(numbers) else None
 
 
 def _days(parts: list[tuple[str, ...]], order: tuple[int, int, int]) -> Array | None:

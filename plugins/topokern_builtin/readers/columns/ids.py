@@ -30,7 +30,8 @@ def find_ids(source: Source, columns: list[Column], by_values: bool) -> list[Col
     if not source.alone and all(column.groups.count == 1 for column in ids):
         return []
     if not ids and columns[0].table.names:
-        ids = _Guess(source, columns, by_values).best()
+        # A model's items were whole files, unless it kept their ids.
+        ids = _Guess(source, columns, by_values and not source.trained).best()
         if ids and ids[0].name.role != "id":
             source.note(f"was split into items by {ids[0]}; see --id-column, which may be none")
     if ids:
@@ -118,12 +119,13 @@ class _Guess:
         """Whether its place marks it too, or a time or count that starts again in each block."""
         if self.times:
             return self._restarts_time(column) or (column.is_unnamed and not column.is_numeric)
-        # i and j that run through a grid, or a first axis in slices, are coordinates.
-        if column.is_numeric and len(column.title) == 1:
+        if column.is_numeric and (len(column.title) == 1 or column.name.role == "index"):
             return False
         counts = (c for c in self.columns if not c.name.axis and c.counts(column.groups))
         if any(not other.rises() for other in counts):
-            return True
+            # Two whole numbers that run through a grid, and a height, are a surface.
+            is_grid = column.is_numeric and sum(c.has_fractions for c in self.columns) < 2
+            return self.kind == "series" or not is_grid
         if column.name.hint == "label" or (column.is_numeric and column.name.number):
             return False
         is_axis = [bool(other.has_fractions or other.name.axis) for other in self.columns]

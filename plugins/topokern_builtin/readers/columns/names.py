@@ -13,7 +13,8 @@ _HINTS = {
     f"sec secs ms millis {' '.join(CALENDAR)} {' '.join(f'{part}s' for part in CALENDAR)}",
     "id": "id uid uuid number no nr num index idx name file filename path image track trajectory "
     "participant recording",
-    "label": "label class classification category type phenotype cluster element atom symbol",
+    "label": "label class classification category type phenotype cluster state activity element "
+    "atom symbol slice layer row",
 }
 _HINT_OF = {word: hint for hint, words in _HINTS.items() for word in words.split()}
 _WORD = re.compile(r"[A-Z]{2,}(?![a-z])|[A-Z]?[^\W\dA-Z_]+|[A-Z]|\d+")
@@ -44,6 +45,10 @@ class Name(NamedTuple):
         """Which part of a date it names, counting from 0 for the year."""
         word = self.bare.removesuffix("s")
         return CALENDAR.index(word) if word in CALENDAR else None
+
+    @property
+    def has_time_unit(self) -> bool:
+        return self.unit in ("s", "sec", "ms", "µs", "us", "min", "h")
 
     @property
     def has_other_unit(self) -> bool:

@@ -40,7 +40,7 @@ class _Clock:
     ) -> None:
         self.source, self.used, self.items, self.first = source, used, items, parts[0]
         self.is_vouched_for = bool(source.options.time_column or source.trained.get(ORDERED_BY))
-        if len(parts) == 2 and parts[0].has_date and not (used[1].is_numeric or parts[1].has_date):
+        if len(parts) == 2 and parts[0].has_date and parts[1].is_local and not parts[1].has_date:
             parts = [parts[0]._replace(seconds=parts[0].seconds + parts[1].seconds)]
         self.is_linear = len(parts) == 1
         self.times = parts[0].seconds if self.is_linear else _ranks(parts)
@@ -134,9 +134,9 @@ def _refuse_mixed_series(moments: Groups, others: list[Column]) -> None:
     ]
     if keys:
         raise InputError(
-            f"its times repeat for each value of {listed(keys, ' or ')}, so it holds several "
-            "series in one column. Add that column to --id-column, or give each series a "
-            f"column of its own; {_KEEP}"
+            f"its times repeat for each value of {listed(keys, ' or ')}, as if it held several "
+            "series in one column. Add that column to --id-column, or if it is a finer time, to "
+            f"--time-column; {_KEEP}"
         )
 
 

@@ -25,19 +25,20 @@ def find_times(
     numeric = [column for column in free if column.is_numeric and column not in times]
     hinted = [column for column in numeric if column.name.hint == "time"]
     for column in sorted(hinted, key=lambda column: column.title == "T"):
-        if len(numeric) > 1 and _acts_as_time(column, items, bool(times)):
+        if len(numeric) > 1 and _acts_as_time(column, items, times):
             times.append(column)
             numeric.remove(column)
     if not times and len(numeric) > 1:
-        shared = [column for column in numeric if _is_shared(column, items)]
-        times = shared if len(shared) == 1 else []
+        unnamed = [c for c in numeric if _is_shared(c, items) or _is_stamp(c, items)]
+        times = unnamed if len(unnamed) == 1 else []
     return sorted(times, key=_coarseness)
 
 
 def might_tell_time(column: Column) -> bool:
     if column.is_numeric:
         return column.name.hint == "time" and column.title != "T" and not column.name.has_other_unit
-    return column.name.role == "time" or looks_like_time(column.first_cell)
+    is_named = column.name.role == "time" or column.name.calendar is not None
+    return is_named or looks_like_time(column.first_cell)
 
 
 def _is_plainly_time(column: Column) -> bool:
@@ -55,17 +56,21 @@ def _needed(parts: list[Column], times: list[Column], items: Groups) -> list[Col
 def _coarseness(column: Column) -> tuple[int, int]:
     is_date = column.name.bare == "date" or not (column.is_numeric or ":" in column.first_cell[:3])
     part = column.name.calendar
-    return (0 if is_date else 1 if part is not None else 2), part or 0
+    if part is not None and not looks_like_time(column.first_cell):
+        return 1, part
+    return (0 if is_date else 2), 0
 
 
-def _acts_as_time(column: Column, items: Groups, has_other: bool) -> bool:
+def _acts_as_time(column: Column, items: Groups, others: list[Column]) -> bool:
     """``T`` may be a temperature, and ``step`` a count of steps."""
     if column.name.has_other_unit or np.isnan(column.values).any():
         return column.name.words[0] == "time"
     if column.title != "T" and column.rises(items):
         return True
     steps = items.sorted_steps(column.values)
-    if has_other or column.title == "T":
+    if others and column.name.bare in ("ms", "millis", "sec", "secs") and column.repeats:
+        return not Groups.joint([items, *(c.groups for c in others)], len(items.codes)).are_single
+    if others or column.title == "T":
         return len(steps) > 1 and bool(steps.min() > 0) and _are_even(steps)
     in_file = items.steps(column.values)
     is_monotone = len(in_file) > 1 and ((in_file > 0).any() != (in_file < 0).any())
@@ -83,11 +88,17 @@ def _is_shared(column: Column, items: Groups) -> bool:
     """Whether all items go through the same values, once each, as with visits or wavelengths."""
     if items.count < 2 or items.sizes.min() < 3:
         return False
-    first, second = (set(column.values[items.codes == item].tolist()) for item in (0, 1))
-    if first != second or len(first) < items.sizes[0]:
+    first, second = (column.values[items.codes == item].tolist() for item in (0, 1))
+    is_stimulus = first == second and column.has_fractions and first != sorted(first)
+    if set(first) != set(second) or is_stimulus:
         return False
     is_grid = column.groups.count * items.count <= 1.25 * len(items.codes)
     return is_grid and column.groups.within(items).are_single
+
+
+def _is_stamp(column: Column, items: Groups) -> bool:
+    """Whether it rises, in a unit of time or from as far as Unix time."""
+    return (column.name.has_time_unit or column.values[0] > 5e8) and column.rises(items)
 
 
 def read_times(times: list[Column], items: Groups) -> tuple[list[Column], list[Moments]]:

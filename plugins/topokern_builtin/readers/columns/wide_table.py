@@ -26,7 +26,7 @@ def series_in_rows(source: Source, columns: list[Column], label_first: bool) -> 
     if left_out := [column for column in rest if column not in ids and not options.columns]:
         source.note(f"left out {listed(left_out)}; see --columns")
     names = ["/".join(parts) for parts in zip(*(column.cells for column in ids), strict=True)]
-    labels = _label_texts(label) if label else []
+    labels = label.cells if label else []
     return [
         Found(
             unpadded(values, f"line {table.line(k)}"),
@@ -54,13 +54,6 @@ def _row_labels(source: Source, columns: list[Column]) -> Column | None:
         return columns[columns[0].table.find(source.options.label_column, "--label-column")]
     named = [column for column in columns if column.name.role == "label"]
     return min(named, key=lambda column: column.name.bare != "label", default=None)
-
-
-def _label_texts(label: Column) -> list[str]:
-    """The older UCR files write class 10 as 1.0000000e+01."""
-    if label.is_whole and "e+" in label.cells[0].lower():
-        return [str(int(value)) for value in label.values]
-    return label.cells
 
 
 def _bare_samples(source: Source, free: list[Column]) -> list[Column]:
