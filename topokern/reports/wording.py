@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from topokern.results.confounds import SAME_FROM
 from topokern.results.lens_summary import meaning
 from topokern.results.phrases import counted, listed
 from topokern.results.record import ResultRecord
@@ -53,10 +54,16 @@ def finding(result: ResultRecord) -> str:
     top = max(result.weights, key=result.weights.__getitem__)
     if nouns:
         mostly = "mostly " * (len(nouns) > _MOST_NOUNS)
-        text += f", told apart {mostly}by {listed([n for n, _ in nouns.most_common(_MOST_NOUNS)])}"
+        main = [noun for noun, _ in nouns.most_common(_MOST_NOUNS)]
+        text += (
+            f", told apart {mostly}by {listed(main, 'and by' if ' ' in ''.join(main) else 'and')}"
+        )
     elif result.weights[top] > 0.5:
         text += f", with most weight on {top} ({meaning(top)})"
-    return f"{text}, but also by {result.causes[0].phrase} alone" if result.causes else text
+    for cause in result.causes[:1]:
+        same = result.confounds[cause.measure] >= SAME_FROM
+        text += f", though {cause.phrase} alone {'does as well' if same else 'comes close'}"
+    return text
 
 
 def headline(result: ResultRecord) -> str:
@@ -66,12 +73,14 @@ def headline(result: ResultRecord) -> str:
 
 def support(result: ResultRecord, cluster: int) -> str:
     """Of whom a cluster's description is true."""
-    found, size = result.descriptions[cluster], result.clusters[cluster].size
+    found = result.descriptions[cluster]
     if not found.traits:
         return ""
-    own = f"{found.members:,} of {size:,} members" if found.members < size else "every member"
+    own = f"{found.members:,} of {found.size:,} members"
+    own = own if found.members < found.size else "every member"
     others = counted(found.others, "other items") if found.others else "no other item"
-    return f"True of {own}, and of {others}."
+    sampled = " in a sample" * (found.size < result.clusters[cluster].size)
+    return f"True{sampled} of {own}, and of {others}."
 
 
 def facts(result: ResultRecord) -> list[tuple[str, str]]:

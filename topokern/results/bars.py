@@ -61,10 +61,14 @@ class Ruler:
         kept = len(closing.apply([np.array([[0, 1], [0, np.inf]])])[0]) if closing else 1
         return cls(references[:: 1 + len(references) // _TYPICAL_ITEMS], int(kept < 2))
 
+    def grows_balls(self) -> bool:
+        """Whether the plain lens does: all its components are then born at 0."""
+        return not any(item.diagrams[0][:, 0].any() for item in self.typical)
+
     def noise(self, items: Sequence[ItemDiagrams], view: str) -> Array:
         """For each item, the length up to which a bar is noise."""
         ranges = _ranges(items, view)
-        if "/" not in view and all(map(_grows_balls, self.typical)):
+        if "/" not in view and self.grows_balls():
             spacings = np.array([_spacing(item.diagrams[0]) for item in items])
             return np.maximum(SHARE_OF_RANGE * ranges, SPACINGS * spacings)
         return SHARE_OF_RANGE * np.maximum(ranges, np.median(_ranges(self.typical, view)))
@@ -98,10 +102,6 @@ def longest_first(bars: Diagram) -> Diagram:
 def _ranges(items: Sequence[ItemDiagrams], view: str) -> Array:
     """The plain lens's degrees share a unit. Another lens's parts need not."""
     return _Stack.of([item.view(view if "/" in view else "union") for item in items]).ranges()
-
-
-def _grows_balls(item: ItemDiagrams) -> bool:
-    return not item.diagrams[0][:, 0].any()
 
 
 def _spacing(components: Diagram) -> float:

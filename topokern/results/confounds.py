@@ -12,7 +12,7 @@ from topokern.method.scores import adjusted_rand
 from topokern.results.record import Cause
 
 NAMED_FROM = 0.4
-_SAME_FROM = 0.8
+SAME_FROM = 0.8
 _ROUNDING = 1e-5
 _MOST_ROUNDS = 50
 
@@ -74,7 +74,7 @@ def _beyond_chance(values: Array, labels: Labels) -> bool:
 
 
 def _cause(name: str, phrase: str, remedy: str, score: float) -> Cause:
-    how = "these clusters" if score >= _SAME_FROM else "much of these clusters"
+    how = "these clusters" if score >= SAME_FROM else "much of these clusters"
     text = f"{phrase[0].upper()}{phrase[1:]} alone gives {how} (ARI {score:.2f})"
     text += ", so it may be their cause."
     text += f" If it should play no part, remove it with {remedy}." * bool(remedy)

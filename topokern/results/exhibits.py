@@ -61,10 +61,13 @@ class Exhibits:
 
 
 def _members(members: Labels, gaps: Array, silhouettes: Array, most: int) -> dict[int, Role]:
-    """Those nearest to the centre, and then those of the lowest silhouettes."""
+    """The nearest to the centre, others of the nearer half, and those of lowest silhouette."""
     most = min(most, len(members))
     central = members[np.argsort(gaps[members], kind="stable")]
-    typical, rest = np.split(central, [most - (most > 1) - (most > 5)])
+    count = most - (most > 1) - (most > 5)
+    # The very nearest few are often all but copies of each other.
+    ranks = np.arange(count) * max(1, len(members) // (2 * count or 1))
+    typical, rest = central[ranks], np.delete(central, ranks)
     borderline = rest[np.argsort(silhouettes[rest], kind="stable")][: most - len(typical)]
     roles: dict[int, Role] = dict.fromkeys(typical.tolist(), "typical")
     return roles | dict.fromkeys(borderline[::-1].tolist(), "borderline")

@@ -96,15 +96,17 @@ def cluster(
         sample_gram=gram,
         portraits=portraits,
         layout=laid_out(gram, against_sample, np.arange(len(data))),
-        album=functools.cache(functools.partial(_album, fit.model, result, exhibits)),
+        album=functools.cache(
+            functools.partial(_album, fit.model, result, exhibits, runtime.workers)
+        ),
         reaches=novelty.cluster_reaches(fit.model, tried, fit.block[fit.references[tried]]),
     )
 
 
-def _album(model: Predictor, result: ResultRecord, exhibits: Exhibits) -> Album:
+def _album(model: Predictor, result: ResultRecord, exhibits: Exhibits, workers: int) -> Album:
     from topokern.results.pictures.gallery import Gallery
 
-    return Gallery(model, result, exhibits).album()
+    return Gallery(model, result, exhibits).album(workers)
 
 
 def _result(settings: Settings, data: Dataset, fit: TrainingRun) -> tuple[ResultRecord, Exhibits]:

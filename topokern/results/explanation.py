@@ -120,8 +120,8 @@ class Explanation:
         statistic, noun = STATISTICS[band.column % len(STATISTICS)], self.nouns[channel.name]
         if channel.view == "union":
             noun = "features"
-        elif channel.view == "H0" and statistic != "count":
-            noun = f"gaps between {noun}"
+        elif channel.view == "H0" and statistic != "count" and self.ruler.grows_balls():
+            noun = "gaps between points"
         sides = own[band.holds(own)], rest[rest < band.low], rest[rest > band.high]
         return Trait(
             channel=channel.name,
@@ -142,6 +142,7 @@ def _description(traits: list[Trait], own: Mask, fitting: Mask) -> Description:
     return Description(
         sentence=f"{text[0].upper()}{text[1:]}.",
         traits=traits,
+        size=int(own.sum()),
         members=int(fitting[own].sum()),
         others=int(fitting[~own].sum()),
     )

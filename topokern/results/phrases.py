@@ -43,10 +43,8 @@ def contrast(statistic: str, noun: str, own: Array, below: Array, above: Array) 
     way = 2 if len(sides) > 1 else int(sides[0] is below)
     if statistic == "centre":
         return f"{noun} at another level, {figures}"
-    if statistic == "longest":
-        size = ("smaller", "larger", "middling")[way]
-        return f"{size} {noun}, the largest {figures}"
-    return f"{('less', 'more', 'a middling amount')[way]} in {noun} overall, {figures}"
+    size = ("smaller", "larger", "middling")[way]
+    return f"{size} {noun}, {'the largest' if statistic == 'longest' else 'in all'} {figures}"
 
 
 def _span(counts: Array) -> str:

@@ -88,8 +88,11 @@ class Description(Record):
 
     sentence: str
     traits: list[Trait]
+    size: int
+    """How many of its items were checked: all, unless the set was streamed."""
+
     members: int
-    """How many of its items have all these traits."""
+    """How many of those have all these traits."""
 
     others: int
     """How many other items have them too."""

@@ -57,7 +57,11 @@ def for_notebook(result: ResultRecord, found: ExplainedModel | None) -> str:
 def _opening(result: ResultRecord) -> Markup:
     lede: list[object] = [f"{result.read}."]
     if result.ari is not None:
-        lede += [" The clusters agree with those classes at ", term("ARI"), f" {result.ari:.2f}."]
+        lede += [
+            " The clusters agree with those classes at ",
+            term("ARI"),
+            f"\N{NO-BREAK SPACE}{result.ari:.2f}.",
+        ]
     cautions = [*(cause.sentence for cause in result.causes), *result.warnings]
     return tag(
         "header",

@@ -77,8 +77,8 @@ def _classes(result: ResultRecord, cluster: int) -> str:
     labelled = zip(result.true_labels or (), result.labels, strict=False)
     counts = Counter(name for name, label in labelled if label == cluster)
     if len(counts) == 1:
-        return f"all {next(iter(counts))}"
-    text = ", ".join(f"{count:,} {name}" for name, count in counts.most_common(3))
+        return f"all “{next(iter(counts))}”"
+    text = ", ".join(f"{count:,} “{name}”" for name, count in counts.most_common(3))
     return text + ", and others" * (len(counts) > 3)
 
 

@@ -1,16 +1,21 @@
 """A white sheet of pixels to draw on. Places are (column, row, nearness)."""
 
+import math
+
+import numba
 import numpy as np
 from PIL import Image, ImageDraw
 
 from topokern.common.types import Array, Labels
-
-_FRAGMENTS_AT_ONCE = 1_000_000
+from topokern.results.pictures import palette
 
 
 class Canvas:
     def __init__(self, width: int, height: int) -> None:
         self.width, self.height = width, height
+        self.pen = height / 170
+        """The unit of line widths and of dots' radii."""
+
         self.image = Image.new("RGB", (width, height), "white")
 
     def lines(self, places: Array, lines: Labels, colours: Array, width: float) -> None:
@@ -34,37 +39,19 @@ class Canvas:
         y = (y[:, None] + disc[:, 1]).clip(0, self.height - 1)
         self.put((y * self.width + x).ravel(), colours[order], len(disc))
 
-    def ring(self, place: Array, colour: str, radius: float) -> None:
-        pen, (x, y) = ImageDraw.Draw(self.image), place[:2]
-        for size, ink, width in ((1.22, "white", 0.8), (1, colour, 0.38)):
+    def ring(self, place: Array) -> None:
+        pen, (x, y), radius = ImageDraw.Draw(self.image), place[:2], 4.6 * self.pen
+        for size, ink, width in ((1.22, "white", 0.8), (1, palette.MARKS[0], 0.4)):
             box = [x - size * radius, y - size * radius, x + size * radius, y + size * radius]
             pen.ellipse(box, outline=ink, width=max(1, round(width * radius)))
 
     def triangles(self, places: Array, triangles: Labels, colours: Array) -> None:
         """Blend the corners' colours over each pixel that a triangle holds, nearest on top."""
-        x, y = (places[:, axis][triangles.T] for axis in (0, 1))
-        left, top = np.ceil(x.min(axis=0)), np.ceil(y.min(axis=0))
-        across, down = np.floor(x.max(axis=0)) + 1 - left, np.floor(y.max(axis=0)) + 1 - top
-        areas = (x[1] - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (y[1] - y[0])
-        counts = (across * down * (areas != 0)).astype(np.int64)
-        nearest = np.full(self.width * self.height, -np.inf)
-        ends = np.flatnonzero(np.diff(np.cumsum(counts) // _FRAGMENTS_AT_ONCE)) + 1
-        for batch in np.split(np.arange(len(counts)), ends):
-            sizes = counts[batch]
-            own = batch.repeat(sizes)
-            steps = np.arange(len(own)) - (np.cumsum(sizes) - sizes).repeat(sizes)
-            rows, columns = np.divmod(steps, across.astype(np.int64)[own])
-            rows, columns = rows + top[own], columns + left[own]
-            dx, dy = x[:, own] - columns, y[:, own] - rows
-            shares = (dx[[1, 2, 0]] * dy[[2, 0, 1]] - dx[[2, 0, 1]] * dy[[1, 2, 0]]) / areas[own]
-            inside = np.flatnonzero(shares.min(axis=0) >= -1e-9)
-            shares, corners = shares[:, inside], triangles[own[inside]].T
-            pixels = (rows * self.width + columns)[inside].astype(np.int64)
-            nearness = (shares * places[:, 2][corners]).sum(axis=0)
-            np.maximum.at(nearest, pixels, nearness)
-            shown = nearness == nearest[pixels]
-            blend = np.einsum("cp,cpi->pi", shares[:, shown], colours[corners[:, shown]])
-            self.put(pixels[shown], blend)
+        pixels, nearest = np.array(self.image), np.full((self.height, self.width), -np.inf)
+        corners = np.ascontiguousarray(np.hstack([places, colours]), dtype=np.float64)
+        # The compiled loop checks no bounds, and this look-up does.
+        _fill(corners, np.arange(len(places))[triangles].copy(), nearest, pixels)
+        self.image = Image.fromarray(pixels)
 
     def put(self, pixels: Labels, colours: Array, each: int = 1) -> None:
         """Give each colour to the next ``each`` pixels, by their flat indices."""
@@ -73,3 +60,25 @@ class Canvas:
         words = np.array(self.image.convert("RGBA")).view(np.uint32)
         words.ravel()[pixels] = inks.view(np.uint32).repeat(each)
         self.image = Image.fromarray(words.view(np.uint8)).convert("RGB")
+
+
+@numba.njit(cache=True, nogil=True)
+def _fill(corners: Array, triangles: Labels, nearest: Array, pixels: Array) -> None:
+    height, width = nearest.shape
+    for triangle in range(len(triangles)):
+        a = corners[triangles[triangle, 0]]
+        b, c = corners[triangles[triangle, 1]], corners[triangles[triangle, 2]]
+        area = (b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1])
+        if area == 0:
+            continue
+        left, right = math.ceil(min(a[0], b[0], c[0])), math.floor(max(a[0], b[0], c[0]))
+        top, bottom = math.ceil(min(a[1], b[1], c[1])), math.floor(max(a[1], b[1], c[1]))
+        for y in range(max(top, 0), min(bottom + 1, height)):
+            for x in range(max(left, 0), min(right + 1, width)):
+                u = ((b[0] - x) * (c[1] - y) - (c[0] - x) * (b[1] - y)) / area
+                v = ((c[0] - x) * (a[1] - y) - (a[0] - x) * (c[1] - y)) / area
+                w = 1 - u - v
+                if min(u, v, w) >= -1e-9 and u * a[2] + v * b[2] + w * c[2] > nearest[y, x]:
+                    nearest[y, x] = u * a[2] + v * b[2] + w * c[2]
+                    for k in range(3):
+                        pixels[y, x, k] = u * a[3 + k] + v * b[3 + k] + w * c[3 + k]

@@ -10,7 +10,8 @@ from topokern.common.types import Item
 from topokern.components.resolver import kind_named
 from topokern.data.sketch import Sketch
 from topokern.errors import TopokernError, TopokernWarning
-from topokern.execution.runtime import blaming
+from topokern.execution.runtime import Runtime, blaming
+from topokern.execution.threads import thread_map
 from topokern.method.predictor import Predictor
 from topokern.results import features, phrases
 from topokern.results.album import Album, Contents, Plate, Row
@@ -18,7 +19,7 @@ from topokern.results.bars import Ruler
 from topokern.results.exhibits import Exhibits
 from topokern.results.lens_summary import channel_nouns, view_of
 from topokern.results.pictures import palette, plates
-from topokern.results.pictures.painter import Paint
+from topokern.results.pictures.paint import Paint, on_sketch
 from topokern.results.record import ResultRecord
 from topokern.stages.lenses import remembering
 
@@ -44,20 +45,22 @@ class Gallery:
     result: ResultRecord
     exhibits: Exhibits
 
-    def album(self) -> Album:
-        items = self.exhibits.items
+    def album(self, workers: int) -> Album:
+        items, clusters = self.exhibits.items, range(self.result.n_clusters)
         first = self._sketch(next(iter(items.values())), _THUMBNAIL_POINTS)
         if first is None:
-            return of_representatives([None] * self.result.n_clusters, self.result)
-        rows, images = zip(*map(self._row, range(self.result.n_clusters)), strict=True)
+            return of_representatives([None] * len(clusters), self.result)
+        contents = Contents(rows=[], is_wide=first.is_chart, thumbnails=list(items))
+        stage = self.model.stage
+        parts = [*stage.steps(), *stage.lenses, *filter(None, [stage.filtration])]
+        with Runtime(workers if all(part.runs_in_threads() for part in parts) else 1):
+            rows, images = zip(*thread_map(self._row, clusters), strict=True)
         sketches = (
             (self._sketch(item, _THUMBNAIL_POINTS), palette.of_cluster(self.result.labels[i]))
             for i, item in items.items()
         )
         sheet, columns = plates.sheet(sketches, len(items), first.is_chart)
-        contents = Contents(
-            rows=rows, is_wide=first.is_chart, thumbnails=list(items), columns=columns
-        )
+        contents = contents.model_copy(update={"rows": list(rows), "columns": columns})
         return Album(contents, list(images), sheet)
 
     def _row(self, cluster: int) -> tuple[Row, list[bytes]]:
@@ -112,9 +115,7 @@ class Gallery:
         except TopokernError as error:
             warnings.warn(f"features go unmarked: {error}", TopokernWarning, stacklevel=2)
             return Paint()
-        if shades and not (len(shades[1]) and np.isfinite(shades[1]).all()):
-            shades = None
-        return Paint(shades=shades, marks=marks or (), are_loops=view == "H1")
+        return on_sketch(sketch, shades, marks or (), are_loops=view == "H1")
 
     def _sketch(self, item: Item, most: int) -> Sketch | None:
         with blaming(f"kind {self.model.stage.kind!r}"):

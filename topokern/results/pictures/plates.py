@@ -10,8 +10,9 @@ from PIL import Image
 from topokern.common.types import Array, Labels
 from topokern.data.sketch import Sketch
 from topokern.results.album import Plate
-from topokern.results.pictures import palette
-from topokern.results.pictures.painter import Paint, painted
+from topokern.results.pictures import geometry, palette, pixels
+from topokern.results.pictures.canvas import Canvas
+from topokern.results.pictures.paint import Paint
 
 _SQUARE = (336, 336)
 _WIDE = (640, 320)
@@ -23,7 +24,7 @@ _SMALLEST_THUMBNAIL = 32
 
 def drawn(plate: Plate, sketch: Sketch, paint: Paint) -> tuple[Plate, bytes]:
     """The plate with its scale, and its picture."""
-    image, span = painted(sketch, *(_WIDE if sketch.is_chart else _SQUARE), paint)
+    image, span = _painted(sketch, *(_WIDE if sketch.is_chart else _SQUARE), paint)
     if sketch.unit is not None and 1e-290 < span < 1e290:
         power = 10 ** math.floor(math.log10(span / 3))
         length = max(step * power for step in (1, 2, 5) if step * power <= span / 2.99)
@@ -45,7 +46,7 @@ def sheet(
         if sketch:
             # Thin lines and dots are drawn large and reduced, which smooths them.
             fine = 1 + (sketch.points is not None and sketch.triangles is None)
-            image = painted(sketch, fine * width, fine * height, Paint(ink))[0].reduce(fine)
+            image = _painted(sketch, fine * width, fine * height, Paint(ink))[0].reduce(fine)
             whole.paste(image, (number % columns * width, number // columns * height))
     return _jpeg(whole, 70), columns
 
@@ -60,6 +61,13 @@ def heat_map(gram: Array, labels: Labels) -> bytes:
     inks = np.array([palette.rgb(palette.of_cluster(label)) for label in labels[picked]])
     pixels[:8, 14:], pixels[14:, :8] = inks, inks[:, None]
     return _jpeg(Image.fromarray(pixels.astype(np.uint8)), 80)
+
+
+def _painted(sketch: Sketch, width: int, height: int, paint: Paint) -> tuple[Image.Image, float]:
+    """The image, and how many of the item's units its width spans."""
+    canvas = Canvas(width, height)
+    span = (pixels if sketch.points is None else geometry).draw(canvas, sketch, paint)
+    return canvas.image, span
 
 
 def _jpeg(image: Image.Image, quality: int) -> bytes:
