@@ -54,15 +54,14 @@ def finding(result: ResultRecord) -> str:
     top = max(result.weights, key=result.weights.__getitem__)
     if nouns:
         mostly = "mostly " * (len(nouns) > _MOST_NOUNS)
-        main = [noun for noun, _ in nouns.most_common(_MOST_NOUNS)]
-        text += (
-            f", told apart {mostly}by {listed(main, 'and by' if ' ' in ''.join(main) else 'and')}"
-        )
+        # A long phrase reads best at the end.
+        main = sorted(dict(nouns.most_common(_MOST_NOUNS)), key=lambda noun: noun.count(" "))
+        text += f", told apart {mostly}by {listed(main)}"
     elif result.weights[top] > 0.5:
         text += f", with most weight on {top} ({meaning(top)})"
     for cause in result.causes[:1]:
         same = result.confounds[cause.measure] >= SAME_FROM
-        text += f", though {cause.phrase} alone {'does as well' if same else 'comes close'}"
+        text += f", though {cause.phrase} alone {'does as well' if same else 'goes some way'}"
     return text
 
 

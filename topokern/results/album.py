@@ -13,10 +13,9 @@ class Plate(Record):
 
     position: int
     role: Role
-    count: str = ""
-    """Its real features, as in "5 limbs"."""
+    trait: str = ""
+    """Its own value of the cluster's trait, as in "5 limbs"."""
 
-    is_marked: bool = False
     scale: str = ""
     scale_share: float = 0
     """How much of the picture's width ``scale`` spans."""
@@ -28,6 +27,9 @@ class Row(Record):
     plates: list[Plate] = []
     channel: str | None = None
     """The one that is shown."""
+
+    marked: str = ""
+    """What the marks stand for."""
 
     span: tuple[float, float] | None = None
     """The lens's values at the ends of the colour ramp."""

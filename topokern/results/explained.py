@@ -19,6 +19,7 @@ from topokern.method.predictor import Predictor
 from topokern.method.settings import Settings
 from topokern.results import confidence, confounds, novelty
 from topokern.results.album import Album
+from topokern.results.bars import Ruler
 from topokern.results.exhibits import Exhibits
 from topokern.results.explanation import Explanation
 from topokern.results.layout import Layout, laid_out
@@ -106,7 +107,7 @@ def cluster(
 def _album(model: Predictor, result: ResultRecord, exhibits: Exhibits, workers: int) -> Album:
     from topokern.results.pictures.gallery import Gallery
 
-    return Gallery(model, result, exhibits).album(workers)
+    return Gallery(model, result, exhibits, Ruler.of(model)).album(workers)
 
 
 def _result(settings: Settings, data: Dataset, fit: TrainingRun) -> tuple[ResultRecord, Exhibits]:

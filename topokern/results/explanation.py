@@ -67,7 +67,7 @@ class Explanation:
         count, everyone = self.fit.problem.n_clusters, {}
         found = []
         for cluster in range(count if count > 1 else 0):
-            bands = self._bands(cluster, [c for c in range(count) if c != cluster], 2)[0]
+            bands = self._bands(cluster, [c for c in range(count) if c != cluster], 2)
             own, fitting = self.fit.labels == cluster, np.ones(len(self.fit.labels), dtype=bool)
             traits = []
             for band in bands:
@@ -85,13 +85,15 @@ class Explanation:
         return [self._separation(*pair) for pair in pairs]
 
     def _separation(self, a: int, b: int) -> Separation:
-        bands, fit = self._bands(a, [b], 1)
+        bands = self._bands(a, [b], 1)
         contrast, ending = float(_contrasts(self.combined, a, [b])), ""
         channel = self.fit.problem.channels[int(self.fit.selection.weights.argmax())]
         weakly = contrast < _WEAK_CONTRAST
         if bands:
             values = self.values[:, bands[0].column]
-            trait = self._trait(bands[0], values[self.labels == a], values[self.labels == b])
+            own, other = values[self.labels == a], values[self.labels == b]
+            trait = self._trait(bands[0], own, other)
+            fit = float(bands[0].holds(own).mean() - bands[0].holds(other).mean())
             channel, ending, weakly = trait.channel, f": {trait.phrase}", fit < _WEAK_FIT
         sentence = f"{channel} ({self.nouns[channel]}) {'only weakly ' * weakly}separates clusters"
         return Separation(
@@ -101,10 +103,10 @@ class Explanation:
             sentence=f"{sentence} {a} and {b}{ending}.",
         )
 
-    def _bands(self, cluster: int, others: list[int], most: int) -> tuple[list[Band], float]:
+    def _bands(self, cluster: int, others: list[int], most: int) -> list[Band]:
         own, rest = self.labels == cluster, np.isin(self.labels, others)
         if not (self.channels and own.any() and rest.any()):
-            return [], 0.0
+            return []
         stands_for = (
             np.bincount(self.fit.labels)[self.labels] / np.bincount(self.labels)[self.labels]
         )

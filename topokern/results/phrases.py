@@ -36,8 +36,10 @@ def contrast(statistic: str, noun: str, own: Array, below: Array, above: Array) 
     # A side with a few stragglers is not worth a word.
     sides = [side for side in (below, above) if len(side) > (len(below) + len(above)) / 10]
     if statistic == "count":
-        others = ", or ".join if any(" " in _span(side) for side in sides) else " or ".join
-        return f"{counted(_span(own), noun)} against {others(map(_span, sides))}"
+        others = " or ".join(map(_span, sides))
+        if len(sides) > 1 and others.count(" ") > 2:
+            others = "fewer or more"
+        return f"{counted(_span(own), noun)} against {others}"
     first, *rest = _figures([float(np.median(each)) for each in (own, *sides)])
     figures = f"{first} against {' or '.join(rest)}"
     way = 2 if len(sides) > 1 else int(sides[0] is below)
@@ -47,14 +49,22 @@ def contrast(statistic: str, noun: str, own: Array, below: Array, above: Array) 
     return f"{size} {noun}, {'the largest' if statistic == 'longest' else 'in all'} {figures}"
 
 
+def measured(statistic: str, noun: str, value: float) -> str:
+    """One item's own value."""
+    if statistic == "count":
+        return counted(int(value), noun)
+    words = {"longest": "the largest", "total": "in all", "centre": "level"}[statistic]
+    return f"{words} {_figures([value], fewest=3)[0]}"
+
+
 def _span(counts: Array) -> str:
     low, high = (int(each) for each in central(counts))
     return f"{low:,}" if low == high else f"{low:,} {'or' if high == low + 1 else 'to'} {high:,}"
 
 
-def _figures(values: list[float]) -> list[str]:
+def _figures(values: list[float], fewest: int = 2) -> list[str]:
     """With the fewest digits that tell them apart."""
-    for digits in range(2, 8):
+    for digits in range(fewest, 8):
         texts = [f"{float(f'{value:.{digits}g}'):,.8g}".replace("-", "−") for value in values]
         if len(set(texts)) == len(texts):
             break

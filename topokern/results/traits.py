@@ -17,6 +17,7 @@ _WIDEST_EXACT_COUNT = 2
 # Among hundreds of numbers, some band fits any small cluster by chance.
 _COST_OF_A_BAND = 0.15
 _WORTH_A_SECOND = 0.1
+_STRICTEST = 3
 
 
 class Band(NamedTuple):
@@ -41,8 +42,8 @@ class Table:
     def rows(self, kept: Mask) -> "Table":
         return Table(self.values[kept], self.favour)
 
-    def best(self, weights: Array, most: int) -> tuple[list[Band], float]:
-        """Up to ``most`` bands, and the share of members in them all less that of other items.
+    def best(self, weights: Array, most: int) -> list[Band]:
+        """Up to ``most`` bands that hold the members and few other items.
 
         Members have positive ``weights`` that sum to 1, and the others' sum to −1.
         """
@@ -52,7 +53,7 @@ class Table:
             self._greedy(weights, order, each, exact, most)
             for each in (plainness, plainness * exact)[:most]
         ]
-        return max(tries, key=lambda found: found[2])[:2]
+        return max(tries, key=lambda found: found[1])[0]
 
     def _plainness(self, members: Mask) -> tuple[Array, Mask]:
         """Each column's plainness, and whether it is a count on which the members agree."""
@@ -68,22 +69,27 @@ class Table:
 
     def _greedy(
         self, weights: Array, order: Array, plainness: Array, exact: Mask, most: int
-    ) -> tuple[list[Band], float, float]:
+    ) -> tuple[list[Band], float]:
+        """The bands, and the share of members in them all less that of others, by plainness."""
         bands: list[Band] = []
         fit, merit, allowed = 0.0, -np.inf, plainness > 0
+        # Among many clusters, a small share of the others can still outnumber the members.
+        strictness = np.clip(np.sqrt((weights < 0).sum() / (weights > 0).sum()), 1, _STRICTEST)
         ordered = np.take_along_axis(self.values, order, axis=0)
         while len(bands) < most and allowed.any():
             gains, starts, ends = _best_bands(ordered, weights[order], exact)
             merits = np.where(allowed, gains * (plainness + self.favour), -np.inf)
             column = int(merits.argmax())
-            if gains[column] < fit + (_WORTH_A_SECOND if bands else 1e-9):
+            if gains[column] < max(fit + _WORTH_A_SECOND * bool(bands), 1e-9):
                 break
             band = Band(column, *(_cut(ordered[:, column], k[column]) for k in (starts, ends)))
             bands.append(band)
             weights = weights * band.holds(self.values[:, column])
+            if len(bands) == 1:
+                weights = np.where(weights < 0, strictness * weights, weights)
             fit, allowed[column] = float(weights.sum()), False
             merit = fit * np.mean([(plainness + self.favour)[each.column] for each in bands])
-        return bands, fit, merit
+        return bands, merit
 
 
 def central(values: Array) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from topokern.reports.page.terms import term
 from topokern.results.album import Plate, Row
 from topokern.results.bars import Ruler
 from topokern.results.explained import ExplainedModel
-from topokern.results.lens_summary import channel_nouns, meaning, view_of
+from topokern.results.lens_summary import view_of
 from topokern.results.phrases import counted
 from topokern.results.pictures import palette
 from topokern.results.record import ResultRecord
@@ -101,7 +101,7 @@ def _plate(result: ResultRecord, plate: Plate, image: bytes) -> Markup:
         "figure",
         tag("img", src=jpeg_source(image), alt=name, width=150),
         scale if plate.scale else "",
-        tag("figcaption", tag("b", name), ", ".join(filter(None, [plate.role, plate.count]))),
+        tag("figcaption", tag("b", name), ", ".join(filter(None, [plate.role, plate.trait]))),
         class_=plate.role,
         data_item=plate.position,
     )
@@ -135,9 +135,8 @@ def _key(result: ResultRecord, row: Row) -> Markup:
         )
         entries.append(tag("span", f"{row.span[0]:.3g}", ramp, f"{row.span[1]:.3g}"))
         entries.append(tag("span", f"{lens.name} ", term("lens"), f": {lens.phrase}"))
-    if any(plate.is_marked for plate in row.plates):
-        noun = channel_nouns(result.lenses).get(row.channel) or meaning(row.channel)
-        entries.append(tag("span", tag("i", class_="pin"), f"{noun} are marked"))
+    if row.marked:
+        entries.append(tag("span", f"Marked: {row.marked}"))
     return tag("p", *entries, class_="key") if entries else Markup()
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from topokern.common.types import Item
+from topokern.common.types import Diagram, Item
 from topokern.components.resolver import kind_named
 from topokern.data.sketch import Sketch
 from topokern.errors import TopokernError, TopokernWarning
@@ -15,12 +15,12 @@ from topokern.execution.threads import thread_map
 from topokern.method.predictor import Predictor
 from topokern.results import features, phrases
 from topokern.results.album import Album, Contents, Plate, Row
-from topokern.results.bars import Ruler
+from topokern.results.bars import STATISTICS, Ruler
 from topokern.results.exhibits import Exhibits
-from topokern.results.lens_summary import channel_nouns, view_of
+from topokern.results.lens_summary import view_of
 from topokern.results.pictures import palette, plates
 from topokern.results.pictures.paint import Paint, on_sketch
-from topokern.results.record import ResultRecord
+from topokern.results.record import ResultRecord, Trait
 from topokern.stages.lenses import remembering
 
 _PLATE_POINTS = 30_000
@@ -44,6 +44,7 @@ class Gallery:
     model: Predictor
     result: ResultRecord
     exhibits: Exhibits
+    ruler: Ruler
 
     def album(self, workers: int) -> Album:
         items, clusters = self.exhibits.items, range(self.result.n_clusters)
@@ -64,9 +65,9 @@ class Gallery:
         return Album(contents, list(images), sheet)
 
     def _row(self, cluster: int) -> tuple[Row, list[bytes]]:
-        members, channel = self.exhibits.gallery[cluster], self._channel(cluster)
+        members, trait = self.exhibits.gallery[cluster], self._trait(cluster)
         sketches = {i: self._sketch(self.exhibits.items[i], _PLATE_POINTS) for i in members}
-        paints = {i: self._paint(i, channel, sketch) for i, sketch in sketches.items() if sketch}
+        paints = {i: self._paint(i, trait, sketch) for i, sketch in sketches.items() if sketch}
         values = [paint.shades[1] for paint in paints.values() if paint.shades]
         ends = np.array([np.quantile(each, [0.005, 0.995]) for each in values])
         span = (float(ends.min()), float(ends.max())) if values else None
@@ -75,48 +76,61 @@ class Gallery:
             if paint.shades and span:
                 shares = (paint.shades[1] - span[0]) / ((span[1] - span[0]) or 1)
                 paint = paint._replace(shades=(paint.shades[0], shares))
-            plate = Plate(
-                position=position,
-                role=members[position],
-                count=self._count(position, channel) if channel else "",
-                is_marked=bool(paint.marks),
-            )
+            words = self._value(position, trait) if trait else ""
+            plate = Plate(position=position, role=members[position], trait=words)
             made.append(plates.drawn(plate, sketches[position] or Sketch(), paint))
-        row = Row(plates=[plate for plate, _ in made], channel=channel, span=span)
+        most = max((len(paint.marks) for paint in paints.values()), default=0)
+        row = Row(
+            plates=[plate for plate, _ in made],
+            channel=trait.channel if trait else None,
+            marked=_marked(trait, most) if trait and most else "",
+            span=span,
+        )
         return row, [image for _, image in made]
 
-    def _channel(self, cluster: int) -> str | None:
+    def _trait(self, cluster: int) -> Trait | None:
         """The first of the cluster's traits in which its representative has something to mark."""
         if not self.result.descriptions or not self.exhibits.gallery[cluster]:
             return None
-        central = self.exhibits.diagrams[next(iter(self.exhibits.gallery[cluster]))]
-        channels = [trait.channel for trait in self.result.descriptions[cluster].traits]
-        marked = [c for c in channels if len(Ruler.of(self.model).real_bars(central, view_of(c)))]
-        return next(iter(marked + channels), None)
+        central = next(iter(self.exhibits.gallery[cluster]))
+        traits = self.result.descriptions[cluster].traits
+        return next(
+            iter([each for each in traits if len(self._bars(central, each))] + traits), None
+        )
 
-    def _count(self, position: int, channel: str) -> str:
-        item, view = self.exhibits.diagrams[position], view_of(channel)
-        count = int(Ruler.of(self.model).statistics([item], view)[0, 0])
-        noun = "features" if view == "union" else channel_nouns(self.result.lenses)[channel]
-        return phrases.counted(count, noun)
+    def _bars(self, position: int, trait: Trait) -> Diagram:
+        bars = self.ruler.real_bars(self.exhibits.diagrams[position], view_of(trait.channel))
+        return bars[: 1 if trait.statistic == "longest" else _MOST_MARKS]
 
-    def _paint(self, position: int, channel: str | None, sketch: Sketch) -> Paint:
+    def _value(self, position: int, trait: Trait) -> str:
+        values = self.ruler.statistics([self.exhibits.diagrams[position]], view_of(trait.channel))
+        value = dict(zip(map(str, STATISTICS), values[0].tolist(), strict=True))[trait.statistic]
+        return phrases.measured(trait.statistic, trait.noun, value)
+
+    def _paint(self, position: int, trait: Trait | None, sketch: Sketch) -> Paint:
         item, stage = self.exhibits.items[position], self.model.stage
         # A slice of a volume would miss most of a feature.
         is_slice = sketch.points is None and len(kind_named(stage.kind).shape(item)) > 2
-        if channel is None or sketch.places is None or is_slice:
+        if trait is None or sketch.places is None or is_slice:
             return Paint()
-        view = view_of(channel)
-        bars = Ruler.of(self.model).real_bars(self.exhibits.diagrams[position], view)
+        view = view_of(trait.channel)
         try:
             with remembering():
                 seen = features.seen(stage, view, item, self.model.seed, position)
-                shades, marks = seen.colours(), seen.locate(bars[:_MOST_MARKS])
+                colours, marks = seen.colours(), seen.locate(self._bars(position, trait))
         except TopokernError as error:
             warnings.warn(f"features go unmarked: {error}", TopokernWarning, stacklevel=2)
             return Paint()
-        return on_sketch(sketch, shades, marks or (), are_loops=view == "H1")
+        return on_sketch(sketch, colours, marks or (), are_loops=view == "H1")
 
     def _sketch(self, item: Item, most: int) -> Sketch | None:
         with blaming(f"kind {self.model.stage.kind!r}"):
             return kind_named(self.model.stage.kind).sketch(item, most)
+
+
+def _marked(trait: Trait, most: int) -> str:
+    if trait.channel == "H0":
+        return "the parts that join the rest last"
+    if trait.statistic == "longest":
+        return f"the largest of the {trait.noun}"
+    return f"the {most} largest {trait.noun}" if most == _MOST_MARKS else trait.noun

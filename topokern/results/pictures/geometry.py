@@ -46,7 +46,7 @@ def _body(canvas: Canvas, sketch: Sketch, points: Array, places: Array, colours:
         canvas.triangles(places, sketch.triangles, camera.lit(colours, normals))
     elif sketch.lines is not None and len(sketch.lines):
         thinning = np.clip(300 / len(sketch.lines), 0.4, 1)
-        canvas.lines(places, sketch.lines, colours, 1.6 * canvas.pen * thinning)
+        canvas.lines(places, sketch.lines, 0.88 * colours, 1.6 * canvas.pen * thinning)
         if not sketch.is_chart and len(places) <= _MOST_NODES:
             canvas.dots(places, colours, canvas.pen * np.clip(16 / len(places) ** 0.5, 1.6, 3.6))
     else:

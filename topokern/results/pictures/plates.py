@@ -18,6 +18,7 @@ _SQUARE = (336, 336)
 _WIDE = (640, 320)
 _MATRIX_SIDE = 480
 _SHEET_PIXELS = 6_000_000
+_SHEET_BYTES = 1_200_000
 _LARGEST_THUMBNAIL = 176
 _SMALLEST_THUMBNAIL = 32
 
@@ -29,6 +30,8 @@ def drawn(plate: Plate, sketch: Sketch, paint: Paint) -> tuple[Plate, bytes]:
         power = 10 ** math.floor(math.log10(span / 3))
         length = max(step * power for step in (1, 2, 5) if step * power <= span / 2.99)
         scale = f"{length:,g} {sketch.unit}".strip()
+        if sketch.is_chart and sketch.points is not None:
+            scale += f"; values {sketch.points[:, 1].min():.3g} to {sketch.points[:, 1].max():.3g}"
         plate = plate.model_copy(update={"scale": scale, "scale_share": length / span})
     return plate, _jpeg(image, 88)
 
@@ -48,7 +51,8 @@ def sheet(
             fine = 1 + (sketch.points is not None and sketch.triangles is None)
             image = _painted(sketch, fine * width, fine * height, Paint(ink))[0].reduce(fine)
             whole.paste(image, (number % columns * width, number // columns * height))
-    return _jpeg(whole, 70), columns
+    fine_sheet = _jpeg(whole, 70)
+    return fine_sheet if len(fine_sheet) < _SHEET_BYTES else _jpeg(whole, 35), columns
 
 
 def heat_map(gram: Array, labels: Labels) -> bytes:
