@@ -37,6 +37,12 @@ class Series(TableKind):
     def check(self, value: Any) -> Item:
         return super().check(_without_padding(value))
 
+    def suspicion(self, item: Item) -> str | None:
+        samples, width = item.shape
+        if width <= max(2 * samples, 12):
+            return None
+        return f"is read as {samples} samples in {width} channels; is it transposed?"
+
     def default_lenses(self, items: Sequence[Item]) -> Sequence[Any]:
         # Measured here once, as each lens would otherwise read the sample again.
         measures = channels.measured(items)

@@ -31,7 +31,13 @@ def derivative(series: Array, order: int, width: float = 0) -> Array:
     smooth = smoothed(series, width) if width else series
     if len(smooth) <= order:
         return np.zeros_like(series[:1])
-    return _unit(np.diff(smooth, order, axis=0))
+    differences = np.diff(smooth, order, axis=0)
+    if order > 1:
+        # Smoothing levels off both ends, which would look like two bends.
+        margin = min(int(2 * width * len(smooth) / len(series)), (len(differences) - 1) // 2)
+        last = len(differences) - 1 - margin
+        differences = differences[np.clip(np.arange(len(differences)), margin, last)]
+    return _unit(differences)
 
 
 def middle_width(series: Array) -> float:

@@ -44,9 +44,9 @@ class Heights(SeriesLens):
     ignores = ()
     table = {
         "peaks": Part("peaks", _values, peaks),
-        "relative": Part("peaks", curves.standardised, peaks),
-        "spells": Part("spells of high or low values", _values, spells),
-        "drift": Part("swings of the running total", _drift, peaks),
+        "relative": Part("relative peaks", curves.standardised, peaks),
+        "spells": Part("extreme spells", _values, spells),
+        "drift": Part("drifts", _drift, peaks),
     }
 
     def _seen(self, item: Item) -> Array:
@@ -61,8 +61,8 @@ class Timing(SeriesLens):
     table = {
         "early": Part("early peaks", _values, partial(peaks, tilt=-_TILT)),
         "late": Part("late peaks", _values, partial(peaks, tilt=_TILT)),
-        "quarters": Part("peaks", _values, _by_quarter),
-        "rises": Part("rises", _slopes, _by_quarter),
+        "quarters": Part("local peaks", _values, _by_quarter),
+        "rises": Part("local rises", _slopes, _by_quarter),
     }
 
 
@@ -85,7 +85,7 @@ class Durations(SeriesLens):
     phrase = "the lengths of rises and falls"
     table = {
         "steps": Part("quick moves", _steps, spell_lengths),
-        "rises": Part("moves up or down", _slopes, spell_lengths),
+        "rises": Part("swings", _slopes, spell_lengths),
         "trends": Part("trends", _trends, spell_lengths),
-        "bends": Part("bends", _bends, spell_lengths),
+        "bends": Part("arcs", _bends, spell_lengths),
     }

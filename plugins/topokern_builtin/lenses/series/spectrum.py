@@ -19,8 +19,8 @@ class Spectrum(SeriesLens):
         "peaks": Part(
             "spectral peaks", curves.log_band_powers, partial(peaks_by_stretch, count=12)
         ),
-        "bands": Part("strong or weak bands", curves.log_band_powers, spells),
-        "rhythms": Part("spectral bands", curves.log_welch_spectrum, spells),
+        "bands": Part("frequency bands", curves.log_band_powers, spells),
+        "rhythms": Part("rhythms", curves.log_welch_spectrum, spells),
     }
 
     def colours(self, item: Item, kind: Kind, part: str) -> tuple[Labels, Array]:
