@@ -20,9 +20,7 @@ class Delimited(Reader):
     extensions = (".csv", ".tsv", ".txt", ".dat")
 
     def read(self, source: Source) -> list[Found]:
-        return (
-            _in_sheets(source) if source.sheets else _in_table(source, source.extension == ".txt")
-        )
+        return _in_sheets(source) if source.sheets else _in_table(source)
 
 
 class Sheets(Reader):
@@ -41,29 +39,42 @@ class Sheets(Reader):
 
 
 def _in_sheets(source: Source) -> list[Found]:
-    if len(source.sheets) == 1:
-        return _in_table(*source.sheets.values(), may_be_prose=False)
+    sheets = source.sheets
+    if len(sheets) > 1:
+        sheets = {name: sheet for name, sheet in sheets.items() if _holds_numbers(sheet)}
+        source.notes.clear()
+        for name in (name for name in source.sheets if name not in sheets):
+            source.note(f"left out the sheet {name!r}, which holds no table of numbers")
+    if len(sheets) == 1:
+        (sheet,) = sheets.values()
+        sheet.alone = source.alone
+        return _in_table(sheet)
     found = []
-    for name, sheet in source.sheets.items():
+    for name, sheet in sheets.items():
         try:
-            items = _in_table(sheet, may_be_prose=True)
+            items = _in_table(sheet)
         except InputError as error:
             raise InputError(f"sheet {name!r}: {error}") from None
-        if not items:
-            source.note(f"left out the sheet {name!r}, which holds no table of numbers")
         found += [
-            item._replace(name=f"{name}:{item.name}" if item.name else name) for item in items
+            each._replace(name=f"{name}:{each.name}" if each.name else name) for each in items
         ]
     return found
 
 
-def _in_table(source: Source, may_be_prose: bool) -> list[Found]:
-    kind, earlier = source.options.kind, len(source.notes)
+def _holds_numbers(sheet: Source) -> bool:
+    try:
+        return not _is_prose(sheet.table())
+    except InputError:
+        return True  # Its fault is reported when it is read.
+
+
+def _in_table(source: Source) -> list[Found]:
+    kind = source.options.kind
     if kind == "distances":
         return [Found(matrix_of(source), "distances")]
     table = _table_of(source)
-    if may_be_prose and not source.alone and _is_prose(table):
-        del source.notes[earlier:]
+    if source.extension == ".txt" and not source.alone and _is_prose(table):
+        source.notes.clear()
         return []
     table = _with_the_sets_header(source, table)
     columns = columns_of(table)

@@ -16,7 +16,7 @@ from topokern.errors import InputError
 # The lines that the header is judged by: a few, and then enough for a logger's preamble.
 _REACHES = (24, 128)
 _TOO_SMALL = 30
-_UNUSUAL = re.compile(r'^\s*(#|//|%|`)|[ \t]"|"[ \t]|\0', re.MULTILINE)
+_UNUSUAL = re.compile(r'^\s*(#|//|%|`)| "|\0', re.MULTILINE)
 
 
 def read_table(text: str, options: ReadOptions) -> Table:

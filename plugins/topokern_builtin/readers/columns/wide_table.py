@@ -1,5 +1,7 @@
 """A table with a series in each row or in each column."""
 
+import re
+
 import numpy as np
 
 from topokern.plugin import Array, Found, InputError, Source
@@ -100,8 +102,9 @@ def named_by_time(values: list[Column]) -> list[Column]:
     # t-1 beside t1, or X0.5 beside X1, is a run that these numbers do not describe.
     if not set(kin) <= set(family):
         return []
-    # A spectrum's wavenumbers fall, and so do lags.
-    return in_file if in_file == family[::-1] else family
+    # A spectrum's wavenumbers fall, and so do lags. Years do not.
+    are_years = all(re.fullmatch(r"\D*(19|20)\d\d", column.title) for column in family)
+    return in_file if in_file == family[::-1] and not are_years else family
 
 
 def _rows_of(samples: list[Column]) -> list[Array]:
