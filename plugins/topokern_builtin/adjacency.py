@@ -67,7 +67,7 @@ def from_edges(
 def edges_of(graph: Adjacency) -> Labels:
     """(edge, 2) node numbers, with each edge once."""
     rows = np.repeat(np.arange(graph.shape[0]), np.diff(graph.indptr))
-    return np.column_stack([rows, graph.indices])[rows < graph.indices]
+    return np.column_stack([rows, graph.indices]).compress(rows < graph.indices, axis=0)
 
 
 def with_weights(graph: Adjacency, weights: Array) -> Adjacency:

@@ -86,7 +86,7 @@ class Neurons(ItemKind):
         return [item.points, item.parents, np.array([item.soma])]
 
     def default_lenses(self, items: Sequence[Item]) -> Sequence[Any]:
-        return [Branches(), Proportions(), Arbor()]
+        return [Branches(), Arbor(), Proportions()]
 
     def measure(self, item: Item) -> Mapping[str, float]:
         tips = len(np.setdiff1d(np.arange(len(item.points)), item.parents))
@@ -141,7 +141,7 @@ class Swc(Reader):
             raise InputError(f"line {lines[row]}: node {table[row, 0]:.15g} is its own ancestor")
         # Of a soma's nodes, the first is one whose parent is not of the soma.
         is_soma = table[:, 1] == _SOMA
-        starts = np.flatnonzero(is_soma & ~np.append(is_soma, False)[parents])
+        starts = np.flatnonzero(is_soma & ~np.append(is_soma, False)[parents]).tolist()
         sizes = np.bincount(roots)[roots]
         soma = min(starts, key=lambda k: (-sizes[k], parents[k] >= 0, table[k, 0]), default=None)
         return [Found(Neuron(table[:, 2:5], parents, soma), "neuron")]
@@ -168,18 +168,6 @@ class Branches(NeuronLens):
         return [VertexFunction(each, _edges(item)) for each in once(_from_soma, item)]
 
 
-class Proportions(Branches):
-    """The same distances, as shares of the greatest."""
-
-    name = "proportions"
-    phrase = "the proportions of branches"
-    ignores = (*Branches.ignores, "size")
-
-    def functions(self, item: Item, kind: Kind) -> Sequence[VertexFunction]:
-        functions = super().functions(item, kind)
-        return [each._replace(values=each.values / (each.values.max() or 1)) for each in functions]
-
-
 class Arbor(NeuronLens):
     """The distance from the cable's centre and from its long axis. Neither needs a soma."""
 
@@ -190,20 +178,28 @@ class Arbor(NeuronLens):
         return {"extent": "outer branches", "width": "side branches"}
 
     def functions(self, item: Item, kind: Kind) -> Sequence[VertexFunction]:
-        # Weighted by cable, so that the spacing of the nodes matters little.
-        edges, size = _edges(item), len(item.points)
-        cable = np.bincount(edges.ravel(), _segment_lengths(item).repeat(2), size)
-        cable = cable / cable.sum() if cable.any() else np.full(size, 1 / size)
-        offsets = item.points - cable @ item.points
-        across = np.linalg.eigh(offsets.T * cable @ offsets)[1][:, :2]
-        return [
-            VertexFunction(np.linalg.norm(x, axis=1), edges) for x in (offsets, offsets @ across)
-        ]
+        return [VertexFunction(each, _edges(item)) for each in once(_from_middle, item)]
+
+
+class Proportions(NeuronLens):
+    """The distances of the lenses branches and arbor, each as a share of its greatest."""
+
+    name = "proportions"
+    phrase = "the proportions of branches"
+    ignores = (*NeuronLens.ignores, "size")
+
+    def parts(self) -> Mapping[str, str]:
+        return {**Branches().parts(), **Arbor().parts()}
+
+    def functions(self, item: Item, kind: Kind) -> Sequence[VertexFunction]:
+        distances = *once(_from_soma, item), *once(_from_middle, item)
+        return [VertexFunction(each / (each.max() or 1), _edges(item)) for each in distances]
 
 
 def _swc_rows(text: str) -> tuple[list[int], list[str]]:
     """The numbers of the lines that hold nodes, and all their cells but the radius."""
-    lines, cells = [], []
+    lines: list[int] = []
+    cells: list[str] = []
     for number, line in enumerate(text.split("\n"), 1):
         data = line.partition("#")[0].replace(";", " ")
         row = data.replace(", ", " ").split()
@@ -251,6 +247,18 @@ def _from_soma(neuron: Neuron) -> tuple[Array, Array]:
     return along + straight[starts], straight
 
 
+def _from_middle(neuron: Neuron) -> tuple[Array, Array]:
+    """From the centre, and from the long axis. Nodes count by the cable around them."""
+    size = len(neuron.points)
+    cable = np.bincount(_edges(neuron).ravel(), _segment_lengths(neuron).repeat(2), size)
+    shares = cable / cable.sum() if cable.any() else np.full(size, 1 / size)
+    offsets = neuron.points - shares @ neuron.points
+    across = np.linalg.eigh(offsets.T * shares @ offsets)[1][:, :2]
+    extent, width = (np.linalg.norm(each, axis=1) for each in (offsets, offsets @ across))
+    # A straight cable's width is rounding error, which shares of the greatest would blow up.
+    return extent, width * (width.max() > 1e-6 * extent.max())
+
+
 @hookimpl
 def topokern_kinds() -> list[type[ItemKind]]:
     return [Neurons]
@@ -263,4 +271,4 @@ def topokern_readers() -> list[type[Reader]]:
 
 @hookimpl
 def topokern_lenses() -> list[type[Lens]]:
-    return [Branches, Proportions, Arbor]
+    return [Branches, Arbor, Proportions]

@@ -12,6 +12,7 @@ from topokern_builtin.readers.edge_tables import (
     Row,
     adjacency_table,
     named_ends,
+    node_name,
     plain_name,
     rows_of,
     split_header,
@@ -73,10 +74,10 @@ class _Edges:
         try:
             nodes = np.array(names, dtype=np.int64)
         except (ValueError, OverflowError):
-            # A spreadsheet may have written node 7 as 7.0 in one column alone.
-            nodes = np.array([name.removesuffix(".0") for name in names], dtype=object)
+            nodes = np.array([node_name(name) for name in names], dtype=object)
         distinct, ends = np.unique(nodes, return_inverse=True)
-        return from_edges(len(distinct), ends, *(self._weights(rows, c) for c in columns[2:]))
+        weights = self._weights(rows, columns[2]) if len(columns) > 2 else None
+        return from_edges(len(distinct), ends, weights)
 
     def _weights(self, rows: Sequence[Row], column: int) -> Array:
         lines = [line for line, _ in rows]
@@ -96,7 +97,7 @@ class _Edges:
         free = [c for c in range(max(2, len(self.rows[0][1]), len(self.names))) if c not in taken]
         free = [c for c in free if c or self.names[:1] != [""]]
         ends = named_ends(self.names) or free[:2]
-        if len(ends) < 2:
+        if len(ends) < 2 or self._name(ends[1]) in _STRENGTHS:
             raise InputError(f"line {self.rows[0][0]}: an edge needs two columns for its ends")
         return ends + self._weight_column([c for c in free if c not in ends], max(ends))
 

@@ -1,6 +1,7 @@
 """Finds the rows and the header of a table of edges, whose nodes may have any names."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import TypeAlias
 
@@ -12,6 +13,7 @@ Row: TypeAlias = tuple[int, list[str]]
 _FIRST = re.compile(r"(source|src|from|start|parent|pre|origin)(node)?(id)?|[a-z]{2,}1|nodea")
 _SECOND = re.compile(r"(target|dst|tgt|to|end|child|post|dest\w*)(node)?(id)?|[a-z]{2,}2|nodeb")
 NUMBER = re.compile(r"[-+−]?(\d[\d.,]*|\.\d+)([eE][-+]?\d+)?")
+_WIDEST_EDGE = 6
 _ATTRIBUTES = re.compile(r"\{('.*)?\}\s*$", re.MULTILINE)
 _WEIGHT = re.compile(r"'weight': *(?:np\.\w+\()?([^,)}]+)")
 
@@ -38,20 +40,43 @@ def rows_of(source: Source) -> tuple[list[Row], list[Row]]:
 
 def adjacency_table(source: Source, rows: Sequence[Row]) -> Array | None:
     """A square table, perhaps with the nodes' names above it and to its left."""
-    top, width = rows[0][1], len(rows[-1][1])
-    if width < 3 or len(rows) not in (width, width + 1) or _is_header(top, set(top[2:])):
+    width = len(rows[-1][1])
+    if width < 3 or any(_is_header(cells, set(cells[2:])) for _, cells in rows[:10]):
         return None
-    # A symmetric matrix also starts its rows with the cells of its first, but has a corner.
-    has_corner = len(top) == width and NUMBER.fullmatch(top[0])
-    named = not has_corner and top[1 - width :] == [cells[0] for _, cells in rows[1:]]
-    body = rows[1:] if named or len(rows) > width else rows
-    cells = [cell for _, row in body for cell in row[named:]]
-    is_sure = named or width > 4
-    if len(cells) != len(body) ** 2 or not (is_sure or all(map(NUMBER.fullmatch, cells))):
-        return None
-    matrix = source.numbers(cells, [line for line, _ in body], len(body))
+    named = _by_names(rows)
+    body = named or (rows[1:] if len(rows) == width + 1 else rows)
+    cells = [cell for _, row in body for cell in row]
     # A few edges can make a small square table too.
-    return matrix if is_sure or not matrix.diagonal().any() or (matrix == matrix.T).all() else None
+    is_sure = named or width > _WIDEST_EDGE
+    if len(cells) == len(body) ** 2 and (is_sure or all(map(NUMBER.fullmatch, cells))):
+        matrix = source.numbers(cells, [line for line, _ in body], len(body))
+        if is_sure or width > 4 or not matrix.diagonal().any() or (matrix == matrix.T).all():
+            return matrix
+    elif is_sure:
+        raise InputError(
+            f"has {len(rows)} rows of {width} cells: too wide for a list of edges, but no square "
+            "matrix with the same names above and beside it. For edges, set --columns"
+        )
+    return None
+
+
+def _by_names(rows: Sequence[Row]) -> list[Row]:
+    """The rows of a matrix, with the columns put in the order of the rows' names."""
+    top, width = rows[0][1], len(rows[-1][1])
+    # R leaves the corner out. A symmetric matrix also starts its rows with the cells of its first.
+    shift = width - len(top)
+    columns = {node_name(name): column for column, name in enumerate(top, shift) if column > 0}
+    order = [columns.get(node_name(cells[0]), 0) for _, cells in rows[1:]]
+    has_corner = not shift and NUMBER.fullmatch(top[0])
+    fits = len(set(order)) == len(order) > 1 and all(len(cells) == width for _, cells in rows[1:])
+    if has_corner or 0 in order or not fits:
+        return []
+    return [(line, [cells[column] for column in order]) for line, cells in rows[1:]]
+
+
+def node_name(cell: str) -> str:
+    """One spelling for names that look alike. A spreadsheet may write node 7 as 7.0."""
+    return " ".join(unicodedata.normalize("NFC", cell).split()).removesuffix(".0")
 
 
 def split_header(

@@ -93,7 +93,12 @@ def test_a_bad_row_is_named(read, row, cause):
 @pytest.mark.parametrize("parents", [[-1], [-1, 0, 1], [-1, -1]])
 def test_a_neuron_with_no_extent_has_no_bars(parents):
     found = tk.persistence([Neuron(np.ones((len(parents), 3)), parents)], lenses="default")[0]
-    assert [len(bars) for bars in found] == [0] * 6
+    assert [len(bars) for bars in found] == [0] * 8
+
+
+def test_a_straight_cable_has_no_width():
+    cable = Neuron(np.outer(np.arange(30), [0.3, 0.5, 0.7]), np.arange(-1, 29))
+    assert len(bars_of(cable, Proportions())[3]) == 0
 
 
 def test_a_thinned_sketch_is_still_one_tree():

@@ -77,11 +77,26 @@ def test_a_broken_tu_folder_is_explained(write, changes, cause):
         ("0,0.5,0\n0.5,0,2\n0,2,0\n", WEIGHTED),
         (",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n", PATH),
         (",0,1,2\n0,0,1,0\n1,1,0,1\n2,0,1,0\n", PATH),
+        (",c,a,b,notes\na,0,0,1,x\nb,1,1,0,y\nc,0,0,1,z\n", PATH),
+        ("a b c\na 0 1 0\nb 1 0 1\nc 0 1 0\n", PATH),
+        ("ann,b b\nb\xa0b,cy\n", PATH),
         ("a,b,c\n0,1,0\n1,0,1\n0,1,0\n", PATH),
     ],
 )
 def test_a_table_with_kind_graph(write, text, expected):
     assert matrix_in(write("graph.csv", text), kind="graph") == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("0,1,0,1,0,0,1\n" * 5, "has 5 rows of 7 cells: too wide for a list of edges"),
+        ("source,weight\na,1.5\nb,2\n", "line 2: an edge needs two columns for its ends"),
+    ],
+)
+def test_a_table_that_is_no_graph_is_not_taken_for_edges(write, text, cause):
+    with pytest.raises(tk.InputError, match=cause):
+        tk.load(write("graph.csv", text), kind="graph")
 
 
 def test_one_long_table_holds_many_graphs(write):

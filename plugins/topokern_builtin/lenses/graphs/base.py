@@ -81,8 +81,9 @@ def from_zero(levels: Array) -> Diagram:
 
 def tidied(values: Array) -> Array:
     """Numbers near 1 without their rounding errors, which would make bars in a regular graph."""
-    return np.round(np.maximum(values, 0), 10)
+    return values.clip(min=0).round(10)
 
 
 def _quantiles(values: Array) -> Array:
-    return np.interp(SHARES * (len(values) - 1), np.arange(len(values)), np.sort(values))
+    ranks = np.arange(len(values))
+    return np.asarray(np.interp(SHARES * ranks[-1], ranks, np.sort(values)))

@@ -32,7 +32,7 @@ def mean_path_lengths(graph: Adjacency) -> Array:
         reached = np.isfinite(paths) & (paths > 0)
         sums[reached] += paths[reached]
         counts += reached
-    return sums / np.maximum(counts, 1)
+    return np.asarray(sums / np.maximum(counts, 1))
 
 
 def clustering_coefficients(graph: Adjacency) -> Array:
@@ -51,7 +51,7 @@ def clustering_coefficients(graph: Adjacency) -> Array:
     starts = np.searchsorted(rows[upward], np.arange(size + 1))
     closed = _triangles(starts, graph.indices[upward].astype(np.int64), weights[upward])
     pairs = np.bincount(rows, weights, size) ** 2 - np.bincount(rows, weights**2, size)
-    return np.minimum(1, np.divide(2 * closed, pairs, out=np.zeros(size), where=pairs > 0))
+    return np.asarray(2 * closed / np.where(pairs > 0, pairs, np.inf)).clip(max=1)
 
 
 @numba.njit(cache=True, nogil=True)
