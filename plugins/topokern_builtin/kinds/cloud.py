@@ -47,6 +47,8 @@ class Cloud(TableKind):
             )
         if dimension > max(points, 3):
             return f"is read as {points} points in {dimension} dimensions; is it transposed?"
+        if dimension == 2 and points >= 10 and _could_be_bars(item):
+            return "looks like bars, with every death above its birth; if so, set kind to diagrams"
         return None
 
     def marked(self, item: Item) -> Item:
@@ -105,6 +107,14 @@ def is_mesh_pair(value: Any) -> bool:
         first = list(rows[0]) if rows and isinstance(rows[0], tuple | list | np.ndarray) else []
         return len(first) == 3 and all(isinstance(each, Real) for each in first)
     return bool(getattr(rows, "shape", ())[1:] == (3,))
+
+
+def _could_be_bars(item: Item) -> bool:
+    """Above the diagonal, and not merely far to one side of it."""
+    births, deaths = np.asarray(item).T
+    lengths = deaths - births
+    is_near = births.max() > deaths.min() or not np.ptp(births) or lengths.min() < np.ptp(item) / 10
+    return bool(lengths.min() >= 0 and lengths.any() and is_near)
 
 
 def _from_library(mesh: Any) -> Mesh:

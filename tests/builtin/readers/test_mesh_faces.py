@@ -109,6 +109,11 @@ def test_two_points_in_a_list_are_no_mesh():
     assert Cloud().check(POINTS[:2]).tolist() == POINTS[:2]
 
 
+def test_bars_are_told_from_a_cloud_far_above_the_diagonal(rng):
+    assert "set kind to diagrams" in Cloud().suspicion(rng.random((20, 2)).cumsum(axis=1))
+    assert Cloud().suspicion(rng.normal([0, 100], size=(20, 2))) is None
+
+
 def test_values_that_differ_in_name_alone_differ_in_the_cache():
     first, second = (Cloud().arrays(tk.Mesh(POINTS, values={name: range(5)})) for name in "ab")
     assert not all(map(np.array_equal, first, second))
