@@ -41,7 +41,7 @@ def tables_by_width(rows: Sequence[str]) -> Iterator[tuple[Any, Array]]:
     for width in np.unique(widths[widths > 0]):
         chosen = np.flatnonzero(widths == width)
         # A colour after the corners may have a decimal comma.
-        if (table := _table([rows[k].replace(",", ".") for k in chosen])) is None:
+        if (table := _table([rows[k].replace(",", ".") for k in chosen.tolist()])) is None:
             raise InputError("a face holds something other than numbers")
         yield chosen, table
 

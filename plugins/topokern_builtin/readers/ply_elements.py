@@ -28,7 +28,7 @@ class Element:
     def corners(self) -> int:
         """Which property of a face lists its vertices."""
         for k in self.lists():
-            if self.properties[k][0].lower().startswith("vert"):
+            if self.properties[k][0].lower().startswith("vert") or len(self.lists()) == 1:
                 return k
         raise InputError("they have no list vertex_indices")
 

@@ -96,7 +96,7 @@ class PatchLens(VertexLens):
 
     def _nearest_row(self, item: Item, patch: int) -> Labels:
         """For a feature in the middle of a large face, where the item has no vertex."""
-        return self._patches(item).geodesics[patch, self._cells(item)].argmin(keepdims=True)
+        return np.array([self._patches(item).geodesics[patch, self._cells(item)].argmin()])
 
     def _parts(self) -> dict[str, Part]:
         bare = self.faces is False

@@ -12,13 +12,14 @@ from topokern.plugin import (
     Item,
     Kind,
     Labels,
+    Mesh,
     Shape,
     VertexFunction,
     VertexLens,
     as_floats,
     limits,
 )
-from topokern_builtin.kinds.adjacency import edges_of
+from topokern_builtin.adjacency import edges_of
 from topokern_builtin.lenses.shapes.networks import neighbour_edges, standardised
 from topokern_builtin.lenses.shapes.surface import coincident, sides_of
 
@@ -90,7 +91,7 @@ def _one_each(given: Any, size: int) -> Array:
 
 
 def _cloud_edges(item: Item) -> Labels:
-    points, faces = standardised(item), getattr(item, "faces", np.empty(0))
+    points, faces = standardised(item), getattr(item, "faces", Mesh.faces)
     firsts, numbers = coincident(points)
     edges = sides_of(faces) if len(faces) else firsts[neighbour_edges(points[firsts], _NEIGHBOURS)]
     # The copies of a vertex along a seam keep their own values, and are neighbours.

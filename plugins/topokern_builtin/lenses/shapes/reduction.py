@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from topokern.plugin import Array, Item, Labels
 from topokern_builtin.kinds.cloud import has_surface
@@ -62,14 +63,14 @@ def _placed(item: Item, follow_faces: bool) -> Array:
 def _of_surface(points: Array, faces: Labels, count: int) -> Patches:
     areas, graph = surface.areas(points, faces), network(points, surface.sides_of(faces))
     pieces = pieces_of(graph)[faces[:, 0]]
-    if not (kept := _is_solid(np.bincount(pieces, areas))[pieces]).all():
+    if not (kept := _is_solid(pieces, areas)).all():
         (points, faces), areas = surface.without_loose(points, faces[kept]), areas[kept]
         graph = network(points, surface.sides_of(faces))
     if np.count_nonzero(np.bincount(pieces[kept])) > count / 2:
         # Triangles that share no corners tell nothing of what lies next to what.
         return _of_cloud(points, count)
     area = float(areas.sum())
-    masses = np.bincount(faces.ravel(), np.repeat(areas / (3 * area), 3))
+    masses = np.bincount(faces.ravel(), np.repeat(areas / (3 * area), 3)).astype(np.float64)
     cells = cells_of(points, masses, graph, count)
     edges, borders = _borders(points, faces, cells, centres_of(points, masses, cells))
     return gathered(points, masses, cells, edges, borders / area, area)
@@ -89,9 +90,11 @@ def _borders(points: Array, faces: Labels, cells: Labels, centres: Array) -> tup
     return edges, np.abs((normals * steps).sum(axis=1)) / edge_lengths(centres, edges)
 
 
-def _is_solid(areas: Array) -> Array:
-    rising = np.sort(areas)
-    return np.asarray(areas >= rising[np.cumsum(rising) > _DUST * rising.sum()][0])
+def _is_solid(pieces: Labels, areas: Array) -> NDArray[np.bool_]:
+    """For each face, whether its piece is more than dust."""
+    totals = np.bincount(pieces, areas)
+    rising = np.sort(totals)
+    return np.asarray(totals[pieces] >= rising[np.cumsum(rising) > _DUST * rising.sum()][0])
 
 
 def _of_cloud(cloud: Array, count: int) -> Patches:
