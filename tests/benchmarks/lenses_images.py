@@ -6,7 +6,7 @@ from scipy.ndimage import gaussian_filter
 import topokern as tk
 from tests.benchmarks.harness import main, measure, table
 
-SIDES = {2: (128, 405, 1280), 3: (32, 69, 149)}
+SIDES = {2: (128, 405, 1280), 3: (20, 43, 93)}
 
 
 def texture(side, axes):

@@ -62,7 +62,7 @@ class Image(ArrayKind):
             case "position":
                 return np.pad(item, rng.integers(0, 9, (item.ndim, 2)), mode="edge")
             case "rotation":
-                return np.rot90(item, rng.integers(1, 4), axes=(-2, -1))
+                return np.rot90(item, int(rng.integers(1, 4)), axes=(-2, -1))
             case "size":
                 return zoom(item, rng.uniform(1.5, 2.5), order=1)
             case "offset":

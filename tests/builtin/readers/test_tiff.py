@@ -130,7 +130,7 @@ def test_a_stack_that_is_cut_short_is_refused(path, volume):
 def test_the_limit_counts_every_page(path, volume, monkeypatch):
     tifffile.imwrite(path, volume)
     monkeypatch.setenv("TOPOKERN_MAX_POINTS", "200")
-    with pytest.raises(tk.InputError, match="240 points .* TOPOKERN_MAX_POINTS"):
+    with pytest.raises(tk.InputError, match=r"240 points .* TOPOKERN_MAX_POINTS"):
         tk.load(path)
 
 

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field
 
-from topokern.plugin import Array, Item, Kind, Lens, Shape, limits, once
+from topokern.plugin import Array, Change, Item, Kind, Lens, Shape, limits, once
 from topokern_builtin.lenses.images.grids import Frame, Grid
 from topokern_builtin.lenses.images.recognition import background_of
 from topokern_builtin.lenses.images.tones import Background, Mask, coverage
@@ -64,7 +64,7 @@ class FigureLens(Lens):
     """A lens on the shape that stands out from an image's background."""
 
     kinds = ("image",)
-    ignores = ("position", "rotation", "size", "offset")
+    ignores: ClassVar[tuple[Change, ...]] = ("position", "rotation", "size", "offset")
     # Pixels resample a shape that is turned or resized.
     tolerance = 0.1
 

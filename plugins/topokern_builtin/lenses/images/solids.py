@@ -27,7 +27,8 @@ def signed_distances(mask: Mask) -> Array:
 
     if mask.all() or not mask.any():
         return np.zeros(mask.shape)
-    return np.where(mask, 0.5 - distance_transform_edt(mask), distance_transform_edt(~mask) - 0.5)
+    inwards, outwards = distance_transform_edt(mask), distance_transform_edt(~mask)
+    return np.asarray(np.where(mask, 0.5 - inwards, outwards - 0.5))
 
 
 class Holes(FigureLens, GridLens):
