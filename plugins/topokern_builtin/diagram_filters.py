@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt
+from pydantic import Field, NonNegativeFloat, PositiveInt
 
 from topokern.plugin import Diagram, DiagramFilter, Diagrams
 
@@ -61,8 +61,8 @@ class InfiniteBars(DiagramFilter):
     set_cap: float | None = Field(
         default=None, description="The default cap, as found from given diagrams."
     )
-    n_capped: NonNegativeInt = Field(
-        default=0, description="How many of those diagrams' bars it closed."
+    n_capped: PositiveInt | None = Field(
+        default=None, description="How many of those diagrams' bars it closed."
     )
 
     def calibrate(self, items: Iterable[Diagrams]) -> Self:
@@ -77,7 +77,7 @@ class InfiniteBars(DiagramFilter):
                 is_dropped = self.policy == "drop_essential" and np.isinf(diagrams[0]).any()
                 capped += endless - int(is_dropped)
         set_cap = float(high + ((high - low) / 10 or abs(high) or 1)) if high >= low else None
-        return self.model_copy(update={"set_cap": set_cap, "n_capped": capped})
+        return self.model_copy(update={"set_cap": set_cap, "n_capped": capped or None})
 
     def note(self) -> str | None:
         if not self.n_capped:

@@ -1,5 +1,6 @@
 """What one array holds: an item or a stack of items, and along which axes."""
 
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,9 +10,9 @@ import numpy as np
 from topokern.plugin import Found, InputError, Kind, Source, as_floats, bar_columns, limits
 from topokern_builtin.kinds import bar_orders
 from topokern_builtin.kinds.diagram_layouts import looks_like_diagrams
+from topokern_builtin.readers.brightness import Pixels, brightness, with_alpha
 from topokern_builtin.readers.series import MOST_CHANNELS
 
-_BRIGHTNESS = np.array([0.299, 0.587, 0.114])
 _SAMPLED_ITEMS = 2000
 _ITEM_BYTES = 500
 
@@ -93,7 +94,7 @@ def _channels_last(source: Source, stack: Any) -> Any:
 def _conversion(source: Source, array: Any, kind: Kind) -> Callable[[Any], Any]:
     """What makes an item of the array, or of a slice of it."""
     if kind == "image" and _has_colours(source, array):
-        return _brightness
+        return functools.partial(_brightness, source)
     if kind == "diagrams" and array.ndim > 1 and source.options.layout != "columns":
         return _bar_conversion(source, array)
     return np.asarray
@@ -132,10 +133,7 @@ def _has_colours(source: Source, array: Any) -> bool:
         return False
     if last not in (3, 4):
         raise InputError(f"has {last} values for each pixel, where the model's images had colours")
-    source.note(
-        f"its last axis was taken for colours{' and opacity' * (last == 4)}, and read as "
-        "brightness; --layout channels reads a volume"
-    )
+    source.note("its last axis was taken for colours; --layout channels reads a volume")
     return True
 
 
@@ -143,12 +141,9 @@ def _colour_if_all(guesses: list[str]) -> str:
     return "depth" if "depth" in guesses else "colour"
 
 
-def _brightness(item: Any) -> Any:
-    pixels = as_floats(item)
-    grey = pixels[..., :3] @ _BRIGHTNESS
-    # Opacity has no fixed unit in an array, so the most opaque pixel counts as whole.
-    most = pixels[..., 3:].max(initial=0)
-    return grey * (pixels[..., 3] / most) if most > 0 else grey
+def _brightness(source: Source, item: Any) -> Any:
+    samples = item if item.dtype.kind in "biuf" else as_floats(item)
+    return brightness(source, with_alpha(samples) if samples.shape[-1] == 4 else Pixels(samples))
 
 
 def _is_stack(source: Source, array: Any, kind: Kind) -> bool:

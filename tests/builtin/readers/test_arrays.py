@@ -1,8 +1,11 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 
 import topokern as tk
 from tests.loading.samples import POINTS, saved
+from topokern_builtin.readers import arrays
 
 
 def test_series_with_channels_before_time(write, rng):
@@ -24,10 +27,17 @@ def test_colours_become_brightness_unless_the_set_holds_volumes(write, rng):
     for where in (paths, write("stack.npy", saved(np.save, colour))):
         data = tk.load(where, kind="image")
         np.testing.assert_allclose(data.items, grey)
-        assert "brightness" in data.notes[0]
+        assert "colours" in data.notes[0]
     assert tk.load(paths, kind="image", layout="channels").shapes == [(20, 20, 3)] * 2
     deeper = write("deeper.npy", saved(np.save, np.ones((20, 20, 7))))
     assert tk.load([*paths, deeper], kind="image").shapes[0] == (20, 20, 3)
+
+
+def test_a_shape_that_only_opacity_draws_is_seen(write):
+    picture = np.zeros((9, 9, 4), np.uint8)
+    picture[3:6, 3:6, 3] = 255
+    item = tk.load(write("a.npy", saved(np.save, picture)), kind="image").items[0]
+    np.testing.assert_array_equal(item, 255 - picture[..., 3])
 
 
 @pytest.mark.parametrize(
@@ -43,3 +53,18 @@ def test_each_stack_has_its_own_labels(data, labels, write, rng):
 def test_vertices_keep_their_faces(write):
     path = write("a.npz", saved(np.savez, vertices=POINTS, faces=[[0, 1, 3]]))
     assert tk.load(path).items[0].faces.tolist() == [[0, 1, 3]]
+
+
+def test_a_large_stack_stays_on_the_disk(write, rng, monkeypatch):
+    monkeypatch.setattr(arrays, "MAPPED_BYTES", 1000)
+    stack = rng.random((40, 2, 3000, 2), dtype=np.float32).cumsum(axis=-1)
+    path = write("a.npy", saved(np.save, stack))
+    tk.load(path, kind="diagrams")
+    tracemalloc.start()
+    data = tk.load(path, kind="diagrams")
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < stack.nbytes / 3
+    np.testing.assert_array_equal(list(data.items), stack)
+    with pytest.raises(tk.InputError, match="cut short"):
+        tk.load(write("cut.npy", path.read_bytes()[:-9]), kind="diagrams")
