@@ -15,7 +15,9 @@ from topokern.data.mesh import Mesh
 from topokern.data.sketch import Sketch
 from topokern.errors import ComponentError, InputError
 from topokern.execution.threads import thread_map
-from topokern.method.geometry import centred, squared_distances
+from topokern.method.gaps import all_separated
+from topokern.method.geometry import centred, squared_distances, u_centred
+from topokern.method.neighbours import neighbour_graph, neighbour_ranks, slowest_modes
 from topokern.method.scores import adjusted_rand, alignment, mean_silhouette, partition_score
 from topokern.stages.clustering import (
     Clustering,
@@ -28,7 +30,7 @@ from topokern.stages.component import Component
 from topokern.stages.data import Generator, Preprocessor
 from topokern.stages.kernels import Combiner, DistanceKernel, Kernel
 from topokern.stages.kinds import ItemKind, Measure
-from topokern.stages.lenses import Change, Lens, once
+from topokern.stages.lenses import Change, Lens, lens_of, once
 from topokern.stages.persistence import DiagramFilter, Filtration
 from topokern.stages.reading import Found, Reader
 from topokern.stages.vertex_lenses import VertexFunction, VertexLens
@@ -73,6 +75,7 @@ __all__ = [
     "WeightProblem",
     "adjusted_rand",
     "alignment",
+    "all_separated",
     "as_diagram",
     "as_floats",
     "bar_columns",
@@ -80,14 +83,19 @@ __all__ = [
     "centred",
     "column_role",
     "hookimpl",
+    "lens_of",
     "limits",
     "marked",
     "mean_silhouette",
+    "neighbour_graph",
+    "neighbour_ranks",
     "once",
     "pairwise",
     "partition_score",
     "read_npy",
     "read_only",
+    "slowest_modes",
     "squared_distances",
     "thread_map",
+    "u_centred",
 ]

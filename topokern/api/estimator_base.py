@@ -68,17 +68,20 @@ class TopokernEstimator(BaseEstimator):  # type: ignore[misc]
                 progress = stack.enter_context(progress_bars())
             yield stack.enter_context(Runtime(self.n_jobs, open_store(self.cache), progress))
 
-    def _new_items(self, items: Any, stage: DiagramStage) -> Dataset:
+    def _new_items(
+        self, items: Any, stage: DiagramStage, reading: dict[str, Any] | None = None
+    ) -> Dataset:
+        reading = reading or getattr(self, "_reading", {})
         if isinstance(items, Dataset) and items.kind != stage.kind:
             raise InputError(
                 f"the model was fitted on kind {stage.kind!r}, but these items were loaded as "
                 f"{items.kind!r}"
             )
         if isinstance(items, Dataset):
-            items = items.read_as(getattr(self, "_reading", {}))
+            items = items.read_as(reading)
         if getattr(items, "ndim", None) == 2 and not kind_named(stage.kind).may_be_a_row:
             raise InputError(f"the items are one array of shape {items.shape}; put it in a list")
-        return as_dataset(items, stage.kind)
+        return as_dataset(items, stage.kind, reading)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

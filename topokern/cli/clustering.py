@@ -46,4 +46,4 @@ def cluster(
             )
         context.prepare_folder(out)
         found = explained.cluster(settings, data, data.labels, as_seed(seed), runtime)
-    deliver(found, out, as_json)
+    deliver(found, out, as_json, pairs)

@@ -145,7 +145,7 @@ def _resolved(spec: Spec, base: dict[str, Any], axes: dict[str, list[Step]]) -> 
         spelled = Setup.model_validate(given).model_dump(mode="json", exclude={"data", "planted"})
         if "lenses" in swept or (swept & set(PLAIN_ONCE_SET) and lenses_of(given) != [PLAIN]):
             # These defaults follow the lenses, which differ along the sweep.
-            for key in {"lenses", "max_clusters", *PLAIN_ONCE_SET} - given.keys():
+            for key in {"lenses", *PLAIN_ONCE_SET} - given.keys():
                 del spelled[key]
             spelled |= {"lenses": "auto"} if given.get("lenses") == "auto" else {}
         return {"name": method.label, **spelled}

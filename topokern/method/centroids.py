@@ -1,4 +1,4 @@
-"""Cluster centres in feature space, as combinations of the reference items."""
+"""What stands for each cluster when an item is placed: its centre, or its nearest members."""
 
 from dataclasses import dataclass
 
@@ -31,6 +31,32 @@ class Centroids:
     def squared_distances(self, block: Array, diagonal: Array) -> Array:
         squares = diagonal[:, None] + self.squared_norms - 2 * block @ self.coefficients
         return np.asarray(np.maximum(squares, 0))
+
+
+@dataclass(frozen=True)
+class NearestMembers:
+    """Measures a cluster by its nearest reference items, so that it may have any shape."""
+
+    labels: Labels
+    diagonal: Array
+    """k(x, x) for each reference item."""
+
+    count: int
+
+    def nearest(self, block: Array) -> Labels:
+        return np.asarray(self._less_own_norm(block).argmin(axis=1))
+
+    def squared_distances(self, block: Array, diagonal: Array) -> Array:
+        return np.asarray(np.maximum(diagonal[:, None] + self._less_own_norm(block), 0))
+
+    def _less_own_norm(self, block: Array) -> Array:
+        means = []
+        for members in memberships(self.labels).T > 0:
+            squares = self.diagonal[members] - 2 * block[:, members]
+            # A small cluster is not held to all of its members, the farthest included.
+            count = min(self.count, (members.sum() + 1) // 2)
+            means.append(np.partition(squares, count - 1, axis=1)[:, :count].mean(axis=1))
+        return np.column_stack(means)
 
 
 def extend_from_landmarks(

@@ -33,6 +33,16 @@ def centred(gram: Array) -> Array:
     return np.asarray(gram - means - means[:, None] + means.mean())
 
 
+def u_centred(matrix: Array) -> Array:
+    """U-centring (Székely and Rizzo, 2014), under which constant and identity matrices vanish."""
+    size = len(matrix)
+    sums = matrix.sum(axis=0) - matrix.diagonal()
+    effects = sums / (size - 2) - sums.sum() / (2 * (size - 1) * (size - 2))
+    result: Array = matrix - effects - effects[:, None]
+    np.fill_diagonal(result, 0)
+    return result if np.abs(result).max() > 1e-11 * np.abs(matrix).max() else np.zeros_like(result)
+
+
 def memberships(labels: Labels, n_clusters: int | None = None) -> Array:
     """The (item, cluster) matrix of ones and zeros."""
     return np.eye(n_clusters or int(labels.max()) + 1)[labels]

@@ -11,21 +11,24 @@ from topokern.common.types import Array, Labels
 from topokern.data.dataset import Dataset
 from topokern.errors import InputError
 from topokern.execution.runtime import Runtime, blaming
+from topokern.method import counting
 from topokern.method.calibration import calibrate
-from topokern.method.centroids import Centroids, extend_from_landmarks
+from topokern.method.centroids import Centroids, NearestMembers, extend_from_landmarks
 from topokern.method.channels import Channel, plan_channels
+from topokern.method.counting import CountTrial
 from topokern.method.diagram_stage import DiagramStage
 from topokern.method.geometry import count_distinct
 from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.predictor import CombinedKernel, Predictor
 from topokern.method.settings import Settings
-from topokern.method.weighting import CountTrial, choose_n_clusters, select_weights
+from topokern.method.weighting import select_weights
 from topokern.stages.clustering import Selection, WeightProblem
 from topokern.stages.kernels import POINTS_VIEW
 
 EXACT_UP_TO = 3000
 SAMPLE_SIZE = 500
 _ITEMS_PER_CLUSTER = 10
+_FEW_CHANNELS = 6
 
 
 @dataclass(frozen=True)
@@ -67,9 +70,9 @@ def prepare(
     """Settle and check all that can be known before any persistence is computed."""
     classes = _classes(settings, truth, len(data))
     _check_count(settings, len(data), "items")
-    references, sample = _choose_references(settings, len(data), seed)
     stage = calibrate(settings, data, seed)
     channels = plan_channels(settings.kernels, stage)
+    references, sample = _choose_references(settings, len(data), len(channels), seed)
     settings.active_selector.check([channel.name for channel in channels])
     limits.MEMORY.check(8 * (len(channels) + 3) * len(references) ** 2, "Lower n_landmarks")
     return TrainingPlan(stage, channels, references, sample, classes)
@@ -109,10 +112,16 @@ def fit(
         labels = whole.cluster(gram)
 
     kernel = CombinedKernel(list(channels), selection.weights, settings.combiner, compared)
-    if len(references) == len(data):
-        block, centroids = gram, Centroids.of_members(labels, gram)
+    exact = len(references) == len(data)
+    block = gram if exact else _against_landmarks(kernel, reduced, references, gram, runtime)
+    centroids: Centroids | NearestMembers
+    if count := settings.clustering.n_neighbours(len(gram), n_clusters):
+        centroids = NearestMembers(labels, np.array(gram.diagonal()), count)
+        labels = centroids.nearest(block)
+        labels[references] = centroids.labels
+    elif exact:
+        centroids = Centroids.of_members(labels, gram)
     else:
-        block = _against_landmarks(kernel, reduced, references, gram, runtime)
         centroids = extend_from_landmarks(block, gram, labels, settings.clustering)
         labels = centroids.nearest(block)
     return TrainingRun(
@@ -162,12 +171,15 @@ def _refuse_empty(settings: Settings, compared: Sequence[ItemDiagrams]) -> None:
     )
 
 
-def _choose_references(settings: Settings, count: int, seed: int) -> tuple[Labels, Labels]:
+def _choose_references(
+    settings: Settings, count: int, n_channels: int, seed: int
+) -> tuple[Labels, Labels]:
     """The reference items' positions, and the sample's positions among those."""
-    most = settings.max_clusters if settings.n_clusters == "auto" else settings.n_clusters
+    most = (settings.max_clusters or 0) if settings.n_clusters == "auto" else settings.n_clusters
     sample_size = max(SAMPLE_SIZE, _ITEMS_PER_CLUSTER * most)
     if settings.n_landmarks == "auto":
-        wanted = count if count <= EXACT_UP_TO else sample_size
+        many = n_channels > _FEW_CHANNELS and not settings.is_plain
+        wanted = count if count <= EXACT_UP_TO // (2 if many else 1) else sample_size
     else:
         wanted = count if settings.n_landmarks == "all" else settings.n_landmarks
     _check_count(settings, wanted, "landmarks")
@@ -181,18 +193,19 @@ def _choose(
     settings: Settings, problem: WeightProblem, distinct: int, runtime: Runtime
 ) -> tuple[int, Selection, list[CountTrial]]:
     count = settings.n_clusters
+    trials: list[CountTrial] = []
     if count == "auto":
         # A cluster of fewer than three items cannot be told from chance.
-        most = min(settings.max_clusters, distinct, max(2, len(problem.grams[0]) // 3))
+        most = min(settings.most_clusters or distinct, distinct, max(2, len(problem.grams[0]) // 3))
+        selector, count = settings.active_selector, 1
+        if most > 1 and settings.selects_for_each_count:
+            return counting.by_selection(range(2, most + 1), selector, problem, runtime.progress)
         if most > 1:
-            return choose_n_clusters(
-                range(2, most + 1), settings.active_selector, problem, runtime.progress
-            )
-        count = 1
+            count, trials = counting.by_communities(most, selector, problem, runtime.progress)
     runtime.progress("choosing weights", 0, 1)
     selection = select_weights(settings.active_selector, replace(problem, n_clusters=count))
     runtime.progress("choosing weights", 1, 1)
-    return count, selection, []
+    return count, selection, trials
 
 
 def _against_landmarks(

@@ -1,5 +1,6 @@
 """A fitted model: all that is needed to place new items."""
 
+import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ from topokern.common import fingerprints, limits
 from topokern.common.types import Array, Labels
 from topokern.data.dataset import Dataset
 from topokern.execution.runtime import Runtime
-from topokern.method.centroids import Centroids
+from topokern.method.centroids import Centroids, NearestMembers
 from topokern.method.channels import Channel
 from topokern.method.diagram_stage import DiagramStage
 from topokern.method.item_diagrams import ItemDiagrams
@@ -57,10 +58,12 @@ class CombinedKernel:
 
 @dataclass(frozen=True)
 class Predictor:
+    """All that is needed to place new items."""
+
     stage: DiagramStage
     seed: int
     kernel: CombinedKernel
-    centroids: Centroids
+    centroids: Centroids | NearestMembers
     reference_labels: Labels
 
     def reduce(self, data: Dataset, runtime: Runtime) -> list[ItemDiagrams]:
@@ -74,12 +77,15 @@ class Predictor:
     def labels_of(self, reduced: Sequence[ItemDiagrams], block: Array) -> Labels:
         """The clusters of items with these kernel values against the references."""
         # Only k-means leaves every training item with its nearest centroid.
-        known = dict(zip(map(_content, self.kernel.references), self.reference_labels, strict=True))
-        nearest = self.centroids.nearest(block)
+        known, nearest = self._known, self.centroids.nearest(block)
         return np.array([known.get(_content(s), c) for s, c in zip(reduced, nearest, strict=True)])
 
+    @functools.cached_property
+    def _known(self) -> dict[str, int]:
+        return dict(zip(map(_content, self.kernel.references), self.reference_labels, strict=True))
+
     def squared_distances(self, reduced: Sequence[ItemDiagrams], runtime: Runtime) -> Array:
-        """(item, cluster) squared distances to the centroids."""
+        """(item, cluster) squared distances to the clusters."""
         block = self.kernel.block(reduced, runtime)
         return self.centroids.squared_distances(block, self.kernel.diagonal(reduced))
 

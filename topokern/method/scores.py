@@ -7,7 +7,14 @@ import numpy as np
 from topokern.common.types import Array, Labels
 from topokern.errors import InputError
 from topokern.method.gaps import all_separated
-from topokern.method.geometry import centred, isolated, memberships, squared_distances, unsaturated
+from topokern.method.geometry import (
+    centred,
+    isolated,
+    memberships,
+    squared_distances,
+    u_centred,
+    unsaturated,
+)
 
 _WEAKEST_CONTRAST = 0.01
 _FULL_SUPPORT = 4
@@ -23,10 +30,10 @@ def partition_score(gram: Array, labels: Labels) -> float:
     """
     if labels.max() < 1 or len(labels) < 4:
         return 0.0
-    kernel, members = _centred_off_diagonal(gram), memberships(labels)
+    kernel, members = u_centred(gram), memberships(labels)
     basis = members / np.sqrt(members.sum(axis=0))
     between = basis.T @ kernel @ basis
-    sizes = np.linalg.norm(kernel), np.linalg.norm(_centred_off_diagonal(basis @ basis.T))
+    sizes = np.linalg.norm(kernel), np.linalg.norm(u_centred(basis @ basis.T))
     if sizes[0] <= 1e-9 * np.linalg.norm(gram) or sizes[1] <= 1e-9 or np.trace(between) <= 0:
         return 0.0
     if all_separated(gram, labels):
@@ -63,16 +70,6 @@ def _support(gram: Array, members: Array) -> float:
 
 def _geometric_mean(values: Array) -> float:
     return float(np.exp(np.log(values).mean()))
-
-
-def _centred_off_diagonal(matrix: Array) -> Array:
-    """U-centring (Székely and Rizzo, 2014), under which constant and identity matrices vanish."""
-    size = len(matrix)
-    sums = matrix.sum(axis=0) - matrix.diagonal()
-    effects = sums / (size - 2) - sums.sum() / (2 * (size - 1) * (size - 2))
-    result: Array = matrix - effects - effects[:, None]
-    np.fill_diagonal(result, 0)
-    return result
 
 
 def alignment(gram: Array, labels: Labels, *, centre: bool = True) -> float:

@@ -46,7 +46,6 @@ PLAIN_ONCE_SET = (
 """Setting any of these assumes the plain lens's channels, so ``lenses="auto"`` keeps to it."""
 
 _PLAIN_DEFAULTS: dict[str, Any] = {
-    "max_clusters": 10,
     "filtration": "auto",
     "kernels": "sliced_wasserstein",
     "combiner": "convex",
@@ -55,7 +54,7 @@ _PLAIN_DEFAULTS: dict[str, Any] = {
 }
 _LENS_DEFAULTS = _PLAIN_DEFAULTS | {
     "kernels": {"name": "sliced_wasserstein", "n_directions": 12},
-    "selector": "equal",
+    "selector": "consensus",
     "clustering": "neighbourhoods",
 }
 
@@ -80,7 +79,7 @@ class Settings(StrictModel):
     model_config = ConfigDict(validate_default=True)
 
     n_clusters: PositiveInt | Literal["auto"] = "auto"
-    max_clusters: AtLeastTwo = 10
+    max_clusters: AtLeastTwo | None = None
     preprocess: tuple[Annotated[Preprocessor, Resolved()], ...] = ()
     lenses: tuple[Annotated[Lens, Resolved((PLAIN, KIND_LENSES, "auto"))], ...] = _by_name("auto")
     max_points: AtLeastTwo | Literal["auto", "all"] = "auto"
@@ -109,6 +108,17 @@ class Settings(StrictModel):
     @property
     def is_plain(self) -> bool:
         return not any(lens != cast(Any, PLAIN) for lens in self.lenses)
+
+    @property
+    def selects_for_each_count(self) -> bool:
+        """Whether automatic K runs the selector at every K, which needs a cap on K."""
+        by_centroids = self.clustering.n_neighbours(100, 2) is None
+        on_diagrams = isinstance(self.clustering, DiagramClustering)
+        return (self.is_plain and by_centroids) or on_diagrams or self.active_selector.supervised
+
+    @property
+    def most_clusters(self) -> int | None:
+        return self.max_clusters or (10 if self.selects_for_each_count else None)
 
     @model_validator(mode="before")
     @classmethod

@@ -176,6 +176,7 @@ def _clusters(result: ResultRecord) -> Grid:
 
 
 def candidates(result: ResultRecord) -> Grid:
+    best = sorted(result.candidates, key=lambda c: (c.n_clusters != result.n_clusters, -c.score))
     rows = [
         [
             str(candidate.n_clusters),
@@ -183,9 +184,12 @@ def candidates(result: ResultRecord) -> Grid:
             "yes" if candidate.separated else "no",
             "chosen" if candidate.n_clusters == result.n_clusters else "",
         ]
-        for candidate in result.candidates
+        for candidate in sorted(best[:9], key=lambda candidate: candidate.n_clusters)
     ]
-    caption = "Among good scores, a K with gaps all round wins, and then the larger K."
+    caption = (
+        f"The best of K = 2 to {result.candidates[-1].n_clusters}. Among good scores, the "
+        "largest K with a gap between each two clusters wins."
+    )
     return Grid("Choosing K", ["K", "score", "gaps all round", ""], rows, range(2), caption)
 
 

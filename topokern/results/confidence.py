@@ -1,16 +1,13 @@
-"""How far a partition can be trusted: its stability, its outliers, and whether it has gaps."""
-
-from dataclasses import replace
+"""How far a partition can be trusted: its stability and its outliers."""
 
 import numpy as np
 
 from topokern.common.types import Array, Labels
 from topokern.execution.threads import thread_map
-from topokern.method.gaps import has_structure
 from topokern.method.geometry import isolated, memberships, squared_distances, unsaturated
 from topokern.method.pipeline import TrainingRun
 from topokern.method.scores import silhouettes
-from topokern.method.weighting import Attempt
+from topokern.results.cautions import structure_of
 from topokern.stages.clustering import DiagramClustering, Selector
 
 _RESAMPLES = 20
@@ -47,20 +44,4 @@ def stabilities(fit: TrainingRun) -> list[float | None]:
 
 
 def shows_structure(fit: TrainingRun, selector: Selector) -> bool:
-    """Whether gaps part these clusters or, in case K is too large to show them, coarser ones."""
-    problem = fit.problem
-    labels = np.unique(fit.labels[fit.sample], return_inverse=True)[1]
-    if has_structure(problem.combine(fit.selection.weights), labels):
-        return True
-    if isinstance(problem.clustering, DiagramClustering):
-        return False
-    for count in range(2, min(problem.n_clusters, 4)):
-        if selector.supervised:
-            gram = problem.combine(fit.selection.weights)
-            labels = replace(problem, n_clusters=count).cluster(gram)
-        else:
-            attempt = Attempt.at(count, selector, problem)
-            gram, labels = attempt.gram, attempt.labels
-        if has_structure(gram, labels):
-            return True
-    return False
+    return structure_of(fit) != "none"

@@ -22,6 +22,10 @@ class Clustering(Component):
     def cluster(self, gram: Array, n_clusters: int, rng: np.random.Generator) -> Labels:
         """Return a label from 0 to ``n_clusters`` − 1 for each item."""
 
+    def n_neighbours(self, n_items: int, n_clusters: int) -> int | None:
+        """How many of a cluster's nearest members place a new item, or None for its centroid."""
+        return None
+
     def refine(self, features: Array, labels: Labels) -> Labels:
         """Improve a partition of all items on the landmark path, given a row for each item.
 

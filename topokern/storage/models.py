@@ -59,9 +59,7 @@ def unpack(packed: Packed) -> ExplainedModel:
         packed = _from_format_1(packed)
     document, arrays = _Document.model_validate(packed.document), packed.arrays
     predictor, n_clusters = predictors.unpack(packed), document.result.n_clusters
-    check_shapes(
-        arrays, {"squared_norms": (n_clusters,), "sample_gram": arrays["sample"].shape * 2}
-    )
+    check_shapes(arrays, {"sample_gram": arrays["sample"].shape * 2})
     portraits = [
         Portrait(
             _sketch(arrays, f"sketch_{c}_"),

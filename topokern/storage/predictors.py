@@ -3,15 +3,18 @@
 references      every reference item's diagrams, stacked
 clouds          their points, stacked, if a kernel compares clouds
 counts          (reference, array) the number of rows that each takes from those two
-weights, coefficients, squared_norms, reference_labels
+weights, reference_labels
+coefficients, squared_norms   the centroids, unless ``n_neighbours`` nearest members serve
+diagonal        in that case, the references' k(x, x)
 """
 
 from typing import Annotated, Any
 
 import numpy as np
+from pydantic import PositiveInt
 
 from topokern.components.resolver import Resolved
-from topokern.method.centroids import Centroids
+from topokern.method.centroids import Centroids, NearestMembers
 from topokern.method.channels import Channel
 from topokern.method.diagram_stage import DiagramStage
 from topokern.method.item_diagrams import ItemDiagrams
@@ -26,6 +29,7 @@ class _Document(Record):
     stage: DiagramStage
     channels: list[Channel]
     combiner: Annotated[Combiner, Resolved()]
+    n_neighbours: PositiveInt | None = None
 
 
 def pack(predictor: Predictor, by_name: bool) -> Packed:
@@ -40,10 +44,13 @@ def pack(predictor: Predictor, by_name: bool) -> Packed:
         "references": stacked([x for item in kernel.references for x in item.by_view().values()]),
         "counts": np.array([list(map(len, item.arrays())) for item in kernel.references]),
         "weights": kernel.weights,
-        "coefficients": predictor.centroids.coefficients,
-        "squared_norms": predictor.centroids.squared_norms,
         "reference_labels": predictor.reference_labels,
     }
+    if isinstance(predictor.centroids, NearestMembers):
+        document["n_neighbours"] = predictor.centroids.count
+        arrays["diagonal"] = predictor.centroids.diagonal
+    else:
+        arrays |= vars(predictor.centroids)
     if predictor.stage.keeps_clouds:
         arrays["clouds"] = stacked([item.cloud for item in kernel.references])
     return Packed(document, arrays)
@@ -52,12 +59,10 @@ def pack(predictor: Predictor, by_name: bool) -> Packed:
 def unpack(packed: Packed) -> Predictor:
     document, arrays = _Document.model_validate(packed.document), packed.arrays
     references = _references(document.stage, arrays)
-    n_clusters = int(arrays["squared_norms"].size)
     check_shapes(
         arrays,
         {
             "weights": (len(document.channels),),
-            "coefficients": (len(references), n_clusters),
             "reference_labels": (len(references),),
         },
     )
@@ -65,9 +70,18 @@ def unpack(packed: Packed) -> Predictor:
         document.stage,
         document.seed,
         CombinedKernel(document.channels, arrays["weights"], document.combiner, references),
-        Centroids(arrays["coefficients"], arrays["squared_norms"]),
+        _centroids(document.n_neighbours, arrays),
         arrays["reference_labels"],
     )
+
+
+def _centroids(n_neighbours: int | None, arrays: dict[str, Any]) -> Centroids | NearestMembers:
+    labels = arrays["reference_labels"]
+    if n_neighbours:
+        check_shapes(arrays, {"diagonal": labels.shape})
+        return NearestMembers(labels, arrays["diagonal"], n_neighbours)
+    check_shapes(arrays, {"coefficients": (*labels.shape, *arrays["squared_norms"].shape)})
+    return Centroids(arrays["coefficients"], arrays["squared_norms"])
 
 
 def _references(stage: DiagramStage, arrays: dict[str, Any]) -> list[ItemDiagrams]:

@@ -1,28 +1,63 @@
 """Clustering that follows the kernel's neighbourhoods."""
 
 import numpy as np
+from pydantic import Field, PositiveFloat
 
-from topokern.plugin import Array, Clustering, Labels, squared_distances
+from topokern.plugin import (
+    Array,
+    Clustering,
+    Labels,
+    all_separated,
+    neighbour_graph,
+    neighbour_ranks,
+    slowest_modes,
+    squared_distances,
+)
 from topokern_builtin.clustering.kernel_kmeans import KernelKMeans
+
+_SPARE_MODES = 3
 
 
 class Neighbourhoods(Clustering):
-    """Spectral clustering of the graph of near neighbours, which keeps long, thin classes whole."""
+    """Spectral clustering of the graph of mutual near neighbours, which keeps thin classes whole.
+
+    New items join the cluster whose nearest members are nearest.
+    """
 
     name = "neighbourhoods"
+
+    reach: PositiveFloat = Field(
+        default=1 / 7, description="How far a neighbourhood reaches, as a share of a mean cluster."
+    )
 
     def runs_in_threads(self) -> bool:
         return True
 
-    def cluster(self, gram: Array, n_clusters: int, rng: np.random.Generator) -> Labels:
-        from scipy.linalg import eigh
+    def n_neighbours(self, n_items: int, n_clusters: int) -> int:
+        return max(3, round(self._ranks_reached(n_items, n_clusters)))
 
-        size = len(gram)
-        ranks = squared_distances(gram).argsort(axis=1, kind="stable").argsort(axis=1)
-        affinity = np.exp(-ranks / max(2, size / (10 * n_clusters)))
-        affinity += affinity.T
-        scale = affinity.sum(axis=1) ** -0.5
-        top = (size - n_clusters, size - 1)
-        vectors = eigh(affinity * np.outer(scale, scale), subset_by_index=top)[1]
-        vectors /= np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-300
-        return KernelKMeans().cluster(vectors @ vectors.T, n_clusters, rng)
+    def modes(self, gram: Array, n_clusters: int, count: int) -> tuple[Array, Array]:
+        ranks = neighbour_ranks(squared_distances(gram))
+        graph = neighbour_graph(ranks, self._ranks_reached(len(gram), n_clusters))
+        return slowest_modes(graph, count)
+
+    def cluster(self, gram: Array, n_clusters: int, rng: np.random.Generator) -> Labels:
+        if len(gram) < 3 * n_clusters:
+            # So few items have no neighbourhoods to follow.
+            return KernelKMeans().cluster(gram, n_clusters, rng)
+        values, vectors = self.modes(gram, n_clusters, n_clusters + _SPARE_MODES)
+        # A mode that is nearly as slow as the K-th has nearly as good a claim.
+        shares = np.minimum(1, values[n_clusters - 1] / values) ** 2
+        sharp, soft = (
+            KernelKMeans(n_init=5).cluster(cosines(rows), n_clusters, rng)
+            for rows in (vectors[:, :n_clusters], vectors * shares)
+        )
+        return sharp if all_separated(gram, sharp) else soft
+
+    def _ranks_reached(self, n_items: int, n_clusters: int) -> float:
+        return max(2, self.reach * n_items / n_clusters)
+
+
+def cosines(rows: Array) -> Array:
+    directions = rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-300)
+    return np.asarray(directions @ directions.T)

@@ -2,6 +2,16 @@
 
 from topokern_builtin.selectors.alignment import Alignment, UncentredAlignment
 from topokern_builtin.selectors.by_clustering import AdjustedRand, Auto, Silhouette
+from topokern_builtin.selectors.consensus import Consensus
 from topokern_builtin.selectors.fixed import Equal, Fixed
 
-COMPONENTS = (AdjustedRand, Alignment, Auto, Equal, Fixed, Silhouette, UncentredAlignment)
+COMPONENTS = (
+    AdjustedRand,
+    Alignment,
+    Auto,
+    Consensus,
+    Equal,
+    Fixed,
+    Silhouette,
+    UncentredAlignment,
+)

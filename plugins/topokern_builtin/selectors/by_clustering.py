@@ -41,7 +41,7 @@ class PartitionSelector(GridSelector):
 
 
 class Auto(PartitionSelector):
-    """The label-free default: the weights whose kernel best supports its own partition."""
+    """The weights on a grid whose kernel best supports its own partition. The plain default."""
 
     name = "auto"
     tolerance = 0.002

@@ -56,7 +56,7 @@ def test_matlab_cells_stacks_and_structs(version, write, rng):
     assert (data.shapes, data.labels, data.names) == ([(4, 3), (3, 3)], ["2", "1"], ["p", "qq"])
     stack = rng.random((20, 9, 3))
     np.testing.assert_array_equal(
-        tk.load(write('a.mat', mat(version, P=stack[:, 0].T))).items, [stack[:, 0]]
+        tk.load(write("a.mat", mat(version, P=stack[:, 0].T))).items, [stack[:, 0]]
     )
     for array in (stack, np.moveaxis(stack, 0, -1)):
         np.testing.assert_array_equal(tk.load(write("a.mat", mat(version, X=array))).items, stack)

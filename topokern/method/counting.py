@@ -1,0 +1,112 @@
+"""Chooses the number of clusters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from topokern.common.types import Array, Labels
+from topokern.execution.runtime import Progress
+from topokern.execution.threads import thread_map
+from topokern.method.gaps import all_separated
+from topokern.method.geometry import memberships, unsaturated
+from topokern.method.neighbours import neighbour_graph, neighbour_ranks
+from topokern.method.scores import adjusted_rand, partition_score, silhouettes
+from topokern.method.weighting import Attempt, select_weights
+from topokern.stages.clustering import Selection, Selector, WeightProblem
+
+_PILOT_COUNT = 5
+_FIRST_RANGE = 24
+# A coarser partition with gaps wins if it scores nearly as well, or is far more compact.
+_NEARLY, _MORE_COMPACT = 0.9, 1.5
+# The score favours coarse partitions, so finer ones compete while they keep this share of it.
+_NEAR_BEST = 0.8
+# Less is enough if gaps part them, and no cluster is so small that its gap may be chance.
+_WITH_GAPS, _SURE_SIZE = 0.5, 10
+
+
+@dataclass(frozen=True)
+class CountTrial:
+    """How good one number of clusters looked."""
+
+    n_clusters: int
+    score: float
+    separated: bool
+
+
+def by_communities(
+    most: int, selector: Selector, problem: WeightProblem, progress: Progress
+) -> tuple[int, list[CountTrial]]:
+    """Score each K on one kernel, and go on to larger ones for as long as they look better."""
+    pilot = replace(problem, n_clusters=min(_PILOT_COUNT, most))
+    gram = problem.combine(select_weights(selector, pilot).weights)
+    distances, everyone = unsaturated(gram), np.arange(len(gram))
+    graph = neighbour_graph(neighbour_ranks(distances), max(2, np.sqrt(len(gram)) / 1.5), floor=0)
+
+    def judged(count: int) -> tuple[CountTrial, float]:
+        labels = replace(problem, n_clusters=count).cluster(gram)
+        compactness = max(0.0, float(silhouettes(distances, labels, everyone).mean()))
+        score = _modularity(graph, labels) * np.sqrt(compactness)
+        return CountTrial(count, round(score, 9), all_separated(gram, labels)), compactness
+
+    run = thread_map if problem.clustering.runs_in_threads() else map
+    tried: dict[CountTrial, float] = {}
+    top = min(most, _FIRST_RANGE)
+    while True:
+        for trial, compactness in run(judged, range(len(tried) + 2, top + 1)):
+            tried[trial] = compactness
+            progress("choosing K", len(tried), top - 1)
+        chosen = _finest_with_gaps(tried)
+        if top == most or max(chosen, max(tried, key=tried.__getitem__).n_clusters) < 0.75 * top:
+            return chosen, list(tried)
+        top = min(most, 2 * top)
+
+
+def _modularity(graph: Array, labels: Labels) -> float:
+    """The share of the graph's weight within clusters, less what chance gives (Newman, 2006)."""
+    members = memberships(labels)
+    shares = members.T @ graph @ members / graph.sum()
+    return float(np.trace(shares) - np.square(shares.sum(axis=1)).sum())
+
+
+def _finest_with_gaps(compactness: dict[CountTrial, float]) -> int:
+    best = max(compactness, key=lambda trial: trial.score)
+    rivals = [
+        trial.n_clusters
+        for trial in compactness
+        if trial.separated
+        and (
+            trial.n_clusters > best.n_clusters
+            or trial.score >= _NEARLY * best.score
+            or compactness[trial] >= _MORE_COMPACT * compactness[best]
+        )
+    ]
+    return max(rivals, default=best.n_clusters)
+
+
+def by_selection(
+    counts: Sequence[int], selector: Selector, problem: WeightProblem, progress: Progress
+) -> tuple[int, Selection, list[CountTrial]]:
+    """Take the finest of the best-scoring partitions, and among them one with gaps all round."""
+    candidates, selections, smallest = [], {}, {}
+    for done, count in enumerate(counts):
+        progress("choosing K", done, len(counts))
+        attempt = Attempt.at(count, selector, problem)
+        selections[count], smallest[count] = attempt.selection, np.bincount(attempt.labels).min()
+        if problem.truth is None:
+            score = partition_score(attempt.gram, attempt.labels)
+        else:
+            score = adjusted_rand(problem.truth, attempt.labels)
+        separated = all_separated(attempt.gram, attempt.labels)
+        candidates.append(CountTrial(n_clusters=count, score=score, separated=separated))
+    progress("choosing K", len(counts), len(counts))
+    best = max(candidates, key=lambda candidate: candidate.score)
+
+    def competes(candidate: CountTrial) -> bool:
+        count = candidate.n_clusters
+        refines = candidate.separated and count > best.n_clusters and smallest[count] >= _SURE_SIZE
+        return candidate.score > (_WITH_GAPS if refines else _NEAR_BEST) * best.score
+
+    rivals = [] if selector.supervised else filter(competes, candidates)
+    chosen = max([best, *rivals], key=lambda c: (c.separated, c.n_clusters)).n_clusters
+    return chosen, selections[chosen], candidates

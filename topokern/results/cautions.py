@@ -1,0 +1,56 @@
+"""What a reader should know before believing the clusters, or their number."""
+
+from dataclasses import replace
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from topokern.method.gaps import has_structure
+from topokern.method.one_group import has_communities
+from topokern.method.pipeline import TrainingRun
+from topokern.method.settings import Settings
+from topokern.stages.clustering import DiagramClustering
+
+Structure: TypeAlias = Literal["gaps", "touching", "none"]
+
+NO_STRUCTURE = (
+    "The data show no cluster structure: no gap lies between these clusters, and the items hang "
+    "together as one group would. They may be one group, or too few to tell."
+)
+_TOUCHING = (
+    "The items form groups, but no clear gap parts these clusters. Items on a border could go "
+    "either way."
+)
+
+
+class Cautions(NamedTuple):
+    structure: Structure
+    warnings: list[str]
+    notes: list[str]
+
+
+def cautions_for(settings: Settings, fit: TrainingRun) -> Cautions:
+    found = Cautions(structure_of(fit), [], [])
+    if settings.n_clusters != 1:
+        found.warnings.extend([NO_STRUCTURE] * (found.structure == "none"))
+        found.notes.extend([_TOUCHING] * (found.structure == "touching"))
+    if fit.candidates and fit.candidates[-1].n_clusters == (cap := settings.most_clusters):
+        way = "--max-clusters (max_clusters) allows more."
+        if fit.problem.n_clusters == cap:
+            found.warnings.append(f"K is {cap}, the largest that was tried. {way}")
+        elif len(fit.sample) // 3 > cap:
+            found.notes.append(f"K was chosen from 2 to {cap}. {way}")
+    return found
+
+
+def structure_of(fit: TrainingRun) -> Structure:
+    problem = fit.problem
+    gram = problem.combine(fit.selection.weights)
+    if has_structure(gram, np.unique(fit.labels[fit.sample], return_inverse=True)[1]):
+        return "gaps"
+    # K may be too large to show a gap that is there.
+    counts = () if isinstance(problem.clustering, DiagramClustering) else range(2, 4)
+    coarser = (replace(problem, n_clusters=k) for k in counts if k < problem.n_clusters)
+    if any(has_structure(gram, each.cluster(gram)) for each in coarser):
+        return "touching"
+    return "touching" if has_communities(problem.grams) else "none"
