@@ -51,13 +51,15 @@ def test_a_spider_has_a_branch_for_each_leg():
 def test_a_ring_with_a_tail_has_one_cycle_from_its_least_degree_to_its_greatest():
     bars = bars_of(nx.tadpole_graph(6, 2), "hubs")
     np.testing.assert_allclose(bars["cycles"], np.log([[3, 4]]))
+    np.testing.assert_allclose(bars["levels"][:, 1], np.quantile(np.log([2, *[3] * 6, 4]), SHARES))
 
 
-def test_a_regular_graph_has_levels_and_no_rounding_bars():
+def test_a_regular_graph_has_no_rounding_bars():
     bars = bars_of(nx.petersen_graph(), "random_walks")
     assert len(bars["cycles"]) == len(bars["peaks"]) == 0
     # Its eigenvalues are 0, 2/3 five times and 5/3 four times.
-    np.testing.assert_allclose(bars["levels"][:, 1], (1 + 5 * np.exp(-2) + 4 * np.exp(-5)) / 10)
+    values = RandomWalks().values(as_adjacency(nx.petersen_graph()))
+    np.testing.assert_allclose(values, (1 + 5 * np.exp(-2) + 4 * np.exp(-5)) / 10)
 
 
 def test_each_community_is_a_long_bar_and_is_located():

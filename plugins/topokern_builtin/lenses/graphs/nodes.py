@@ -60,7 +60,8 @@ class RandomWalks(NodeLens):
     time: float = Field(default=3.0, gt=0, le=30, description="The walk's mean number of steps.")
 
     def parts(self) -> Mapping[str, str]:
-        return {"cycles": "rings", "peaks": "dead ends", "levels": "return rates"}
+        # Its levels would mostly repeat the spectrum, which the lens communities has.
+        return {"cycles": "rings", "peaks": "dead ends"}
 
     def values(self, item: Item) -> Array:
         return tidied(walks.heat_signature(item, self.time))
