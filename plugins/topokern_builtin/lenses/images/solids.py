@@ -20,6 +20,9 @@ from topokern_builtin.lenses.images.grids import Grid, GridLens
 from topokern_builtin.lenses.images.outlines import without_jags
 from topokern_builtin.lenses.images.tones import Mask
 
+# A narrower hole is a flaw of the picture, though its thick walls would give it a long bar.
+_PINHOLE = 0.03
+
 
 def signed_distances(mask: Mask) -> Array:
     """The distance, in pixels, from the edge between the tones. It is negative in the mask."""
@@ -52,7 +55,7 @@ class Holes(FigureLens, GridLens):
 
     def kept(self, bars: Diagram) -> Diagram:
         # What closes only outside the shape is a bay.
-        return bars[(bars[:, 0] < 0) & (bars[:, 1] > 0)]
+        return bars[(bars[:, 0] < 0) & (bars[:, 1] > _PINHOLE)]
 
 
 class SolidLimbs(FigureLens, VertexLens):

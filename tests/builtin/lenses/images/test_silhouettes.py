@@ -82,7 +82,7 @@ def test_a_rings_hole_runs_from_its_wall_to_its_radius():
     radius = radii(120, 2)
     bars = seen(Holes(), (radius > 30) & (radius < 50))["holes"]
     np.testing.assert_allclose(bars, np.array([[-10, 30]]) / np.sqrt(np.pi * 1600), atol=0.03)
-    assert not len(seen(Holes(), star(5))["holes"])
+    assert not len(seen(Holes(), star(5) * (radii(90, 2) > 1))["holes"])
 
 
 def test_a_line_drawing_keeps_its_hole_when_reduced():
