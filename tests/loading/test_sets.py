@@ -65,6 +65,8 @@ def test_predict_reads_new_files_as_the_models_were(folders, cli, tmp_path):
     old, new = (tk.load(folder, kind="series") for folder in folders)
     model = tk.TopologicalKMeans(2, lenses="plain", max_degree=0, n_jobs=1).fit(old)
     np.testing.assert_allclose(model.transform(new), model.transform(old))
+    frames = [waves(period)[["ay", "ax"]] for period in (1.0, 1.1, 5.0, 5.1)]
+    np.testing.assert_allclose(model.transform(frames), model.transform(old), atol=1e-6)
     model.save(tmp_path / "model.tkm")
     run = cli("predict", tmp_path / "model.tkm", folders[1], "--json", "-j", 1)
     assert run.json()["labels"] == model.labels_.tolist()

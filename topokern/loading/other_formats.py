@@ -41,7 +41,8 @@ _WAYS_OUT = {
     ".fcs": "export the events as .csv",
     ".shp .geojson .gpkg .kml": "convert it with "
     "geopandas.read_file(path).get_coordinates().to_csv(new_path, index_label='id')",
-    ".graphml .gml .gexf": "read it with networkx, and pass the graphs as items",
+    ".swc": "install the plugin topokern_neurons, or pass its file with --plugin",
+    ".gml .gexf": "read it with networkx, and pass the graphs as items",
     ".zip .tar .tgz .7z .rar .bz2 .xz .zst": "unpack it, and read what it holds",
 }
 

@@ -1,6 +1,6 @@
 """What the kinds whose items are one array share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from topokern.plugin import (
     Preprocessor,
     Shape,
     as_floats,
+    bare_name,
     column_role,
     limits,
     marked,
@@ -36,6 +37,21 @@ class ArrayKind(ItemKind):
 
 class TableKind(ArrayKind):
     """Items with a row for each point."""
+
+    def arranged(self, value: Any, decide: Callable[..., Any], note: Callable[[str], None]) -> Any:
+        """Data frames match their columns by name, as files do."""
+        titles = list(getattr(value, "columns", ()))
+        names = [bare_name(title) for title in titles if isinstance(title, str)]
+        if len(titles) < 2 or len(set(names)) < len(titles):
+            return value
+        decided = decide("columns", {"used": names, "left out": []})
+        used = decided["used"]
+        if names != used and set(used) <= set(names) <= {*used, *decided["left out"]}:
+            note(f"its columns were matched by name to {', '.join(used)}")
+            return value[[titles[names.index(name)] for name in used]]
+        if names != used and len(names) == len(used) and set(names) & set(used):
+            note(f"its columns are not {', '.join(map(str, used))}, and were matched by place")
+        return value
 
     def check(self, value: Any) -> Item:
         array = as_floats(_coordinate_columns(value))
