@@ -34,6 +34,13 @@ def test_zips_are_classes_unless_they_lie_among_data(tmp_path, write):
     assert tk.load(tmp_path).names == ["b.xyz"]
 
 
+def test_a_label_files_copy_in_the_zip_is_no_item(tmp_path, write):
+    path, labels = zipped(tmp_path / "set.zip", ["a.xyz"]), write("labels.csv", "a,cat\n")
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.write(labels, "labels.csv")
+    assert tk.load(path, labels=labels).labels == ["cat"]
+
+
 def test_names_that_point_outside_stay_inside_and_nothing_is_written(tmp_path):
     (tmp_path / "in").mkdir()
     path = zipped(tmp_path / "in/set.zip", ["../a.xyz", "/b.xyz", "..\\c.xyz"])

@@ -13,6 +13,7 @@ from topokern import plugin
 from topokern.data.files.options import ReadOptions
 from topokern.loading import scan
 from topokern.loading.loader import read_dataset
+from topokern.loading.python_objects import as_dataset
 
 TIME = np.arange(40)
 
@@ -41,6 +42,13 @@ def test_channels_match_by_name_also_when_read_on_demand(write, tmp_path, monkey
         tk.load(tmp_path / "set", kind="series")
 
 
+def test_data_frames_match_by_name_too(folders):
+    ordered, swapped = waves(2), waves(2)[["ay", "ax"]]
+    np.testing.assert_equal(as_dataset([ordered, swapped], "series").items[1], ordered.to_numpy())
+    reading = tk.load(folders[0], kind="series").reading
+    np.testing.assert_equal(as_dataset([swapped], "series", reading).items[0], ordered.to_numpy())
+
+
 def test_one_file_that_happens_to_count_keeps_its_column(write, tmp_path):
     for name, firsts in {"a": (4, 2, 7), "b": (0, 1, 2), "c": (5, 5, 1)}.items():
         write(f"set/{name}.csv", "".join(f"{x},{x + 7},{9 - x}\n" for x in firsts))
@@ -65,8 +73,6 @@ def test_predict_reads_new_files_as_the_models_were(folders, cli, tmp_path):
     old, new = (tk.load(folder, kind="series") for folder in folders)
     model = tk.TopologicalKMeans(2, lenses="plain", max_degree=0, n_jobs=1).fit(old)
     np.testing.assert_allclose(model.transform(new), model.transform(old))
-    frames = [waves(period)[["ay", "ax"]] for period in (1.0, 1.1, 5.0, 5.1)]
-    np.testing.assert_allclose(model.transform(frames), model.transform(old), atol=1e-6)
     model.save(tmp_path / "model.tkm")
     run = cli("predict", tmp_path / "model.tkm", folders[1], "--json", "-j", 1)
     assert run.json()["labels"] == model.labels_.tolist()

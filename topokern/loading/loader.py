@@ -99,9 +99,15 @@ def read_dataset(
 
 
 def _without(files: list[File], path: Path) -> list[File]:
+    """Less the label file, or its copy in a zip."""
     real = path.resolve()
-    names = (path.name, real.name)
-    return [file for file in files if file.path.name not in names or file.path.resolve() != real]
+
+    def is_it(file: File) -> bool:
+        if file.archive and real.is_file():
+            return file.archive.members[file.path].file_size == real.stat().st_size
+        return file.path.resolve() == real
+
+    return [f for f in files if f.path.name not in (path.name, real.name) or not is_it(f)]
 
 
 def _advice(unknown: list[File]) -> str:
