@@ -7,7 +7,6 @@ import pytest
 import topokern as tk
 from tests.loading.samples import saved
 from tests.support import circle
-from topokern.loading.python_objects import as_dataset
 from topokern_builtin.diagram_filters import InfiniteBars
 
 H0, H1 = [[0, 0.25], [0, 0.75], [0, np.inf]], [[0.5, 1.5], [1.25, 1.75]]
@@ -115,8 +114,8 @@ def test_an_order_that_stays_open_is_refused_and_settled_by_the_set_or_an_option
 
 
 def test_new_items_follow_the_order_of_the_training_items():
-    reading = as_dataset([LAST], "diagrams").reading
-    assert as_dataset([EITHER], "diagrams", reading).shapes == [(0, 2)]
+    fitted = tk.DiagramTransformer(kind="diagrams").fit([LAST])
+    assert listed(fitted.transform([EITHER])[0]) == [[], [[0, 0.25], [0, 0.75]]]
 
 
 def test_superlevel_bars_are_refused_with_a_way_out_that_works(write):
