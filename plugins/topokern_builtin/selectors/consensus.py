@@ -22,7 +22,7 @@ from topokern_builtin.clustering.kernel_kmeans import KernelKMeans
 from topokern_builtin.clustering.neighbourhoods import Neighbourhoods, cosines
 
 _RESOLUTIONS = (1, 1.5, 2)
-_RIDGE = 0.1
+_RIDGE = 0.5
 _FULL_VARIETY = 20
 _SAME_PARTITION = 0.8
 
