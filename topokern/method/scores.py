@@ -87,12 +87,16 @@ def mean_silhouette(gram: Array, labels: Labels) -> float:
     return float(silhouettes(distances, labels, np.arange(len(labels))).mean())
 
 
-def silhouettes(distances: Array, labels: Labels, references: Labels) -> Array:
+def silhouettes(
+    distances: Array, labels: Labels, references: Labels, theirs: Labels | None = None
+) -> Array:
     """Each item's silhouette, from its distances to the items at positions ``references``.
 
     Unlike scikit-learn's, this needs no square matrix, so it serves the landmark path too.
+    Where the references are not among these items, ``theirs`` gives their labels.
     """
-    members = memberships(labels[references], int(labels.max()) + 1)
+    theirs = labels[references] if theirs is None else theirs
+    members = memberships(theirs, int(max(labels.max(), theirs.max())) + 1)
     counts = np.tile(members.sum(axis=0), (len(labels), 1))
     counts[references, labels[references]] -= 1
     means = np.divide(distances @ members, counts, np.full(counts.shape, np.inf), where=counts > 0)

@@ -110,11 +110,16 @@ class Settings(StrictModel):
         return not any(lens != cast(Any, PLAIN) for lens in self.lenses)
 
     @property
+    def by_centroids(self) -> bool:
+        return type(self.clustering).n_neighbours is Clustering.n_neighbours
+
+    @property
     def selects_for_each_count(self) -> bool:
         """Whether automatic K runs the selector at every K, which needs a cap on K."""
-        by_centroids = self.clustering.n_neighbours(100, 2) is None
         on_diagrams = isinstance(self.clustering, DiagramClustering)
-        return (self.is_plain and by_centroids) or on_diagrams or self.active_selector.supervised
+        return (
+            (self.is_plain and self.by_centroids) or on_diagrams or self.active_selector.supervised
+        )
 
     @property
     def most_clusters(self) -> int | None:
