@@ -47,7 +47,8 @@ def our_clustering(folder, n_clusters):
     from topokern.results import explained as outcome
 
     data = tk.load(folder)
-    tk.TopologicalKMeans(2).fit([item[:30] for item in data.items[:9]])
+    settings = Settings.of(n_clusters=n_clusters, lenses="plain")
+    tk.TopologicalKMeans(2, lenses="plain").fit([item[:30] for item in data.items[:9]])
 
     def job():
         starts, stages = {}, {}
@@ -57,7 +58,7 @@ def our_clustering(folder, n_clusters):
             stages[stage] = now - starts.setdefault(stage, now)
 
         with Runtime(progress=clock) as runtime:
-            found = outcome.cluster(Settings.of(n_clusters=n_clusters), data, None, 0, runtime)
+            found = outcome.cluster(settings, data, None, 0, runtime)
         kernels = sum(seconds for stage, seconds in stages.items() if stage.endswith("kernel"))
         return stages["persistence"], kernels, found.result.ari
 
@@ -149,7 +150,3 @@ def many_items(count, n_landmarks="auto"):
 def reading(path):
     tk.load(path.with_stem("4"))
     return lambda: tk.load(path).shapes
-
-
-def loadtxt(path):
-    return lambda: np.loadtxt(path, delimiter=",", skiprows=1).shape

@@ -199,26 +199,23 @@ def reading(data):
     def row(folder, extension):
         header, line = layouts[extension]
         found = []
-        for count in (4, 100_000, 1_000_000):
+        for count in (4, 40_000, 400_000):
             path = folder / f"{count}.{extension}"
             np.savetxt(
                 path, jobs.cloud_of("cube", count), line, header=header.format(count), comments=""
             )
             found += [measure(jobs.reading, path, repeats=2)] if count > 4 else []
         small, large = found
-        plain = measure(jobs.loadtxt, path, repeats=2) if extension == "csv" else None
         sizes = (f"{each.seconds:.2f} s, {each.added_mb:.0f} MB" for each in found)
         return [
             extension,
             *sizes,
             f"{large.seconds / small.seconds:.1f}",
             f"{large.added_mb / small.added_mb:.1f}",
-            f"{large.seconds / plain.seconds:.1f}" if plain else "",
         ]
 
     with tempfile.TemporaryDirectory() as folder:
-        header = ["format", "100,000 points", "a million", "time ratio", "memory ratio"]
-        header += ["time over `np.loadtxt`'s"]
+        header = ["format", "40,000 vertices", "400,000 vertices", "time ratio", "memory ratio"]
         table(header, (row(Path(folder), extension) for extension in layouts))
 
 
