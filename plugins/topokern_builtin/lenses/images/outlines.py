@@ -13,6 +13,7 @@ from topokern.plugin import (
     InputError,
     Item,
     Kind,
+    Labels,
     Shape,
     VertexFunction,
     VertexLens,
@@ -60,6 +61,14 @@ def _evenly(ring: Curve, spacing: float) -> Curve:
     return np.interp(np.linspace(0, along[-1], count, endpoint=False), along, ring)
 
 
+def _places(curve: Curve, figure: Figure) -> Labels:
+    """The image's pixels just inside a curve on the figure's grid."""
+    frame = figure.grid.frame
+    inwards = 1j * np.exp(1j * np.angle(np.roll(curve, -1) - np.roll(curve, 1)))
+    points = curve + inwards * (0.25 + 0.75 / frame.step)
+    return frame.places(np.column_stack([points.imag, points.real]))
+
+
 class OutlineLens(FigureLens, VertexLens):
     """The peaks of functions along the outline."""
 
@@ -77,12 +86,13 @@ class OutlineLens(FigureLens, VertexLens):
         curves, centroid, length = once(outline_of, figure)
         if not curves:
             return [VertexFunction(np.empty(0), np.empty((0, 2), np.int64))] * len(self.parts())
-        points = np.concatenate(curves) * figure.unit + centroid
-        places = figure.grid.frame.places(np.column_stack([points.imag, points.real]))
+        places = np.concatenate(
+            [_places(curve * figure.unit + centroid, figure) for curve in curves]
+        )
         sizes = np.array([len(curve) for curve in curves])
-        following = np.arange(1, len(points) + 1)
+        following = np.arange(1, len(places) + 1)
         following[sizes.cumsum() - 1] -= sizes
-        edges = np.column_stack([np.arange(len(points)), following])
+        edges = np.column_stack([np.arange(len(places)), following])
         by_part = zip(*(self.along(curve, length) for curve in curves), strict=True)
         return [VertexFunction(np.concatenate(each), edges, "peaks", places) for each in by_part]
 

@@ -131,6 +131,7 @@ def test_tips_are_located_in_the_original_image(lens):
     found = np.column_stack(np.unravel_index([each[0] for each in places], image.shape))
     tips = [149.5, 99.5] + 87.5 * np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
     assert np.linalg.norm(found[:, None] - tips, axis=2).min(axis=0).max() < 10
+    assert image.flat[lens.colours(image, "image", "tips")[0]].mean() > 0.9
 
 
 def test_a_volume_has_no_outline():
