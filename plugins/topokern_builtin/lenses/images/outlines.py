@@ -22,18 +22,18 @@ from topokern.plugin import (
 from topokern_builtin.lenses.images.figures import Figure, FigureLens
 
 Curve: TypeAlias = NDArray[np.complex128]
-"""Evenly spaced points round a closed curve, each as column + i row."""
+"""Evenly spaced points round a closed curve, as column + i row. A hole's runs the other way."""
 
 _POINTS = 512
 _FEWEST_POINTS = 16
-# A piece with less than this share of the largest one's area is a speck.
+# A piece or a hole with less than this share of the largest piece's area is a speck.
 _SPECK = 0.01
 # Bars shorter than this share of the longest come from the steps between pixels.
 _JAGS = 0.02
 
 
 class Outline(NamedTuple):
-    """The outer edge of each piece, about the shape's centroid, for a shape of area 1."""
+    """The edge of each piece and hole, about the centroid, for a shape of area 1."""
 
     curves: list[Curve]
     centroid: complex
@@ -48,11 +48,10 @@ def outline_of(figure: Figure) -> Outline:
     centroid = complex(np.argwhere(figure.mask).mean(axis=0) @ [1j, 1])
     lines = contour_generator(z=figure.grid.values, line_type="Separate").lines(figure.edge)
     rings = [(np.asarray(line) @ [1, 1j] - centroid) / figure.unit for line in lines]
-    # Holes run the other way round, so their areas are negative.
-    areas = np.array([(ring[:-1].conj() @ ring[1:]).imag for ring in rings])
-    outer = [ring for ring, area in zip(rings, areas, strict=True) if area > _SPECK * areas.max()]
-    length = sum(float(np.abs(np.diff(ring)).sum()) for ring in outer)
-    return Outline([_evenly(ring, length / _POINTS) for ring in outer], centroid, length)
+    areas = np.abs([(ring[:-1].conj() @ ring[1:]).imag for ring in rings])
+    rings = [ring for ring, area in zip(rings, areas, strict=True) if area > _SPECK * areas.max()]
+    length = sum(float(np.abs(np.diff(ring)).sum()) for ring in rings)
+    return Outline([_evenly(ring, length / _POINTS) for ring in rings], centroid, length)
 
 
 def _evenly(ring: Curve, spacing: float) -> Curve:

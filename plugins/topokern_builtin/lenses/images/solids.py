@@ -62,7 +62,7 @@ class SolidLimbs(FigureLens, VertexLens):
     """The limbs of a silhouette or a solid: by distance from the centroid, and by exposure.
 
     Exposure is the share of empty space under a Gaussian window, of 0.15 and 0.4 times the side of
-    a square or a cube as large as the shape. Enclosed holes count as filled.
+    a square or a cube as large as the shape.
     """
 
     name = "solid_limbs"
@@ -73,22 +73,13 @@ class SolidLimbs(FigureLens, VertexLens):
         return {"tips": "tips", "fine": "small bulges", "coarse": "limbs"}
 
     def functions(self, item: Item, kind: Kind) -> Sequence[VertexFunction]:
-        from scipy.ndimage import (
-            binary_dilation,
-            binary_erosion,
-            binary_fill_holes,
-            gaussian_filter,
-        )
+        from scipy.ndimage import gaussian_filter
 
-        grid, _, holed, _ = self.figure(item)
-        mask = binary_fill_holes(holed)
-        # A hole's soft edge is filled with it.
-        body = np.where(binary_erosion(mask) & binary_dilation(mask ^ holed), 1.0, grid.values)
-        unit = max(1, mask.sum()) ** (1 / mask.ndim)
+        grid, _, mask, unit = self.figure(item)
         points = np.argwhere(mask).astype(np.float64)
         reach = np.linalg.norm(points - points.sum(axis=0) / max(1, len(points)), axis=1) / unit
         exposures = [
-            1 - gaussian_filter(body, width * unit, mode="constant", truncate=3)[mask]
+            1 - gaussian_filter(grid.values, width * unit, mode="constant", truncate=3)[mask]
             for width in (0.15, 0.4)
         ]
         edges, places = _touching(mask), grid.frame.places(points)

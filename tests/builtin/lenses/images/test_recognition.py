@@ -73,3 +73,19 @@ def test_a_model_keeps_the_background(rng, tmp_path):
     (one,), (other,) = lenses.transform([tight, framed])
     np.testing.assert_allclose(one, other, atol=0.01)
     assert tk.load_model(tmp_path / "model.tkm").predict(stars).tolist() == model.labels_.tolist()
+
+
+def test_holes_alone_tell_blots_of_random_outline_apart(rng):
+    plane = np.add.outer(1j * np.arange(-32, 32), np.arange(-32, 32))
+
+    def blot(holes):
+        phases = rng.uniform(0, 7, 3)
+        waves = np.cos(np.angle(plane)[..., None] * [2, 3, 5] + phases) @ rng.uniform(0, 2, 3)
+        centres = 10 * np.exp(1j * (rng.uniform(0, 7) + np.pi * np.arange(holes)))
+        is_hole = np.abs(plane[..., None] - centres) < rng.uniform(4, 6, holes)
+        return (np.abs(plane) < 25 + waves) & ~is_hole.any(axis=-1)
+
+    model = tk.TopologicalKMeans(3, kind="image", random_state=0, n_jobs=1)
+    labels = model.fit_predict([blot(k % 3) for k in range(24)]).reshape(8, 3)
+    assert (labels == labels[0]).all()
+    assert len(set(labels[0])) == 3

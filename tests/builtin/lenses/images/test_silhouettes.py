@@ -111,7 +111,7 @@ def test_a_jack_has_six_limbs():
 
 @pytest.mark.parametrize("lens", [SolidLimbs, Holes])
 def test_the_contract_holds_for_volumes(lens):
-    loop = np.abs(radii(31, 2) - 9) < 3
+    loop = np.abs(radii(31, 2) - 12) < 2.5
     tk.testing.check_lens(lens, [jack() | (loop & (np.abs(np.arange(31) - 15) < 3)[:, None, None])])
 
 

@@ -75,7 +75,7 @@ def test_the_unit_of_brightness_plays_no_part(rng, lens):
     usual = seen(lens(), image)
     for factor in (1e-30, 1e30):
         for part, bars in seen(lens(), factor * image).items():
-            assert distance(bars, usual[part]) < 1e-6
+            np.testing.assert_allclose(np.sort(bars, 0), np.sort(usual[part], 0), atol=1e-6)
 
 
 @pytest.mark.parametrize("lens", COMPONENTS, ids=lambda lens: lens.name)
