@@ -11,9 +11,7 @@ def test_a_mapped_array_streams_through_a_model_settled_on_a_sample(
     settings, monkeypatch, rng, tmp_path
 ):
     items, truth = classed_diagrams(rng, (150, 100, 50))
-    np.save(
-        tmp_path / "bars.npy", [[item[1][:-1].tolist() + [[0, 0.1]], item[1]] for item in items]
-    )
+    np.save(tmp_path / "bars.npy", [[[*item[0], [0, 0.1]], item[1]] for item in items])
     mapped = np.load(tmp_path / "bars.npy", mmap_mode="r")
     data = tk.Dataset(mapped, list(map(str, range(300))), list(map(str, truth)), "diagrams")
     whole = tk.TopologicalKMeans(3, random_state=0, **settings).fit(data).result_

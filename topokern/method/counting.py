@@ -17,6 +17,7 @@ from topokern.stages.clustering import Selection, Selector, WeightProblem
 
 _PILOT_COUNT = 5
 _FIRST_RANGE = 24
+_HINTS = 3
 # A coarser partition with gaps wins if it scores nearly as well, or is far more compact.
 _NEARLY, _MORE_COMPACT = 0.9, 1.5
 # The score favours coarse partitions, so finer ones compete while they keep this share of it.
@@ -57,9 +58,36 @@ def by_communities(
             tried[trial] = compactness
             progress("choosing K", len(tried), top - 1)
         chosen = _finest_with_gaps(tried)
-        if top == most or max(chosen, max(tried, key=tried.__getitem__).n_clusters) < 0.75 * top:
-            return chosen, list(tried)
+        if top == most or chosen < 0.75 * top:
+            break
         top = min(most, 2 * top)
+    trials = {trial.n_clusters: trial for trial in tried}
+    # The pilot's weights can blur a fine partition that its own weights would show.
+    for count in sorted(_hinted_counts([gram, *problem.grams], chosen, most), reverse=True)[
+        :_HINTS
+    ]:
+        attempt = Attempt.at(count, selector, problem)
+        if all_separated(attempt.gram, attempt.labels):
+            trials[count] = replace(trials.get(count) or judged(count)[0], separated=True)
+            return count, list(trials.values())
+    return chosen, list(trials.values())
+
+
+def _hinted_counts(grams: Sequence[Array], above: int, most: int) -> set[int]:
+    """For each kernel, the K at which its merges jump most in height, if it has gaps there."""
+    from scipy.cluster import hierarchy
+    from scipy.spatial.distance import squareform
+
+    counts = set()
+    for gram in grams if most > above else ():
+        tree = hierarchy.linkage(squareform(unsaturated(gram), checks=False), "average")
+        heights = tree[::-1, 2] + 1e-9 * tree[-1, 2] + 1e-300
+        jumps = heights[above - 1 : most - 1] / heights[above:most]
+        count = above + 1 + int(jumps.argmax())
+        labels = hierarchy.fcluster(tree, count, "maxclust") - 1
+        if labels.max() + 1 == count and all_separated(gram, labels):
+            counts.add(count)
+    return counts
 
 
 def _modularity(graph: Array, labels: Labels) -> float:

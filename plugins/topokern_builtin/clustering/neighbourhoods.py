@@ -16,6 +16,8 @@ from topokern.plugin import (
 from topokern_builtin.clustering.kernel_kmeans import KernelKMeans
 
 _SPARE_MODES = 3
+_NEAR_RANK = 10
+_SMALLEST_PIECE = 0.25
 
 
 class Neighbourhoods(Clustering):
@@ -36,23 +38,24 @@ class Neighbourhoods(Clustering):
     def n_neighbours(self, n_items: int, n_clusters: int) -> int:
         return max(3, round(self._ranks_reached(n_items, n_clusters)))
 
-    def modes(self, gram: Array, n_clusters: int, count: int) -> tuple[Array, Array]:
-        ranks = neighbour_ranks(squared_distances(gram))
-        graph = neighbour_graph(ranks, self._ranks_reached(len(gram), n_clusters))
+    def modes(self, ranks: Array, n_clusters: int, count: int) -> tuple[Array, Array]:
+        graph = neighbour_graph(ranks, self._ranks_reached(len(ranks), n_clusters))
         return slowest_modes(graph, count)
 
     def cluster(self, gram: Array, n_clusters: int, rng: np.random.Generator) -> Labels:
         if len(gram) < 3 * n_clusters:
             # So few items have no neighbourhoods to follow.
             return KernelKMeans().cluster(gram, n_clusters, rng)
-        values, vectors = self.modes(gram, n_clusters, n_clusters + _SPARE_MODES)
+        ranks = neighbour_ranks(squared_distances(gram))
+        values, vectors = self.modes(ranks, n_clusters, n_clusters + _SPARE_MODES)
+        sharp = _by_direction(vectors[:, :n_clusters], n_clusters, rng)
+        if all_separated(gram, sharp):
+            return sharp
+        if (pieces := _pieces(ranks, n_clusters)) is not None:
+            return pieces
         # A mode that is nearly as slow as the K-th has nearly as good a claim.
         shares = np.minimum(1, values[n_clusters - 1] / values) ** 2
-        sharp, soft = (
-            KernelKMeans(n_init=5).cluster(cosines(rows), n_clusters, rng)
-            for rows in (vectors[:, :n_clusters], vectors * shares)
-        )
-        return sharp if all_separated(gram, sharp) else soft
+        return _by_direction(vectors * shares, n_clusters, rng)
 
     def _ranks_reached(self, n_items: int, n_clusters: int) -> float:
         return max(2, self.reach * n_items / n_clusters)
@@ -61,3 +64,23 @@ class Neighbourhoods(Clustering):
 def cosines(rows: Array) -> Array:
     directions = rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-300)
     return np.asarray(directions @ directions.T)
+
+
+def _by_direction(rows: Array, n_clusters: int, rng: np.random.Generator) -> Labels:
+    return KernelKMeans(n_init=5).cluster(cosines(rows), n_clusters, rng)
+
+
+def _pieces(ranks: Array, n_clusters: int) -> Labels | None:
+    """The graph of the very nearest neighbours, if it falls into K sizeable pieces by itself.
+
+    Thin classes that wind round each other are nearer than a whole neighbourhood is wide.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    labels = connected_components(ranks <= _NEAR_RANK, directed=False)[1]
+    sizeable = np.bincount(labels) >= _SMALLEST_PIECE * len(ranks) / n_clusters
+    kept = np.flatnonzero(sizeable[labels])
+    if sizeable.sum() != n_clusters or len(kept) < 0.95 * len(ranks):
+        return None
+    labels = np.where(sizeable[labels], labels, labels[kept[ranks[:, kept].argmin(axis=1)]])
+    return np.unique(labels, return_inverse=True)[1]

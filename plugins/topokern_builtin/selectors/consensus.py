@@ -14,6 +14,7 @@ from topokern.plugin import (
     adjusted_rand,
     all_separated,
     lens_of,
+    neighbour_ranks,
     partition_score,
     squared_distances,
     u_centred,
@@ -25,12 +26,13 @@ _RESOLUTIONS = (1, 1.5, 2)
 _RIDGE = 0.5
 _FULL_VARIETY = 20
 _SAME_PARTITION = 0.8
+_MANY_GAPS = 5
 
 
 class Consensus(Selector):
     """The weights whose kernel aligns best with the neighbourhoods that all channels see together.
 
-    A plain degree that alone shows those clusters, with gaps all round, takes half of the weight.
+    A plain degree that alone shows those clusters, with gaps all round, takes most of the weight.
     """
 
     name = "consensus"
@@ -50,8 +52,8 @@ class Consensus(Selector):
         fitted = fitted / fitted.sum() if fitted.any() else even
         weights = (1 - self.shrinkage) * fitted + self.shrinkage * even
         corners = np.eye(len(weights))
-        if (clean := _clean_degree(problem, weights, trust)) is not None:
-            weights = (weights + corners[clean]) / 2
+        if clean := _clean_degree(problem, weights, trust):
+            weights = _leaning(problem, weights, corners[clean[0]], clean[1])
         return Selection(weights, [(each, fit.score(each)) for each in (*corners, even, weights)])
 
 
@@ -69,7 +71,9 @@ def _variety(gram: Array) -> float:
 def _neighbourhoods(gram: Array, n_clusters: int) -> Array:
     """How surely each two items belong together, at K clusters and at finer resolutions."""
     counts = [min(int(factor * n_clusters + 0.5), len(gram) - 1) for factor in _RESOLUTIONS]
-    vectors = Neighbourhoods().modes(gram, n_clusters, counts[-1])[1]
+    vectors = Neighbourhoods().modes(
+        neighbour_ranks(squared_distances(gram)), n_clusters, counts[-1]
+    )[1]
     return np.asarray(sum(np.maximum(cosines(vectors[:, :count]), 0) for count in counts))
 
 
@@ -101,18 +105,29 @@ class _Alignment:
         return float(scaled @ self._towards / (np.sqrt(scaled @ self._between @ scaled) or 1))
 
 
-def _clean_degree(problem: WeightProblem, weights: Array, trust: Array) -> int | None:
-    """The plain channel that best shows the common partition alone, if any does."""
+def _clean_degree(
+    problem: WeightProblem, weights: Array, trust: Array
+) -> tuple[int, Labels] | None:
+    """The plain channel that best parts K clusters with gaps all round, and those clusters."""
 
     def partition(gram: Array) -> Labels:
         rng = np.random.default_rng(problem.seed)
         return KernelKMeans(n_init=3).cluster(gram, problem.n_clusters, rng)
 
-    plain = [c for c, name in enumerate(problem.channels) if lens_of(name) == "plain" and trust[c]]
-    common, scores = partition(problem.combine(weights)), {}
-    for c in plain:
-        gram = problem.grams[c]
-        labels = partition(gram)
-        if adjusted_rand(common, labels) >= _SAME_PARTITION and all_separated(gram, labels):
-            scores[c] = round(trust[c] * partition_score(gram, labels), 6)
-    return max(scores, key=scores.__getitem__, default=None)
+    common, found = partition(problem.combine(weights)), {}
+    for c, (name, gram) in enumerate(zip(problem.channels, problem.grams, strict=True)):
+        if lens_of(name) == "plain" and trust[c] and all_separated(gram, labels := partition(gram)):
+            # One or two gaps in some channel can be chance, and so need the others' support.
+            sure = problem.n_clusters >= _MANY_GAPS and trust[c] == 1
+            if sure or adjusted_rand(common, labels) >= _SAME_PARTITION:
+                found[round(trust[c] * partition_score(gram, labels), 6), -c] = c, labels
+    return found[max(found)] if found else None
+
+
+def _leaning(problem: WeightProblem, weights: Array, corner: Array, labels: Labels) -> Array:
+    """Half way to one channel, or as much farther as its gaps need to survive the others' noise."""
+    for share in (0.5, 0.8):
+        mixed = (1 - share) * weights + share * corner
+        if all_separated(problem.combine(mixed), labels):
+            return mixed
+    return corner
