@@ -9,7 +9,8 @@ from topokern.errors import InputError
 from topokern.stages.lenses import remembering
 from topokern_builtin.kinds.cloud import Cloud
 from topokern_builtin.lenses.shapes import Crowding, Geodesic, Heat, Protrusions, walks
-from topokern_builtin.lenses.shapes.networks import neighbour_edges, network
+from topokern_builtin.lenses.shapes.neighbours import neighbour_edges
+from topokern_builtin.lenses.shapes.networks import network
 from topokern_builtin.lenses.shapes.reduction import patches_of
 
 LENSES = (Geodesic, Heat, Protrusions, Crowding)
@@ -46,7 +47,7 @@ def long_bars(bars, least):
 
 def test_path_lengths_and_seeds_are_those_of_scipy(rng):
     points = rng.normal(size=(300, 2)) + 40 * (np.arange(300) % 2)[:, None]
-    graph = network(points, neighbour_edges(points, 6))
+    graph = network(points, neighbour_edges(points))
     expected, seeds = dijkstra(graph), [7]
     assert walks.path_lengths(graph) == pytest.approx(expected)
     while len(seeds) < 40:
@@ -85,7 +86,7 @@ def test_a_bent_line_has_the_mean_geodesic_of_a_straight_one():
 
 
 def test_protrusions_and_crowding_follow_their_definitions(rng):
-    cloud = rng.normal(size=(80, 4))
+    cloud = rng.uniform(size=(80, 4))
     unit = (cloud - cloud.mean(axis=0)) / np.sqrt(cloud.var(axis=0).sum())
     crowds = np.exp(-np.square(unit[:, None] - unit).sum(axis=2) / 0.09).mean(axis=1)
     assert Protrusions().colours(cloud, "cloud", "peaks")[1] == pytest.approx(
@@ -109,6 +110,13 @@ def test_a_star_has_a_limb_at_each_tip(arms, bare):
         tips = np.array([mesh[rows[0]] for rows in lens.locate(mesh, "cloud", "limbs", limbs)])
     assert sorted((tips @ AXES.T).argmax(axis=1)) == list(range(arms))
     assert np.linalg.norm(tips, axis=1).min() > 3.5
+
+
+def test_a_random_sample_with_strays_has_the_limbs_of_its_shape(rng):
+    arms = rng.uniform([0, -0.1], [1, 0.1], (900, 2)) @ [1, 1j] * 1j ** (np.arange(900) % 3)
+    points = np.append(arms, [0.7 + 0.7j, -0.6 + 0.8j, -0.8j])
+    limbs = Geodesic().diagrams(np.column_stack([points.real, points.imag]), "cloud")[0]
+    assert len(long_bars(limbs, 0.2)) == 3
 
 
 def test_the_fineness_of_a_mesh_hardly_matters():

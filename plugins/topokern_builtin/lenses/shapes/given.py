@@ -20,17 +20,17 @@ from topokern.plugin import (
     limits,
 )
 from topokern_builtin.adjacency import edges_of
-from topokern_builtin.lenses.shapes.networks import neighbour_edges, standardised
+from topokern_builtin.lenses.shapes.neighbours import neighbour_edges
+from topokern_builtin.lenses.shapes.networks import standardised
 from topokern_builtin.lenses.shapes.surface import coincident, sides_of
 
-_NEIGHBOURS = 8
 _BYTES_PER_VERTEX = 600
 
 
 class VertexValues(VertexLens):
     """Values that the vertices carry, such as a thickness on a mesh or a charge on a graph.
 
-    They are followed along a graph's edges, a mesh's faces or a cloud's 8 nearest neighbours.
+    They are followed along a graph's edges, a mesh's faces or a cloud's nearest neighbours.
     """
 
     name = "vertex_values"
@@ -93,7 +93,7 @@ def _one_each(given: Any, size: int) -> Array:
 def _cloud_edges(item: Item) -> Labels:
     points, faces = standardised(item), getattr(item, "faces", Mesh.faces)
     firsts, numbers = coincident(points)
-    edges = sides_of(faces) if len(faces) else firsts[neighbour_edges(points[firsts], _NEIGHBOURS)]
+    edges = sides_of(faces) if len(faces) else firsts[neighbour_edges(points[firsts])]
     # The copies of a vertex along a seam keep their own values, and are neighbours.
     copies = np.flatnonzero(firsts[numbers] != np.arange(len(points)))
     return np.concatenate([edges, np.column_stack([copies, firsts[numbers[copies]]])])

@@ -44,20 +44,6 @@ def pieces_of(graph: Any) -> Labels:
     return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int64)
 
 
-def nearest(points: Array, queries: Array, count: int = 1) -> Labels:
-    """For each query, a row with its nearest points."""
-    from scipy.spatial import KDTree
-
-    found = KDTree(points).query(queries, min(count, len(points)))[1]
-    return np.asarray(found, dtype=np.int64).reshape(len(queries), -1)
-
-
-def neighbour_edges(points: Array, count: int) -> Labels:
-    """From each of some distinct points to its nearest others."""
-    others = nearest(points, points, count + 1)[:, 1:]
-    return np.column_stack([np.repeat(np.arange(len(points)), others.shape[1]), others.ravel()])
-
-
 def bridges(points: Array, pieces: Labels, touching: float) -> Labels:
     """Edges that make one piece of all: wherever two touch, and then across the narrowest gaps."""
     from scipy.sparse.csgraph import minimum_spanning_tree

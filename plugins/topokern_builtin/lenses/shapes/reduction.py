@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 from topokern.plugin import Array, Item, Labels
 from topokern_builtin.kinds.cloud import has_surface
 from topokern_builtin.lenses.shapes import surface
+from topokern_builtin.lenses.shapes.neighbours import nearest, neighbour_edges, without_strays
 from topokern_builtin.lenses.shapes.networks import (
     edge_lengths,
-    nearest,
-    neighbour_edges,
     network,
     pieces_of,
     squared_lengths,
@@ -20,8 +19,6 @@ from topokern_builtin.lenses.shapes.networks import (
 from topokern_builtin.lenses.shapes.patches import Patches, between, cells_of, centres_of, gathered
 from topokern_builtin.preprocessors.subsample import Subsample
 
-# More would jump from one finger to the next.
-_NEIGHBOURS = 5
 _POINTS_PER_PATCH = 3
 _MOST_POINTS = 20_000
 _MOST_DIMENSIONS = 32
@@ -42,7 +39,7 @@ def patches_of(item: Item, count: int, follow_faces: bool) -> Patches:
 
 def cells_of_rows(item: Item, patches: Patches, follow_faces: bool) -> Labels:
     """The patch of each row of the item, also of those that were left out in making them."""
-    return patches.cells[nearest(patches.points, _placed(item, follow_faces))[:, 0]]
+    return patches.cells[nearest(patches.points, _placed(item, follow_faces))]
 
 
 def _placed(item: Item, follow_faces: bool) -> Array:
@@ -100,15 +97,16 @@ def _is_solid(pieces: Labels, areas: Array) -> NDArray[np.bool_]:
 def _of_cloud(cloud: Array, count: int) -> Patches:
     cloud = _fewer(cloud)
     thinning = Subsample(n_points=_POINTS_PER_PATCH * count)
-    points = thinning.apply(cloud[surface.coincident(cloud)[0]], "cloud", np.random.default_rng(0))
+    points = without_strays(cloud[surface.coincident(cloud)[0]])
+    points = thinning.apply(points, "cloud", np.random.default_rng(0))
     masses = np.full(len(points), 1 / len(points))
-    graph = network(points, neighbour_edges(points, _NEIGHBOURS))
+    graph = network(points, neighbour_edges(points))
     cells, links = cells_of(points, masses, graph, count), np.column_stack(graph.nonzero())
     edges, borders = between(cells, links, edge_lengths(points, links)[:, None])
     patches = gathered(points, masses, cells, edges, borders[:, 0], None)
     if len(points) == len(cloud):
         return patches
-    crowds = np.bincount(cells[nearest(points, cloud)[:, 0]], minlength=len(patches.masses))
+    crowds = np.bincount(cells[nearest(points, cloud)], minlength=len(patches.masses))
     return replace(patches, crowds=crowds / len(cloud))
 
 
