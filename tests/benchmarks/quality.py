@@ -1,183 +1,223 @@
-"""Compares the label-free default with other ways to cluster, at the true K, over five seeds."""
+"""How often the default is right, with no labels, beside other ways to cluster the same sets."""
 
-import functools
-import tempfile
+import importlib
+from collections import defaultdict
 
 import numpy as np
+from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_rand_score
 
 import topokern as tk
 from tests.benchmarks.harness import main, table
 from tests.benchmarks.jobs import crossed_classes
+from tests.benchmarks.one_group import SOURCES
+from tests.support import ROOT
+from topokern.components.resolver import kind_named
+from topokern.execution.cache import MemoryStore, NoStore
+from topokern.execution.runtime import Runtime
+from topokern.loading.python_objects import as_dataset
+from topokern.method import pipeline
+from topokern.method.settings import Settings
+from topokern.results.cautions import structure_of
 from topokern_builtin.generators import CircleSphereTorus, Planted, Signals
 
 SEEDS = range(5)
 OUTLIER = "outlier"
 METHODS = {
     "default": {},
-    "silhouette": {"selector": "silhouette"},
-    "equal weights": {"selector": "equal"},
-    "with labels": {"selector": "ari"},
-    "landscapes": {"kernels": "landscape", "selector": "equal"},
-    "images": {"kernels": "image", "selector": "equal"},
+    "plain": {"lenses": "plain"},
+    "equal weights": {"lenses": "default", "selector": "equal"},
+    "with labels": {"lenses": "default", "selector": "alignment"},
 }
+# For each family, the module of its peers, and its sets. A pattern stands for several.
+FAMILIES = {
+    "meshes": ("shapes", ["mcgill-meshes", "molars", "meshes", "meshes, scaled"]),
+    "clouds": (
+        "shapes",
+        ["mcgill-1000", "poses-350", "poses-350, scaled", "poses-full", "walking", "immune_cells"],
+    ),
+    "silhouettes": ("silhouettes", ["kimia99", "mpeg7"]),
+    "textures": ("textures", ["outex10"]),
+    "graphs": ("graphs", ["MUTAG", "PROTEINS_full"]),
+    "neurons": ("neurons", ["fly_medulla"]),
+    "series": ("series", ["series/*"]),
+    "more series": ("series", ["more-series/*"]),
+}
+
+
+class Trials:
+    """Fits to one set, which share their diagrams and distances and skip the report."""
+
+    def __init__(self, data, preprocess=None):
+        self.data, self.preprocess, self.store = (
+            as_dataset(data),
+            preprocess,
+            MemoryStore(NoStore()),
+        )
+        self.truth = np.array(data.labels)
+        self.count = len(set(data.labels) - {OUTLIER})
+
+    def fit(self, seed, **settings):
+        settings = Settings.of(**{"n_clusters": self.count} | settings, preprocess=self.preprocess)
+        with Runtime(store=self.store) as runtime:
+            return pipeline.fit(settings, self.data, self.data.labels, seed, runtime)
+
+    def score(self, labels):
+        scored = self.truth != OUTLIER
+        return adjusted_rand_score(self.truth[scored], np.asarray(labels)[scored])
+
+    def mean(self, labels_for, seeds=SEEDS):
+        try:
+            return np.mean([self.score(labels_for(seed)) for seed in seeds])
+        except tk.InputError:
+            # A refusal clusters nothing.
+            return 0.0
+
+    def methods(self, seeds=SEEDS):
+        return [self.mean(lambda s, m=m: self.fit(s, **m).labels, seeds) for m in METHODS.values()]
+
+    def items(self):
+        if self.preprocess is None:
+            return list(self.data.items)
+        return [item / np.std(item - item.mean(axis=0)) for item in self.data.items]
+
+    def by_size(self):
+        """k-means on the logarithm of the kind's first trivial measure."""
+        kind = kind_named(self.data.kind)
+        sizes = np.array([[next(iter(kind.measure(item).values()))] for item in self.items()])
+        sizes = np.log(sizes + 1e-12).round(4)
+        return self.mean(lambda s: KMeans(self.count, n_init=3, random_state=s).fit_predict(sizes))
+
+
+def real_sets(data, patterns):
+    for pattern in patterns:
+        folder, _, scaled = pattern.partition(", ")
+        for path in sorted(data.glob(folder)):
+            yield (
+                path.name + ", scaled" * bool(scaled),
+                Trials(tk.load(path), (scaled and "scale") or None),
+            )
+
+
+def real(family):
+    module, patterns = FAMILIES[family]
+
+    def section(data):
+        tk.register(ROOT / "plugins" / "topokern_neurons" / "topokern_neurons.py")
+        peers, scores = importlib.import_module(f"tests.benchmarks.peers.{module}").PEERS, []
+
+        def rows():
+            for name, trials in real_sets(data, patterns):
+                items, count, automatic = (
+                    trials.items(),
+                    trials.count,
+                    trials.fit(0, n_clusters="auto"),
+                )
+                theirs = [
+                    trials.mean(lambda s, f=f, x=items, k=count: f(x, k, s)) for f in peers.values()
+                ]
+                scores.append(
+                    [*trials.methods(), trials.by_size(), *theirs, trials.score(automatic.labels)]
+                )
+                chosen = f"{automatic.problem.n_clusters} of {count}"
+                yield [name, *(f"{s:.2f}" for s in scores[-1]), chosen, structure_of(trials.fit(0))]
+            if scores:
+                yield ["**mean**", *(f"**{s:.3f}**" for s in np.mean(scores, axis=0)), "", ""]
+
+        table(["set", *METHODS, "size alone", *peers, "automatic K", "K", "structure"], rows())
+
+    return section
 
 
 def noisy(level):
     return ["center", "scale", {"name": "uniform_noise", "level": level}, "random_rotation"]
 
 
-def generated(generator, preprocess, outliers=0):
-    def make(seed):
-        rng = np.random.default_rng(seed)
+def drawn(generator, preprocess=None, outliers=0):
+    def make(rng):
         data = generator.generate(rng)
-        blobs = [
-            rng.normal(size=data.items[0].shape) * rng.uniform(0.3, 1, 3) for _ in range(outliers)
+        shape = data.items[0].shape
+        items = [
+            *data.items,
+            *(rng.normal(size=shape) * rng.uniform(0.3, 1, 3) for _ in range(outliers)),
         ]
-        items = tk.persistence([*data.items, *blobs], preprocess=preprocess, random_state=seed)
-        return items, np.array(data.labels + [OUTLIER] * outliers)
+        return Trials(dataset(items, data.labels + [OUTLIER] * outliers, data.kind), preprocess)
 
     return make
 
 
 def crossed(count):
-    def make(seed):
-        bars, truth = crossed_classes(count, np.random.default_rng(seed))
-        return [list(item) for item in bars], truth.astype(str)
-
-    return make
+    return lambda rng: Trials(dataset(*crossed_classes(count, rng), "diagrams"))
 
 
-def real(path, preprocess=None, thinned=None, outliers=0):
-    """``thinned`` keeps one in so many items of the first class."""
-
-    @functools.cache
-    def whole():
-        data = tk.load(path)
-        return data, tk.persistence(data, preprocess=preprocess, max_points="auto")
-
-    def make(seed):
-        (data, items), rng = whole(), np.random.default_rng(seed)
-        labels = np.array(data.labels)
-        first = np.flatnonzero(labels == labels[0])
-        dropped = rng.permutation(first)[len(first) // (thinned or 1) :]
-        kept = np.setdiff1d(np.arange(len(labels)), dropped)
-        items = [items[i] for i in kept]
-        if outliers:
-            models = (data.items[i] for i in rng.choice(kept, outliers))
-            items += tk.persistence([rng.normal(size=m.shape) * 2 * m.std(axis=0) for m in models])
-        return items, np.append(labels[kept], [OUTLIER] * outliers)
-
-    return make
+def dataset(items, labels, kind):
+    return tk.Dataset(items, [*map(str, range(len(items)))], [*map(str, labels)], kind)
 
 
-def suite(data):
-    sets = {}
-    if data.is_dir():
-        for name in ("meshes", "poses-350", "poses-full", "walking", "mcgill-1000"):
-            sets[name] = real(data / name)
-        sets["poses-350, unit deviation"] = real(data / "poses-350", "scale")
-        sets["poses-350 and 3 outliers"] = real(data / "poses-350", outliers=3)
-        sets["walking and 3 outliers"] = real(data / "walking", outliers=3)
-        for ratio in (5, 10):
-            sets[f"walking, {ratio}:{ratio}:1"] = real(data / "walking", thinned=ratio)
-        for name in ("BasicMotions", "GunPoint", "JapaneseVowels"):
-            sets[name] = real(data / "formats" / f"{name}_TRAIN.ts")
+def generated_sets():
     for degree in range(3):
         for level in (0, 0.5, 1):
-            sets[f"S{degree}, s = {level}"] = generated(Planted(degree=degree), noisy(level))
-        for sizes in ((25, 5), (5, 25), (50, 5), (5, 50)):
-            name = f"S{degree}, s = 0.5, {sizes[0] // 5}:{sizes[1] // 5}"
-            sets[name] = generated(Planted(degree=degree, n_per_class=sizes), noisy(0.5))
-        sets[f"S{degree}, s = 0.5 and 3 outliers"] = generated(
-            Planted(degree=degree, n_per_class=20), noisy(0.5), 3
+            yield f"planted, s = {level}", drawn(Planted(degree=degree), noisy(level)), degree
+        for ratio, sizes in (
+            ("5:1", (25, 5)),
+            ("5:1", (5, 25)),
+            ("10:1", (50, 5)),
+            ("10:1", (5, 50)),
+        ):
+            yield (
+                f"planted, {ratio}",
+                drawn(Planted(degree=degree, n_per_class=sizes), noisy(0.5)),
+                degree,
+            )
+        yield (
+            "planted, 3 outliers",
+            drawn(Planted(degree=degree, n_per_class=20), noisy(0.5), 3),
+            degree,
         )
-    embedding = {"name": "takens", "dimension": 2, "delay": 9}
-    sets["signals"] = generated(Signals(n_per_class=20), ["scale", embedding])
-    sets["circle, sphere, torus, s = 2"] = generated(
-        CircleSphereTorus(), {"name": "uniform_noise", "level": 2}
+    yield "signals", drawn(Signals(n_per_class=20)), None
+    yield (
+        "circle, sphere, torus, s = 2",
+        drawn(CircleSphereTorus(), {"name": "uniform_noise", "level": 2}),
+        None,
     )
     for count in (60, 400):
-        sets[f"crossed, {count} items"] = crossed(count)
-    return sets
+        yield f"crossed, {count} items", crossed(count), None
 
 
-def ari(data):
-    def row(name, make, cache):
-        found = []
+def generated(data):
+    found = defaultdict(list)
+    for name, make, degree in generated_sets():
         for seed in SEEDS:
-            items, truth = make(seed)
-            scored, count = truth != OUTLIER, len(set(truth) - {OUTLIER})
-            models = [
-                tk.TopologicalKMeans(count, **settings, random_state=seed, cache=cache).fit(
-                    items, truth
-                )
-                for settings in METHODS.values()
-            ]
-            automatic = tk.TopologicalKMeans(random_state=seed, cache=cache).fit(items)
-            scores = [adjusted_rand_score(truth[scored], model.labels_[scored]) for model in models]
-            found.append(
-                [*scores, automatic.n_clusters_ == count, not models[0].result_.has_structure]
-            )
-        *scores, right, warned = np.mean(found, axis=0)
-        means.append(scores)
-        return [
-            name,
-            *(f"{s:.2f}" for s in scores),
-            *(f"{len(SEEDS) * s:.0f}" for s in (right, warned)),
-        ]
-
-    def rows(cache):
-        yield from (row(name, make, cache) for name, make in suite(data).items())
-        yield ["**mean**", *(f"**{s:.2f}**" for s in np.mean(means, axis=0)), "", ""]
-
-    means = []
-    with tempfile.TemporaryDirectory() as cache:
-        table(["data", *METHODS, "K right", "warned"], rows(cache))
-
-
-def weights(data):
-    def hits(degree, level):
-        make, count = generated(Planted(degree=degree), noisy(level)), 0
-        for seed in SEEDS:
-            model = tk.TopologicalKMeans(2, diagram_filter="top_k", random_state=seed).fit(
-                make(seed)[0]
-            )
-            count += max(model.weights_, key=model.weights_.get) == f"H{degree}"
-        return count
-
-    levels = (0, 0.25, 0.5, 0.75, 1)
+            trials = make(np.random.default_rng(seed))
+            fit, automatic = trials.fit(seed), trials.fit(seed, n_clusters="auto")
+            top = fit.problem.channels[fit.selection.weights.argmax()]
+            hit = np.nan if degree is None else top == f"H{degree}"
+            found[name].append([*trials.methods([seed]), trials.score(automatic.labels), hit])
+    means = {
+        name: [f"{s:.2f}".replace("nan", "") for s in np.mean(rows, axis=0)]
+        for name, rows in found.items()
+    }
     table(
-        ["set", *(f"s = {s}" for s in levels)],
-        ([f"S{q}", *(hits(q, s) for s in levels)] for q in range(3)),
+        ["set", *METHODS, "automatic K", "top weight right"],
+        ([name, *row] for name, row in means.items()),
     )
 
 
-def no_structure(data):
-    def planted(degree):
-        steps = {"preprocess": noisy(0.5)}
-        return lambda rng: (
-            Planted(degree=degree, n_per_class=(60, 1)).generate(rng).items[:60],
-            steps,
-        )
+def one_group(data):
+    def warned(kind, draw, seed):
+        rng = np.random.default_rng(seed)
+        model = tk.TopologicalKMeans(("auto", 2, 3)[seed % 3], kind=kind, random_state=0)
+        return not model.fit([draw(rng) for _ in range(60)]).result_.has_structure
 
-    sources = {
-        "normal clouds": lambda rng: (rng.normal(size=(60, 100, 3)), {}),
-        "uniform squares": lambda rng: (rng.random((60, 100, 2)), {}),
-        "two blobs": planted(0),
-        "circles": planted(1),
-        "spheres": planted(2),
+    counts = {
+        name: sum(warned(*source, seed) for seed in range(10)) for name, source in SOURCES.items()
     }
-
-    def warned(draw):
-        draws = (draw(np.random.default_rng(seed)) for seed in range(20))
-        fits = (tk.TopologicalKMeans(**steps, random_state=0).fit(items) for items, steps in draws)
-        return sum(not model.result_.has_structure for model in fits)
-
     table(
-        ["60 clouds of", "warned, of 20"], ([name, warned(draw)] for name, draw in sources.items())
+        ["60 items of", "warned, of 10"],
+        [*counts.items(), ["**all, of 100**", sum(counts.values())]],
     )
 
 
 if __name__ == "__main__":
-    main({f.__name__: f for f in (ari, weights, no_structure)}, __doc__)
+    sections = {family.replace(" ", "_"): real(family) for family in FAMILIES}
+    main(sections | {"generated": generated, "one_group": one_group}, __doc__)

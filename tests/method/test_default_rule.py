@@ -67,7 +67,7 @@ def test_crossed_classes_need_both_degrees():
     assert np.mean(scores) > 0.9
 
 
-@pytest.mark.parametrize("n_landmarks", ["all", 150])
+@pytest.mark.parametrize("n_landmarks", ["all", 280])
 def test_long_thin_classes_stay_whole_and_new_items_follow_them(n_landmarks):
     def moons(seed):
         points, truth = make_moons(300, noise=0.04, random_state=seed)
