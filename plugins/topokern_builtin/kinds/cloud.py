@@ -9,6 +9,7 @@ import numpy as np
 from topokern.plugin import Change, Item, Measure, Mesh, Preprocessor, Shape, Sketch
 from topokern_builtin.kinds import cloud_examples, sketches
 from topokern_builtin.kinds.arrays import TableKind, spread
+from topokern_builtin.lenses.shapes.reduction import mostly_meshes
 
 # Between fewer points, the shortest paths and the flow of heat are mostly chance.
 _ENOUGH_FOR_PATHS = 250
@@ -87,15 +88,6 @@ class Cloud(TableKind):
 
     def sketch(self, item: Item, most: int) -> Sketch:
         return sketches.of_cloud(item, most)
-
-
-def has_surface(item: Item) -> bool:
-    return len(getattr(item, "faces", ())) > 0 and item.shape[1] <= 3
-
-
-def mostly_meshes(items: Sequence[Item]) -> bool:
-    """Where many items lack faces, all go without, or they would cluster by their file format."""
-    return sum(map(has_surface, items)) >= 0.9 * len(items)
 
 
 def is_mesh_pair(value: Any) -> bool:

@@ -18,9 +18,8 @@ from topokern.plugin import (
     limits,
     once,
 )
-from topokern_builtin.kinds.cloud import mostly_meshes
 from topokern_builtin.lenses.shapes.patches import Patches
-from topokern_builtin.lenses.shapes.reduction import cells_of_rows, patches_of
+from topokern_builtin.lenses.shapes.reduction import cells_of_rows, mostly_meshes, patches_of
 
 _BYTES_PER_VERTEX = 800
 # Values that agree to this are one: the function is constant, and its bars would be rounding.

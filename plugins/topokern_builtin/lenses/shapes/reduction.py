@@ -1,12 +1,12 @@
 """From an item to its patches: along the faces of a mesh, or between the neighbours of a cloud."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from topokern.plugin import Array, Item, Labels
-from topokern_builtin.kinds.cloud import has_surface
 from topokern_builtin.lenses.shapes import surface
 from topokern_builtin.lenses.shapes.neighbours import nearest, neighbour_edges, without_strays
 from topokern_builtin.lenses.shapes.networks import (
@@ -24,6 +24,15 @@ _MOST_POINTS = 20_000
 _MOST_DIMENSIONS = 32
 # The smallest pieces of a mesh are left out up to this share of its area: each would be a limb.
 _DUST = 0.005
+
+
+def has_surface(item: Item) -> bool:
+    return len(getattr(item, "faces", ())) > 0 and item.shape[1] <= 3
+
+
+def mostly_meshes(items: Sequence[Item]) -> bool:
+    """Where many items lack faces, all go without, or they would cluster by their file format."""
+    return sum(map(has_surface, items)) >= 0.9 * len(items)
 
 
 def patches_of(item: Item, count: int, follow_faces: bool) -> Patches:
