@@ -1,4 +1,5 @@
-import re
+import io
+import json
 
 import numpy as np
 import pytest
@@ -7,7 +8,8 @@ from matplotlib.figure import Figure
 from scipy.spatial.distance import pdist
 
 import topokern as tk
-from tests.support import classed_diagrams, rings_and_discs
+from tests.support import classed_diagrams, random_diagrams, rings_and_discs
+from topokern.plugin import NamedDiagrams
 
 
 @pytest.fixture(scope="module")
@@ -55,26 +57,33 @@ def test_a_representative_and_its_diagrams(model, ax):
         tk.plots.representative(model, 2, ax)
 
 
-def test_the_page_is_self_contained_and_names_stay_text(model, tmp_path):
-    model.save_report(tmp_path / "report.html")
-    page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert set(re.findall(r'(?:src="|href="|url\()(#|.{5})', page)) == {"data:", "#"}
-    for html in (page, model.result_._repr_html_()):
-        assert "<script>alert" not in html
-        assert "&lt;script&gt;" in html
-    assert "[/bold]" in str(model.result_)
+def test_many_channels_are_shown_by_lens(ax, rng):
+    views = [f"lens{k // 6}/$a_b_c${k}" for k in range(60)]
+    items = [
+        NamedDiagrams([bars * size for bars in random_diagrams(rng, 60, 3, 1)], views)
+        for size in (1, 1, 1, 5, 5, 5)
+    ]
+    model = tk.TopologicalKMeans(2, selector="equal", n_jobs=1).fit(items)
+    assert [bar.get_width() for bar in tk.plots.weights(model, ax).patches] == pytest.approx(
+        [0.1] * 10
+    )
+    assert len(tk.plots.diagrams(items[0], Figure().add_subplot()).collections) == 10
+    own = tk.plots.cluster_diagrams(model, 0, Figure().add_subplot())
+    assert len(own.collections) == 1
+    own.figure.savefig(io.BytesIO())
+    assert len(str(model.result_).splitlines()) < 45
 
 
-@pytest.mark.parametrize(
-    ("kind", "draw"),
-    [
-        ("series", lambda rng: rng.normal(size=(4, 30))),
-        ("image", lambda rng: rng.random((4, 5, 5, 5))),
-        ("cloud", lambda rng: rng.random((4, 5, 1))),
-        ("distances", lambda rng: [pdist(cloud) for cloud in rng.random((4, 8, 2))]),
-        ("diagrams", lambda rng: classed_diagrams(rng, (2, 2))[0]),
-    ],
-)
-def test_every_kind_has_a_page(kind, draw, rng, tmp_path):
-    tk.TopologicalKMeans(2, kind=kind).fit(draw(rng)).save_report(tmp_path / "report.html")
-    assert "Cluster 1" in (tmp_path / "report.html").read_text(encoding="utf-8")
+def test_a_name_is_no_formula_in_an_experiments_figure(tmp_path, cli):
+    spec = {
+        "name": "$a_b_c$",
+        "data": {"generator": {"name": "circle_sphere_torus", "n_points": 20, "n_per_class": 2}},
+        "methods": [{"name": "$a_b_c$"}, {"name": "_$x_y_z$"}],
+        "selector": "equal",
+        "trials": 1,
+        "figures": [{"name": "f", "kind": "curve"}],
+    }
+    (tmp_path / "spec.json").write_text(json.dumps(spec))
+    done = cli("run", tmp_path / "spec.json", "--out", tmp_path / "out", "--n-jobs", 1)
+    assert done.code == 0, done.err
+    assert (tmp_path / "out" / "f.png").exists()

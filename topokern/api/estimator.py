@@ -162,7 +162,7 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
         """New items' ``labels``, their ``distances``, and whether each is ``novel``."""
         found = self._fitted()
         with self._runtime() as runtime:
-            return novelty.assign(found.model, found.reaches, self._as_trained(X), runtime)
+            return novelty.assign(found.model, found.norms, self._as_trained(X), runtime)
 
     def locate(self, item: Any, channel: str, longest: int | None = None) -> list[Feature]:
         """An item's real features in a channel, longest first, with the places behind each.

@@ -17,13 +17,14 @@ from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.pipeline import TrainingRun
 from topokern.method.predictor import Predictor
 from topokern.method.settings import Settings
-from topokern.results import confidence, confounds, novelty
+from topokern.results import confidence, confounds
 from topokern.results.album import Album
 from topokern.results.bars import Ruler
 from topokern.results.exhibits import Exhibits
 from topokern.results.explanation import Explanation
 from topokern.results.layout import Layout, laid_out
 from topokern.results.lens_summary import channel_nouns, lens_infos
+from topokern.results.novelty import Norms
 from topokern.results.record import Candidate, ChannelInfo, ClusterInfo, ResultRecord, Trial
 
 PORTRAIT_POINTS = 2000
@@ -62,8 +63,8 @@ class ExplainedModel:
     album: Callable[[], Album]
     """Draws the pictures when they are first wanted."""
 
-    reaches: Array | None
-    """For each cluster, the distance beyond which a new item is unlike it."""
+    norms: Norms | None
+    """What new items are held against."""
 
     def among(self, positions: Labels) -> Self:
         """The same, where the items were those at ``positions`` of a larger set.
@@ -87,8 +88,8 @@ def cluster(
     result = result.scored(data.labels)
     runtime.progress("confidence", 1, 1)
     portraits = [_portrait(data, fit, info.representative) for info in result.clusters]
-    gram, tried = fit.problem.combine(fit.selection.weights), novelty.members_tried(fit.model)
-    against_sample = fit.block[:, np.searchsorted(fit.references, fit.sample)]
+    gram = fit.problem.combine(fit.selection.weights)
+    members = np.searchsorted(fit.references, fit.sample)
     return ExplainedModel(
         settings=settings,
         model=fit.model,
@@ -96,11 +97,11 @@ def cluster(
         sample=fit.sample,
         sample_gram=gram,
         portraits=portraits,
-        layout=laid_out(gram, against_sample, np.arange(len(data))),
+        layout=laid_out(gram, fit.block[:, members], np.arange(len(data))),
         album=functools.cache(
             functools.partial(_album, fit.model, result, exhibits, runtime.workers)
         ),
-        reaches=novelty.cluster_reaches(fit.model, tried, fit.block[fit.references[tried]]),
+        norms=Norms.of(fit.model, members, fit.problem.grams),
     )
 
 

@@ -1,6 +1,11 @@
-"""Places new items, and tells which of them are unlike every cluster."""
+"""Places new items, and tells which of them are unlike every cluster.
 
-from typing import NamedTuple
+Each channel is judged on its own, since a new sort of item often stands out in only a few, and
+their sum would hide it.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,13 +13,14 @@ from numpy.typing import NDArray
 from topokern.common.types import Array, Labels
 from topokern.data.dataset import Dataset
 from topokern.execution.runtime import Runtime
-from topokern.method.geometry import unsaturated
+from topokern.method.geometry import squared_distances, unsaturated
+from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.predictor import Predictor
 
-_MEMBERS_TRIED = 40
-_NEIGHBOURS = 2
-_USUAL_SHARE = 0.9
-_MARGIN = 1.25
+NOVEL_BEYOND = 1.5
+# Added to every gap and spread, so that a channel in which members are all alike has a unit.
+_SLACK = 0.02
+_MOST_MEMBERS = 300
 
 
 class Assignment(NamedTuple):
@@ -28,55 +34,76 @@ class Assignment(NamedTuple):
     """Whether the item is unlike every cluster."""
 
 
-def assign(model: Predictor, reaches: Array | None, data: Dataset, runtime: Runtime) -> Assignment:
-    """A model of the first release holds no ``reaches``, so they are worked out again."""
+class Norms(NamedTuple):
+    """The gap from a member to the nearest other member of its cluster."""
+
+    members: Labels
+    """Positions among the reference items."""
+
+    slack: Array
+    """By channel."""
+
+    usual: Array
+    """(channel, cluster) mean gaps."""
+
+    spread: Array
+    """By channel, the standard deviation of gaps as shares of the usual one."""
+
+    @classmethod
+    def of(cls, model: Predictor, members: Labels, grams: Iterable[Array]) -> Self:
+        """``grams`` are the channels' kernel values among ``members``."""
+        labels, distances = model.reference_labels[members], list(map(unsaturated, grams))
+        slack = np.array([_SLACK * each.mean() + 1e-6 for each in distances])
+        # A member's copies say nothing of how far a new one may lie.
+        distinct = np.any([x > 1e-3 * s for x, s in zip(distances, slack, strict=True)], axis=0)
+        peers = distinct & np.equal.outer(labels, labels)
+        gaps = np.array([x.min(axis=1, where=peers, initial=np.inf) for x in distances])
+        gaps, labels = gaps[:, peers.any(axis=1)] + slack[:, None], labels[peers.any(axis=1)]
+        usual = np.tile(slack[:, None], model.reference_labels.max() + 1)
+        if not len(labels):
+            return cls(members, slack, usual, np.ones(len(slack)))
+        for cluster in range(usual.shape[1]):
+            own = labels == cluster
+            usual[:, cluster] = (gaps[:, own] if own.any() else gaps).mean(axis=1)
+        return cls(members, slack, usual, (gaps / usual[:, labels]).std(axis=1) + _SLACK)
+
+    @classmethod
+    def afresh(cls, model: Predictor, runtime: Runtime) -> Self:
+        """For a model of the first release, which stored none."""
+        kernel = model.kernel
+        members = np.arange(0, len(kernel.references), 1 + len(kernel.references) // _MOST_MEMBERS)
+        items = [kernel.references[i] for i in members]
+        return cls.of(model, members, (c.block(items, items, runtime) for c in kernel.channels))
+
+    def strangeness(
+        self, model: Predictor, items: Sequence[ItemDiagrams], runtime: Runtime
+    ) -> Array:
+        """How far each item's gaps exceed the usual ones, for the cluster where that is least.
+
+        It is in standard deviations, as a root mean square over the channels.
+        """
+        members = [model.kernel.references[i] for i in self.members]
+        labels, squares = model.reference_labels[self.members], []
+        for channel, slack, usual, spread in zip(model.kernel.channels, *self[1:], strict=True):
+            sides = channel.diagonal(items), channel.diagonal(members)
+            apart = unsaturated(channel.block(items, members, runtime), *sides) + slack
+            ratios = [apart[:, labels == c].min(axis=1) / usual[c] for c in np.unique(labels)]
+            squares.append(((np.array(ratios) - 1) / spread).clip(0) ** 2)
+        return np.asarray(np.sqrt(np.mean(squares, axis=0).min(axis=0)))
+
+
+def assign(model: Predictor, norms: Norms | None, data: Dataset, runtime: Runtime) -> Assignment:
     kernel, reduced = model.kernel, model.reduce(data, runtime)
-    if reaches is None:
-        tried = members_tried(model)
-        members = [kernel.references[i] for i in tried]
-        reaches = cluster_reaches(model, tried, kernel.block(members, runtime))
-    sides, parts, start = kernel.diagonal(kernel.references), [], 0
+    norms, sides = norms or Norms.afresh(model, runtime), kernel.diagonal(kernel.references)
+    parts, start = [], 0
     for block in kernel.blocks(reduced, runtime):
         rows = reduced[start : start + len(block)]
         start += len(block)
         labels, diagonal = model.labels_of(rows, block), kernel.diagonal(rows)
         squares = model.centroids.squared_distances(block, diagonal)[np.arange(len(rows)), labels]
-        apart = unsaturated(block, diagonal, sides)
-        gaps = [_gaps(apart[:, model.reference_labels == c]) for c in range(len(reaches))]
-        known = apart.min(axis=1) <= 1e-6 * reaches.max()
-        parts.append((labels, np.sqrt(squares), (np.transpose(gaps) > reaches).all(1) & ~known))
+        novel = norms.strangeness(model, rows, runtime.variant(quiet=True)) > NOVEL_BEYOND
+        if len(norms.members) < len(sides):
+            # A training item is never novel, though only some are members here.
+            novel &= squared_distances(block, diagonal, sides).min(axis=1) > 1e-9 * sides.max()
+        parts.append((labels, np.sqrt(squares), novel))
     return Assignment(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-def members_tried(model: Predictor) -> Labels:
-    """Some of each cluster's reference items, by their positions among the references."""
-    labels = model.reference_labels
-    groups = (np.flatnonzero(labels == cluster) for cluster in np.unique(labels))
-    return np.concatenate([group[:: 1 + len(group) // _MEMBERS_TRIED] for group in groups])
-
-
-def cluster_reaches(model: Predictor, tried: Labels, block: Array) -> Array:
-    """How far from its nearest members an item may lie, and still be like each cluster.
-
-    It is a margin beyond how far most members lie from the others. A tight cluster gets at least
-    what is usual in the whole set, since a few members show little of a class's variety.
-    """
-    labels, sides = model.reference_labels, model.kernel.diagonal(model.kernel.references)
-    apart = unsaturated(block, sides[tried], sides)
-    rounding = 1e-6 * apart.max()
-    # A member's copies say nothing of how far a new one may lie.
-    apart[apart <= rounding] = np.inf
-    own = [_gaps(apart[labels[tried] == c][:, labels == c]) for c in range(labels.max() + 1)]
-    own = [gaps[np.isfinite(gaps)] for gaps in own]
-    pooled = np.concatenate(own)
-    least = np.median(pooled) if len(pooled) else _gaps(apart).min(initial=np.inf) / 2
-    usual = [np.quantile(gaps, _USUAL_SHARE) if len(gaps) else 0 for gaps in own]
-    return np.asarray(_MARGIN * np.maximum(usual, least if np.isfinite(least) else 1e-9))
-
-
-def _gaps(apart: Array) -> Array:
-    """Each row's mean distance to its nearest columns, or infinity if it has none."""
-    nearest = np.sort(apart, axis=1)[:, :_NEIGHBOURS]
-    counts = np.isfinite(nearest).sum(axis=1)
-    sums = np.where(np.isfinite(nearest), nearest, 0).sum(axis=1)
-    return np.where(counts > 0, sums / np.maximum(counts, 1), np.inf)

@@ -5,7 +5,7 @@ portrait_C_Q           diagram number Q of cluster C's representative
 sketch_C_FIELD         the picture of that item
 layout_FIELD           where the items lie along the kernel's main axes
 plate_C_P, sheet       the bytes of the gallery's and the thumbnails' JPEG images
-reaches                how far from each cluster a new item may lie
+norms_FIELD            how far apart each cluster's members lie, by which new items are judged
 """
 
 import functools
@@ -21,6 +21,7 @@ from topokern.method.settings import Settings
 from topokern.results.album import Album, Contents
 from topokern.results.explained import PORTRAIT_POINTS, ExplainedModel, Portrait
 from topokern.results.layout import AXES, Layout, laid_out
+from topokern.results.novelty import Norms
 from topokern.results.record import Record, ResultRecord
 from topokern.storage import predictors
 from topokern.storage.packed import FORMAT, Packed, check_shapes, plain
@@ -44,7 +45,9 @@ def pack(model: ExplainedModel, by_name: bool) -> Packed:
     }
     arrays |= {"sample": model.sample, "sample_gram": model.sample_gram}
     arrays |= {f"layout_{name}": part for name, part in model.layout._asdict().items()}
-    arrays |= {} if model.reaches is None else {"reaches": model.reaches}
+    arrays |= {
+        f"norms_{name}": x for name, x in zip(Norms._fields, model.norms or (), strict=False)
+    }
     images = {f"plate_{c}_{p}": x for c, row in enumerate(album.images) for p, x in enumerate(row)}
     for name, image in (images | {"sheet": album.sheet}).items():
         arrays[name] = np.frombuffer(image, dtype=np.uint8)
@@ -77,7 +80,7 @@ def unpack(packed: Packed) -> ExplainedModel:
         portraits=portraits,
         layout=_layout(arrays),
         album=functools.cache(lambda: stored or _first_album(portraits, document.result)),
-        reaches=arrays.get("reaches"),
+        norms=_norms(arrays, len(predictor.kernel.channels), n_clusters),
     )
 
 
@@ -86,6 +89,13 @@ def _layout(arrays: dict[str, Any]) -> Layout:
         return laid_out(arrays["sample_gram"], arrays["sample_gram"], arrays["sample"])
     check_shapes(arrays, {"layout_coordinates": (len(arrays["layout_positions"]), AXES)})
     return Layout(*(arrays[f"layout_{name}"] for name in Layout._fields))
+
+
+def _norms(arrays: dict[str, Any], n_channels: int, n_clusters: int) -> Norms | None:
+    if "norms_members" not in arrays:
+        return None
+    check_shapes(arrays, {"norms_usual": (n_channels, n_clusters)})
+    return Norms(*(arrays[f"norms_{name}"] for name in Norms._fields))
 
 
 def _stored_album(contents: Contents, arrays: dict[str, Any]) -> Album:

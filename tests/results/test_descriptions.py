@@ -1,0 +1,108 @@
+import numpy as np
+import pytest
+
+import topokern as tk
+from tests.results import planted
+from tests.support import classed_diagrams
+from topokern.results.phrases import singular
+
+
+def fitted(items, count=2, **settings):
+    return tk.TopologicalKMeans(count, n_jobs=1, random_state=0, **settings).fit(items)
+
+
+def loops(rng, lengths):
+    noise = (0.02 * rng.random((6, 2))).cumsum(axis=1)
+    real = [[0.1, 0.1 + length * rng.uniform(0.97, 1.03)] for length in lengths]
+    return [noise, np.vstack([noise, *real])]
+
+
+@pytest.mark.parametrize("lenses", ["plain", "default"])
+def test_four_loops_against_five(lenses, rng):
+    items = [planted.rings(rng, count) for count in (4, 5) for _ in range(6)]
+    model = fitted(items, lenses=lenses)
+    assert [each.sentence for each in model.result_.descriptions] == [
+        "4 loops against 5 (H1).",
+        "5 loops against 4 (H1).",
+    ]
+    assert model.result_.separations[0].sentence.endswith(": 4 loops against 5.")
+    found = model.locate(items[-1], "H1")
+    assert sorted(np.bincount(loop.places // 24).argmax() for loop in found) == [0, 1, 2, 3, 4]
+    assert all(np.bincount(loop.places // 24).max() >= 20 for loop in found)
+
+
+@pytest.mark.parametrize("lenses", ["plain", "default"])
+def test_a_ball_against_a_bowl_is_put_down_to_the_void(lenses, rng):
+    items = [shape(rng) for shape in (planted.ball, planted.bowl) for _ in range(5)]
+    model = fitted(items, lenses=lenses)
+    assert model.result_.descriptions[0].sentence == "1 void against 0 (H2)."
+    assert model.result_.separations[0].channel == "H2"
+    assert "told apart by voids" in str(model.result_)
+    with_clutter = np.vstack([items[0], rng.normal(3, 0.1, (20, 3))])
+    (void,) = model.locate(with_clutter, "H2")
+    assert void.places.max() < 200
+    assert np.ptp(with_clutter[void.places], axis=0).min() > 1.7
+    assert model.locate(items[-1], "H2") == []
+
+
+@pytest.mark.parametrize(
+    ("kind", "star", "near"),
+    [("image", planted.star_image, 4), ("cloud", planted.star_cloud, 0.15)],
+)
+def test_stars_of_three_and_five_arms(kind, star, near, rng):
+    items, tips = zip(*(star(rng, arms) for arms in (3, 5) for _ in range(4)), strict=True)
+    model = fitted(list(items), kind=kind)
+    (trait,) = model.result_.descriptions[1].traits
+    assert trait.phrase == f"5 {trait.noun} against 3"
+    firsts = [feature.places[0] for feature in model.locate(items[-1], trait.channel)]
+    marks = (
+        np.transpose(np.unravel_index(firsts, (64, 64))) if kind == "image" else items[-1][firsts]
+    )
+    gaps = np.linalg.norm(marks[:, None] - tips[-1], axis=2)
+    assert sorted(gaps.argmin(axis=1)) == [0, 1, 2, 3, 4]
+    assert gaps.min(axis=1).max() < near
+
+
+def test_a_cluster_between_two_others_and_the_nearest_pair(rng):
+    items = [loops(rng, [1] * count) for count in (1, 5, 6) for _ in range(6)]
+    result = fitted(items, 3, selector="equal").result_
+    assert result.descriptions[1].sentence == "5 loops against 1 or 6 (H1)."
+    assert [pair.clusters for pair in result.pairs()] == [(1, 2), (0, 1), (0, 2)]
+
+
+def test_a_cluster_that_only_two_traits_set_apart(rng):
+    def item(n_loops, n_voids):
+        return [*loops(rng, [1] * n_loops), loops(rng, [1] * n_voids)[1]]
+
+    items = [item(*counts) for counts in ((1, 1), (1, 2), (2, 1)) for _ in range(6)]
+    first = fitted(items, 3, selector="equal").result_.descriptions[0]
+    assert {trait.phrase for trait in first.traits} == {"1 loop against 2", "1 void against 2"}
+    assert (first.members, first.others) == (6, 0)
+
+
+def test_equal_counts_are_told_apart_by_size_over_all_members(rng):
+    result = fitted(classed_diagrams(rng, (400, 300))[0], selector="equal").result_
+    assert result.descriptions[1].sentence == "Larger loops, the largest 2 against 1 (H1)."
+    assert (result.descriptions[0].members, result.descriptions[0].others) == (400, 0)
+
+
+def test_components_are_counted_with_the_one_that_never_dies(rng):
+    def blobs(count):
+        return np.vstack([rng.random((30, 2)) + 4 * k for k in range(count)])
+
+    result = fitted([blobs(n) for n in (2, 3) for _ in range(5)], max_degree=0).result_
+    assert result.descriptions[0].sentence == "2 components against 3 (H0)."
+
+
+@pytest.mark.parametrize(
+    ("many", "one"),
+    [
+        ("cavities", "cavity"),
+        ("dark patches", "dark patch"),
+        ("cycles through hubs", "cycle through hubs"),
+        ("local maxima", "local maximum"),
+        ("nervous rises", "nervous rise"),
+    ],
+)
+def test_singular(many, one):
+    assert singular(many) == one
