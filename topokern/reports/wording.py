@@ -95,7 +95,7 @@ def facts(result: ResultRecord) -> list[tuple[str, str]]:
         ("Read", result.read),
         ("Preprocess", ", ".join(map(component, steps))),
         ("Diagrams", f"{source}, up to H{settings['max_degree']}" * (settings["max_degree"] >= 0)),
-        ("Lenses", ", ".join(map(component, settings.get("lenses", ())))),
+        ("Lenses", ", ".join(lens["name"] for lens in settings.get("lenses", ()))),
         ("Filters", ", ".join(map(component, settings["diagram_filter"]))),
         ("Kernel", described[0] if len(described) == 1 else names),
         ("Selector", component(settings["selector"])),

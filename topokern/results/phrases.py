@@ -36,9 +36,7 @@ def contrast(statistic: str, noun: str, own: Array, below: Array, above: Array) 
     # A side with a few stragglers is not worth a word.
     sides = [side for side in (below, above) if len(side) > (len(below) + len(above)) / 10]
     if statistic == "count":
-        others = " or ".join(map(_span, sides))
-        if len(sides) > 1 and others.count(" ") > 2:
-            others = "fewer or more"
+        others = " or ".join(_span(side, is_tight=len(sides) > 1) for side in sides)
         return f"{counted(_span(own), noun)} against {others}"
     first, *rest = _figures([float(np.median(each)) for each in (own, *sides)])
     figures = f"{first} against {' or '.join(rest)}"
@@ -57,9 +55,10 @@ def measured(statistic: str, noun: str, value: float) -> str:
     return f"{words} {_figures([value], fewest=3)[0]}"
 
 
-def _span(counts: Array) -> str:
+def _span(counts: Array, is_tight: bool = False) -> str:
     low, high = (int(each) for each in central(counts))
-    return f"{low:,}" if low == high else f"{low:,} {'or' if high == low + 1 else 'to'} {high:,}"
+    link = "\N{EN DASH}" if is_tight else " or " if high == low + 1 else " to "
+    return f"{low:,}" if low == high else f"{low:,}{link}{high:,}"
 
 
 def _figures(values: list[float], fewest: int = 2) -> list[str]:

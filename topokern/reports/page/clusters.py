@@ -40,7 +40,8 @@ def swatch(cluster: int) -> Markup:
 def _guide(result: ResultRecord, has_pictures: bool) -> Markup:
     parts: list[object] = []
     if result.descriptions:
-        parts += ["Each cluster is set against all other items. Only ", term("real")]
+        parts += ["Each cluster is set against all other items, and in a second trait against "]
+        parts += ["those that share the first. Only ", term("real")]
         parts += [" features are counted, and a size is the length of a feature's ", term("bar")]
         parts += [". The name in brackets is the ", term("channel"), " that shows it. "]
     if has_pictures:

@@ -45,6 +45,11 @@ class Canvas:
             box = [x - size * radius, y - size * radius, x + size * radius, y + size * radius]
             pen.ellipse(box, outline=ink, width=max(1, round(width * radius)))
 
+    def stripe(self, place: Array) -> None:
+        ink = (255 + 0.3 * (palette.rgb(palette.MARKS[0]) - 255)).astype(int).tolist()
+        ends = [place[0], 0.03 * self.height, place[0], 0.97 * self.height]
+        ImageDraw.Draw(self.image).line(ends, tuple(ink), round(2.5 * self.pen))
+
     def triangles(self, places: Array, triangles: Labels, colours: Array) -> None:
         """Blend the corners' colours over each pixel that a triangle holds, nearest on top."""
         pixels, nearest = np.array(self.image), np.full((self.height, self.width), -np.inf)

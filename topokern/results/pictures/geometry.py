@@ -27,6 +27,11 @@ def draw(canvas: Canvas, sketch: Sketch, paint: Paint) -> float:
         inks = np.broadcast_to(ink + 0.68 * (255 - ink), (len(places), 3))
         canvas.lines(places, _loop(rows), inks, 8 * canvas.pen)
         canvas.dots(places[rows], inks[rows], 4 * canvas.pen)
+    if sketch.is_chart and (np.diff(points[:, 0]) < 0).any():
+        # A place says when a feature is, and not in which channel.
+        for rows in paint.marks:
+            canvas.stripe(places[rows[0]])
+        marks, traced = [], []
     _body(canvas, sketch, points, places, _colours(sketch, points, paint))
     for (ink, rows), is_traced in zip(marks, traced, strict=True):
         inks = np.broadcast_to(ink, (len(places), 3))
@@ -45,7 +50,7 @@ def _body(canvas: Canvas, sketch: Sketch, points: Array, places: Array, colours:
         normals = camera.vertex_normals(points, sketch.triangles)
         canvas.triangles(places, sketch.triangles, camera.lit(colours, normals))
     elif sketch.lines is not None and len(sketch.lines):
-        thinning = np.clip(300 / len(sketch.lines), 0.4, 1)
+        thinning = np.clip(400 / len(sketch.lines), 0.55, 1)
         canvas.lines(places, sketch.lines, 0.88 * colours, 1.6 * canvas.pen * thinning)
         if not sketch.is_chart and len(places) <= _MOST_NODES:
             canvas.dots(places, colours, canvas.pen * np.clip(16 / len(places) ** 0.5, 1.6, 3.6))

@@ -38,8 +38,10 @@ def on_sketch(
         own = rows(colours[0])
         kept = (own >= 0) & np.isfinite(colours[1])
         if sketch.pixels is not None and (ink := figure_of(sketch.pixels)) is not None:
-            # Values on the ground would take most of the ramp from the figure.
-            within = kept & (ink.ravel()[own] > 0.5)
+            from scipy.ndimage import maximum_filter
+
+            # Values out on the ground would take most of the ramp from the figure.
+            within = kept & maximum_filter(ink > 0.5, 3 + max(ink.shape) // 60).ravel()[own]
             kept = within if within.any() else kept
         shades = (own[kept], colours[1][kept]) if kept.any() else None
     found = [each[each >= 0] for each in map(rows, marks)]
