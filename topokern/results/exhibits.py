@@ -1,6 +1,7 @@
-"""The few training items that are measured and drawn, each read only once more."""
+"""The few training items that are measured and drawn."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -15,22 +16,31 @@ from topokern.results.album import Role
 _MOST_ITEMS = 1000
 _MOST_MEASURED = 500
 _FEWEST_ITEMS = 60
-_MOST_NUMBERS = 20_000_000
+_NUMBERS_MEASURED = 10_000_000
+_NUMBERS_PICTURED = 100_000_000
 _MOST_OUTLIERS = 30
-# A lens runs again for each plate.
-_PLATES = 36
+# A lens runs again for each painted plate, so large items get half as many.
+_PLATES = 40
+_LARGE_FROM = 2000
 
 
 @dataclass(frozen=True)
 class Exhibits:
-    items: dict[int, Item]
+    kept: dict[int, Item]
     """By position."""
 
+    source: Sequence[Item]
+    """Has the other pictured items, where the set is not held in memory."""
+
+    pictured: list[int]
     measured: list[int]
     """A fair sample."""
 
     gallery: list[dict[int, Role]]
     """For each cluster."""
+
+    painted: frozenset[int]
+    """Those of the gallery that are shown through a lens."""
 
     diagrams: dict[int, ItemDiagrams]
     """Of the items in the gallery."""
@@ -40,24 +50,35 @@ class Exhibits:
         cls, data: Dataset, fit: TrainingRun, gaps: Array, silhouettes: Array, outliers: Labels
     ) -> Self:
         count = fit.problem.n_clusters
-        each = int(np.clip(_PLATES // count, 1 + (count <= 30), 6))
+        drawn = np.random.default_rng(0).permutation(len(data))[:_MOST_ITEMS].tolist()
+        shapes = [data.shapes[i] if data.shapes else (1,) for i in drawn]
+        plates = _PLATES // (1 + int(np.median([x[:1] or (1,) for x in shapes]) > _LARGE_FROM))
+        each = int(np.clip(plates // count, 2, 6))
         gallery = [
             _members(np.flatnonzero(fit.labels == c), gaps[:, c], silhouettes, each)
             for c in range(count)
         ]
         shown = [position for members in gallery for position in members]
-        drawn = np.random.default_rng(0).permutation(len(data))[:_MOST_ITEMS].tolist()
-        sizes = np.cumsum([math.prod(data.shapes[i]) if data.shapes else 1 for i in drawn])
-        affordable = drawn[: max(_FEWEST_ITEMS, int((sizes <= _MOST_NUMBERS).sum()))]
-        # Items that are in memory anyway cost nothing to keep.
-        kept = drawn if isinstance(data.items, list) else affordable
-        positions = sorted({*shown, *kept, *outliers[:_MOST_OUTLIERS].tolist()})
-        return cls(
-            {position: data.items[position] for position in positions},
-            sorted(affordable[:_MOST_MEASURED]),
-            gallery,
-            {position: fit.reduced[position] for position in shown},
+        painted = [i for members in gallery for i in list(members)[: max(1, plates // count)]]
+        sizes = np.cumsum([math.prod(shape) for shape in shapes], dtype=float)
+        pictured, measured = (
+            drawn[: max(_FEWEST_ITEMS, int((sizes <= most).sum()))]
+            for most in (_NUMBERS_PICTURED, _NUMBERS_MEASURED)
         )
+        pictured = sorted({*shown, *pictured, *outliers[:_MOST_OUTLIERS].tolist()})
+        is_held = isinstance(data.items, list)
+        return cls(
+            kept={position: data.items[position] for position in (pictured if is_held else shown)},
+            source=() if is_held else data.items,
+            pictured=pictured,
+            measured=sorted(measured[:_MOST_MEASURED]),
+            gallery=gallery,
+            painted=frozenset(painted),
+            diagrams={position: fit.reduced[position] for position in shown},
+        )
+
+    def item(self, position: int) -> Item:
+        return self.kept[position] if position in self.kept else self.source[position]
 
 
 def _members(members: Labels, gaps: Array, silhouettes: Array, most: int) -> dict[int, Role]:

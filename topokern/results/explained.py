@@ -132,7 +132,7 @@ def _result(settings: Settings, data: Dataset, fit: TrainingRun) -> tuple[Result
     lenses = lens_infos(fit.model.stage, weights)
     explanation = Explanation.of(fit, channel_nouns(lenses))
     exhibits = Exhibits.of(data, fit, gaps, silhouettes, outliers)
-    measured = ((position, exhibits.items[position]) for position in exhibits.measured)
+    measured = ((position, exhibits.item(position)) for position in exhibits.measured)
     scores, causes = confounds.check(fit.model, measured, fit.labels)
     result = ResultRecord(
         names=data.names,

@@ -33,6 +33,9 @@ class Explanation:
     channels: list[Channel]
     """Those that have bars."""
 
+    are_holes: Mask
+    """For each of those, whether its bars are loops or voids among the items' own points."""
+
     labels: Labels
     """Of the items searched."""
 
@@ -57,7 +60,11 @@ class Explanation:
         means = np.array([_mean_distances(g, fit.labels[fit.sample], count) for g in grams])
         values = np.hstack([np.empty((len(items), 0)), *columns])
         channels = [channel for channel, _ in kept]
-        return cls(fit, nouns, ruler, channels, fit.labels[searched], values, means[:-1], means[-1])
+        own_points = not any(step.makes for step in fit.model.stage.preprocess)
+        holes = np.array([c.view[1:].isdecimal() and c.view != "H0" for c in channels], dtype=bool)
+        holes &= bool(holes.any() and own_points and ruler.grows_balls())
+        labels = fit.labels[searched]
+        return cls(fit, nouns, ruler, channels, holes, labels, values, means[:-1], means[-1])
 
     def distances(self) -> list[list[float]]:
         """The root mean square distance between two items, of each two clusters."""
@@ -111,11 +118,17 @@ class Explanation:
             np.bincount(self.fit.labels)[self.labels] / np.bincount(self.labels)[self.labels]
         )
         weights = own / own.sum() - rest * stands_for / stands_for[rest].sum()
-        # Of equal traits, take one that the kernel sees well, and before all a count of holes.
-        favour = np.repeat(0.05 * _contrasts(self.spreads, cluster, others), len(STATISTICS))
-        holes = [each.view[1:].isdecimal() and each.view != "H0" for each in self.channels]
-        favour[:: len(STATISTICS)] += 0.06 * np.array(holes)
-        return Table(self.values, favour).rows(own | rest).best(weights[own | rest], most)
+        table = Table(self.values, self._favour(cluster, others))
+        return table.rows(own | rest).best(weights[own | rest], most)
+
+    def _favour(self, cluster: int, others: list[int]) -> Array:
+        """Of equal traits, take one that the kernel sees well, but first a count of true holes."""
+        shares = dict(zip(self.fit.problem.channels, self.fit.selection.weights, strict=True))
+        weights = np.array([shares[each.name] for each in self.channels]) / max(shares.values())
+        seen = 0.04 * _contrasts(self.spreads, cluster, others) + 0.03 * weights
+        favour = np.repeat(seen, len(STATISTICS))
+        favour[:: len(STATISTICS)] += 0.08 * self.are_holes
+        return favour
 
     def _trait(self, band: Band, own: Array, rest: Array) -> Trait:
         channel = self.channels[band.column // len(STATISTICS)]

@@ -38,7 +38,7 @@ def contrast(statistic: str, noun: str, own: Array, below: Array, above: Array) 
     if statistic == "count":
         others = " or ".join(_span(side, is_tight=len(sides) > 1) for side in sides)
         return f"{counted(_span(own), noun)} against {others}"
-    first, *rest = _figures([float(np.median(each)) for each in (own, *sides)])
+    first, *rest = figures_of([float(np.median(each)) for each in (own, *sides)])
     figures = f"{first} against {' or '.join(rest)}"
     way = 2 if len(sides) > 1 else int(sides[0] is below)
     if statistic == "centre":
@@ -52,7 +52,7 @@ def measured(statistic: str, noun: str, value: float) -> str:
     if statistic == "count":
         return counted(int(value), noun)
     words = {"longest": "the largest", "total": "in all", "centre": "level"}[statistic]
-    return f"{words} {_figures([value], fewest=3)[0]}"
+    return f"{words} {figures_of([value], fewest=3)[0]}"
 
 
 def _span(counts: Array, is_tight: bool = False) -> str:
@@ -61,7 +61,7 @@ def _span(counts: Array, is_tight: bool = False) -> str:
     return f"{low:,}" if low == high else f"{low:,}{link}{high:,}"
 
 
-def _figures(values: list[float], fewest: int = 2) -> list[str]:
+def figures_of(values: list[float], fewest: int = 2) -> list[str]:
     """With the fewest digits that tell them apart."""
     for digits in range(fewest, 8):
         texts = [f"{float(f'{value:.{digits}g}'):,.8g}".replace("-", "−") for value in values]

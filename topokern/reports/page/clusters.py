@@ -10,7 +10,7 @@ from topokern.results.album import Plate, Row
 from topokern.results.bars import Ruler
 from topokern.results.explained import ExplainedModel
 from topokern.results.lens_summary import view_of
-from topokern.results.phrases import counted
+from topokern.results.phrases import counted, figures_of
 from topokern.results.pictures import palette
 from topokern.results.record import ResultRecord
 from topokern.stages.lenses import lens_of
@@ -54,8 +54,10 @@ def _card(result: ResultRecord, found: ExplainedModel | None, cluster: int) -> M
     facts: list[object] = [counted(info.size, "items"), _classes(result, cluster)]
     if info.stability is not None:
         shaky = "shaky" if info.stability < wording.STABLE else None
-        facts.append(tag("span", term("stability"), f" {info.stability:.2f}", class_=shaky))
-    facts.append(joined([term("silhouette"), f" {info.silhouette:.2f}"]))
+        facts.append(
+            tag("span", term("stability"), f"\N{NO-BREAK SPACE}{info.stability:.2f}", class_=shaky)
+        )
+    facts.append(joined([term("silhouette"), f"\N{NO-BREAK SPACE}{info.silhouette:.2f}"]))
     text = [tag("h2", swatch(cluster), *_title(result, cluster))]
     text.append(tag("p", *(tag("span", fact) for fact in facts if fact), class_="facts"))
     if result.descriptions:
@@ -118,9 +120,12 @@ def _diagram(found: ExplainedModel, cluster: int, row: Row) -> Markup:
     if view is None:
         return Markup()
     noise = Ruler.of(found.model).noise([portrait.item()], view)[0]
-    caption = tag("b", term("bar", "Bars"), f" of {view}"), "of the first; grey is noise"
-    if not row.plates:
-        caption = caption[0], f"of {result.names[result.clusters[cluster].representative]}"
+    whose = result.names[result.clusters[cluster].representative]
+    where = "" if row.channel else f" in {view}"
+    caption = (
+        tag("b", term("bar", "Bars"), f" of {'the first' if row.plates else whose}{where}"),
+        "grey is noise",
+    )
     picture = diagram(portrait.diagrams[view], noise)
     return tag("figure", picture, tag("figcaption", *caption), class_="diagram")
 
@@ -134,7 +139,8 @@ def _key(result: ResultRecord, row: Row) -> Markup:
         ramp = tag(
             "i", class_="ramp", style=f"background:linear-gradient(90deg,{','.join(palette.RAMP)})"
         )
-        entries.append(tag("span", f"{row.span[0]:.3g}", ramp, f"{row.span[1]:.3g}"))
+        low, high = figures_of(list(row.span))
+        entries.append(tag("span", low, ramp, high))
         entries.append(tag("span", f"{lens.name} ", term("lens"), f": {lens.phrase}"))
     if row.marked:
         entries.append(tag("span", f"Marked: {row.marked}"))

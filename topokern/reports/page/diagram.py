@@ -5,6 +5,7 @@ import numpy as np
 from topokern.common.types import Diagram
 from topokern.reports.html import Markup, tag
 from topokern.results.bars import longest_first
+from topokern.results.phrases import figures_of
 
 _MOST_BARS = 150
 _START, _SIDE = 14, 80
@@ -17,7 +18,7 @@ def diagram(bars: Diagram, noise: float) -> Markup:
     shown = longest_first(bars)[:_MOST_BARS][::-1]
     across, up = np.transpose(_SIDE * (shown - low) / extent)
     band, bottom, end = min(_SIDE, _SIDE * noise / extent), 100 - _START, _START + _SIDE
-    top = bottom - _SIDE
+    top, (first, last) = bottom - _SIDE, figures_of([low, low + extent])
     dots = (
         tag(
             "circle",
@@ -34,9 +35,9 @@ def diagram(bars: Diagram, noise: float) -> Markup:
         tag("path", d=shape, class_="noise"),
         tag("path", d=f"M{_START} {top}V{bottom}H{end}", class_="axes"),
         *dots,
-        tag("text", f"{low:.2g}", x=_START, y=95, text_anchor="start"),
+        tag("text", first, x=_START, y=95, text_anchor="start"),
         tag("text", "birth", x=_START + _SIDE / 2, y=95),
-        tag("text", f"{low + extent:.2g}", x=end, y=95, text_anchor="end"),
+        tag("text", last, x=end, y=95, text_anchor="end"),
         tag("text", "death", transform=f"translate(9 {top + _SIDE / 2}) rotate(-90)"),
         viewBox="0 0 100 100",
         width=150,

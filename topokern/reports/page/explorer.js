@@ -87,7 +87,8 @@ function drawItem(pen, item, radius) {
     pen.stroke();
   } else {
     // Colours repeat after ten clusters, and the shape then tells them apart.
-    if (Math.floor(item.cluster / 10) % 2) pen.rect(x - 0.9 * radius, y - 0.9 * radius, 1.8 * radius, 1.8 * radius);
+    const half = 0.9 * radius;
+    if (Math.floor(item.cluster / 10) % 2) pen.rect(x - half, y - half, 2 * half, 2 * half);
     else pen.arc(x, y, radius, 0, 2 * Math.PI);
     pen.fill();
   }
@@ -150,6 +151,7 @@ function show(item) {
   }
   if (item.isOutlier) lines.push(element("p", "flag", "A likely outlier."));
   const picture = plate?.cloneNode() ?? thumbnail(item);
+  if (!picture && tiles.size) lines.push(element("p", "", "No picture of it is kept."));
   byId("chosen").replaceChildren(picture, element("b", "", item.name), ...lines);
   drawMap();
 }

@@ -1,7 +1,5 @@
 """A white sheet of pixels to draw on. Places are (column, row, nearness)."""
 
-import math
-
 import numba
 import numpy as np
 from PIL import Image, ImageDraw
@@ -54,8 +52,11 @@ class Canvas:
         """Blend the corners' colours over each pixel that a triangle holds, nearest on top."""
         pixels, nearest = np.array(self.image), np.full((self.height, self.width), -np.inf)
         corners = np.ascontiguousarray(np.hstack([places, colours]), dtype=np.float64)
-        # The compiled loop checks no bounds, and this look-up does.
-        _fill(corners, np.arange(len(places))[triangles].copy(), nearest, pixels)
+        # The compiled loop checks no bounds: this look-up and these clips do.
+        spots, room = corners[:, :2][triangles.T], [self.width, self.height]
+        starts, ends = np.ceil(spots.min(axis=0)), np.floor(spots.max(axis=0)) + 1
+        boxes = np.nan_to_num([starts, ends]).clip(0, room).astype(np.int64)
+        _fill(corners, np.array(triangles, dtype=np.int64, order="C"), boxes, nearest, pixels)
         self.image = Image.fromarray(pixels)
 
     def put(self, pixels: Labels, colours: Array, each: int = 1) -> None:
@@ -68,22 +69,19 @@ class Canvas:
 
 
 @numba.njit(cache=True, nogil=True)
-def _fill(corners: Array, triangles: Labels, nearest: Array, pixels: Array) -> None:
-    height, width = nearest.shape
-    for triangle in range(len(triangles)):
-        a = corners[triangles[triangle, 0]]
-        b, c = corners[triangles[triangle, 1]], corners[triangles[triangle, 2]]
+def _fill(corners: Array, triangles: Labels, boxes: Labels, nearest: Array, pixels: Array) -> None:
+    for k in range(len(triangles)):
+        a, b, c = corners[triangles[k, 0]], corners[triangles[k, 1]], corners[triangles[k, 2]]
         area = (b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1])
         if area == 0:
             continue
-        left, right = math.ceil(min(a[0], b[0], c[0])), math.floor(max(a[0], b[0], c[0]))
-        top, bottom = math.ceil(min(a[1], b[1], c[1])), math.floor(max(a[1], b[1], c[1]))
-        for y in range(max(top, 0), min(bottom + 1, height)):
-            for x in range(max(left, 0), min(right + 1, width)):
+        for y in range(boxes[0, k, 1], boxes[1, k, 1]):
+            for x in range(boxes[0, k, 0], boxes[1, k, 0]):
                 u = ((b[0] - x) * (c[1] - y) - (c[0] - x) * (b[1] - y)) / area
                 v = ((c[0] - x) * (a[1] - y) - (a[0] - x) * (c[1] - y)) / area
                 w = 1 - u - v
-                if min(u, v, w) >= -1e-9 and u * a[2] + v * b[2] + w * c[2] > nearest[y, x]:
-                    nearest[y, x] = u * a[2] + v * b[2] + w * c[2]
-                    for k in range(3):
-                        pixels[y, x, k] = u * a[3 + k] + v * b[3 + k] + w * c[3 + k]
+                nearness = u * a[2] + v * b[2] + w * c[2]
+                if u > -1e-9 and v > -1e-9 and w > -1e-9 and nearness > nearest[y, x]:
+                    nearest[y, x] = nearness
+                    for ink in range(3):
+                        pixels[y, x, ink] = u * a[3 + ink] + v * b[3 + ink] + w * c[3 + ink]

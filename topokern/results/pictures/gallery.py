@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from PIL.Image import Image
 
 from topokern.common.types import Diagram, Item
 from topokern.components.resolver import kind_named
 from topokern.data.sketch import Sketch
-from topokern.errors import TopokernError, TopokernWarning
+from topokern.errors import InputError, TopokernError, TopokernWarning
 from topokern.execution.runtime import Runtime, blaming
 from topokern.execution.threads import thread_map
 from topokern.method.predictor import Predictor
@@ -47,26 +48,33 @@ class Gallery:
     ruler: Ruler
 
     def album(self, workers: int) -> Album:
-        items, clusters = self.exhibits.items, range(self.result.n_clusters)
-        first = self._sketch(next(iter(items.values())), _THUMBNAIL_POINTS)
+        items, clusters = self.exhibits.pictured, range(self.result.n_clusters)
+        first = self._sketch(next(iter(self.exhibits.kept.values())), _THUMBNAIL_POINTS)
         if first is None:
             return of_representatives([None] * len(clusters), self.result)
-        contents = Contents(rows=[], is_wide=first.is_chart, thumbnails=list(items))
+        contents = Contents(rows=[], is_wide=first.is_chart, thumbnails=items)
         stage = self.model.stage
         parts = [*stage.steps(), *stage.lenses, *filter(None, [stage.filtration])]
         with Runtime(workers if all(part.runs_in_threads() for part in parts) else 1):
             rows, images = zip(*thread_map(self._row, clusters), strict=True)
-        sketches = (
-            (self._sketch(item, _THUMBNAIL_POINTS), palette.of_cluster(self.result.labels[i]))
-            for i, item in items.items()
-        )
-        sheet, columns = plates.sheet(sketches, len(items), first.is_chart)
+            size = plates.thumbnail_size(len(items), first.is_chart)
+            sheet, columns = plates.sheet(
+                list(thread_map(lambda i: self._thumbnail(i, size), items))
+            )
         contents = contents.model_copy(update={"rows": list(rows), "columns": columns})
         return Album(contents, list(images), sheet)
 
+    def _thumbnail(self, position: int, size: tuple[int, int]) -> Image:
+        try:
+            sketch = self._sketch(self.exhibits.item(position), _THUMBNAIL_POINTS)
+        except InputError:
+            # Its file has gone since the fit, which must not keep the model from being saved.
+            sketch = None
+        return plates.thumbnail(sketch, palette.of_cluster(self.result.labels[position]), size)
+
     def _row(self, cluster: int) -> tuple[Row, list[bytes]]:
         members, trait = self.exhibits.gallery[cluster], self._trait(cluster)
-        sketches = {i: self._sketch(self.exhibits.items[i], _PLATE_POINTS) for i in members}
+        sketches = {i: self._sketch(self.exhibits.item(i), _PLATE_POINTS) for i in members}
         paints = {i: self._paint(i, trait, sketch) for i, sketch in sketches.items() if sketch}
         values = [paint.shades[1] for paint in paints.values() if paint.shades]
         ends = np.array([np.quantile(each, [0.005, 0.995]) for each in values])
@@ -108,10 +116,10 @@ class Gallery:
         return phrases.measured(trait.statistic, trait.noun, value)
 
     def _paint(self, position: int, trait: Trait | None, sketch: Sketch) -> Paint:
-        item, stage = self.exhibits.items[position], self.model.stage
+        item, stage = self.exhibits.item(position), self.model.stage
         # A slice of a volume would miss most of a feature.
         is_slice = sketch.points is None and len(kind_named(stage.kind).shape(item)) > 2
-        if trait is None or sketch.places is None or is_slice:
+        if position not in self.exhibits.painted or not trait or sketch.places is None or is_slice:
             return Paint()
         view = view_of(trait.channel)
         try:

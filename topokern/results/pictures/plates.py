@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 from PIL import Image
@@ -36,23 +36,29 @@ def drawn(plate: Plate, sketch: Sketch, paint: Paint) -> tuple[Plate, bytes]:
     return plate, _jpeg(image, 88)
 
 
-def sheet(
-    sketches: Iterable[tuple[Sketch | None, str]], count: int, is_wide: bool
-) -> tuple[bytes, int]:
-    """All thumbnails in one image, which is far smaller than one each, and its columns."""
+def thumbnail_size(count: int, is_wide: bool) -> tuple[int, int]:
     height = min(_LARGEST_THUMBNAIL, math.isqrt(_SHEET_PIXELS // count // (1 + is_wide)))
     # Whole JPEG blocks keep neighbours from bleeding into each other.
     height = max(_SMALLEST_THUMBNAIL, height // 8 * 8)
-    width, columns = height * (1 + is_wide), math.isqrt(count - 1) + 1
-    whole = Image.new("RGB", (width * columns, height * -(-count // columns)), "white")
-    for number, (sketch, ink) in enumerate(sketches):
-        if sketch:
-            # Thin lines and dots are drawn large and reduced, which smooths them.
-            fine = 1 + (sketch.points is not None and sketch.triangles is None)
-            image = _painted(sketch, fine * width, fine * height, Paint(ink))[0].reduce(fine)
-            whole.paste(image, (number % columns * width, number // columns * height))
-    fine_sheet = _jpeg(whole, 70)
-    return fine_sheet if len(fine_sheet) < _SHEET_BYTES else _jpeg(whole, 35), columns
+    return height * (1 + is_wide), height
+
+
+def thumbnail(sketch: Sketch | None, ink: str, size: tuple[int, int]) -> Image.Image:
+    if sketch is None:
+        return Canvas(*size).image
+    # Thin lines and dots are drawn large and reduced, which smooths them.
+    fine = 1 + (sketch.points is not None and sketch.triangles is None)
+    return _painted(sketch, fine * size[0], fine * size[1], Paint(ink))[0].reduce(fine)
+
+
+def sheet(thumbnails: Sequence[Image.Image]) -> tuple[bytes, int]:
+    """All in one image, which is far smaller than one each, and its number of columns."""
+    (width, height), columns = thumbnails[0].size, math.isqrt(len(thumbnails) - 1) + 1
+    whole = Canvas(width * columns, height * math.ceil(len(thumbnails) / columns)).image
+    for number, image in enumerate(thumbnails):
+        whole.paste(image, (number % columns * width, number // columns * height))
+    content = _jpeg(whole, 70)
+    return content if len(content) < _SHEET_BYTES else _jpeg(whole, 35), columns
 
 
 def heat_map(gram: Array, labels: Labels) -> bytes:
