@@ -43,7 +43,7 @@ def simplex(model: TopologicalKMeans, ax: Axes | None = None) -> Axes:
 
 
 def representative(model: TopologicalKMeans, cluster: int, ax: Axes | None = None) -> Axes:
-    """The item nearest to a cluster's centroid."""
+    """The item nearest to a cluster's centre."""
     return _on(ax, drawing.representative, _outcome(model), cluster)
 
 

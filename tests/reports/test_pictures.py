@@ -69,7 +69,7 @@ def test_many_channels_are_shown_by_lens(ax, rng):
     )
     assert len(tk.plots.diagrams(items[0], Figure().add_subplot()).collections) == 10
     own = tk.plots.cluster_diagrams(model, 0, Figure().add_subplot())
-    assert len(own.collections) == 1
+    assert len(own.collections) == len(model.result_.descriptions[0].traits)
     own.figure.savefig(io.BytesIO())
     assert len(str(model.result_).splitlines()) < 45
 

@@ -18,7 +18,7 @@ from topokern.errors import TopokernWarning
 from topokern.loading.python_objects import as_dataset
 from topokern.method.settings import LensesLike
 from topokern.reports.result import Result
-from topokern.results import explained, features, novelty
+from topokern.results import features, novelty, streamed
 from topokern.results.explained import ExplainedModel
 from topokern.results.features import Feature
 from topokern.results.novelty import Assignment
@@ -62,7 +62,8 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
     combiner, selector, clustering
         How channels are joined, how their weights are chosen, and how items are partitioned.
     max_clusters
-        The largest number that ``n_clusters="auto"`` tries.
+        The largest number that ``n_clusters="auto"`` tries. By default there is no cap, but 10
+        for the plain lens.
     n_landmarks
         Compare items with this many landmarks, not with each other. "auto" takes 500 for sets of
         over 3,000 items, and "all" is always exact.
@@ -141,9 +142,7 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
         settings, seed = self._settings(), as_seed(self.random_state)
         data = as_dataset(X, self.kind)
         with self._runtime() as runtime:
-            found = explained.cluster(
-                settings, data, data.labels if y is None else y, seed, runtime
-            )
+            found = streamed.cluster(settings, data, data.labels if y is None else y, seed, runtime)
         for text in found.result.warnings:
             warnings.warn(text, TopokernWarning, stacklevel=2)
         return self._adopt(found)
@@ -153,7 +152,7 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
         return self.fit(X, y).labels_
 
     def predict(self, X: Any) -> Labels:
-        """The cluster with the nearest centroid, for each new item."""
+        """The nearest cluster, for each new item. ``assign`` also flags those unlike all."""
         model = self._fitted().model
         with self._runtime() as runtime:
             return model.predict(model.reduce(self._as_trained(X), runtime), runtime)
@@ -174,14 +173,17 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
             return features.of_item(model, self._as_trained([item]), channel, longest, runtime)
 
     def transform(self, X: Any) -> Array:
-        """The (item, cluster) distances to the centroids, in the combined kernel's space."""
+        """The (item, cluster) distances, in the combined kernel's space.
+
+        They are to a cluster's few nearest members, or with kernel k-means to its centroid.
+        """
         model = self._fitted().model
         with self._runtime() as runtime:
             reduced = model.reduce(self._as_trained(X), runtime)
             return np.sqrt(model.squared_distances(reduced, runtime))
 
     def score(self, X: Any, y: Any = None) -> float:
-        """Minus the sum of squared distances to the nearest centroids, as in ``KMeans``."""
+        """Minus the sum of squared distances to the nearest clusters, as in ``KMeans``."""
         return -float(np.square(np.asarray(self.transform(X)).min(axis=1)).sum())
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -201,9 +203,7 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
 
     def _as_trained(self, X: Any) -> Dataset:
         found = self._fitted()
-        if isinstance(X, Dataset):
-            X = X.read_as(found.result.settings["reading"])
-        return self._new_items(X, found.model.stage)
+        return self._new_items(X, found.model.stage, found.result.settings["reading"])
 
     def _fitted(self) -> ExplainedModel:
         check_is_fitted(self)

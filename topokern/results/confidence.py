@@ -7,8 +7,7 @@ from topokern.execution.threads import thread_map
 from topokern.method.geometry import isolated, memberships, squared_distances, unsaturated
 from topokern.method.pipeline import TrainingRun
 from topokern.method.scores import silhouettes
-from topokern.results.cautions import structure_of
-from topokern.stages.clustering import DiagramClustering, Selector
+from topokern.stages.clustering import DiagramClustering
 
 _RESAMPLES = 20
 _KEPT_SHARE = 0.8
@@ -41,7 +40,3 @@ def stabilities(fit: TrainingRun) -> list[float | None]:
     run = thread_map if problem.clustering.runs_in_threads() else map
     columns = np.transpose(list(run(overlaps, range(_RESAMPLES))))
     return [None if np.isnan(c).all() else float(np.nanmean(c)) for c in columns]
-
-
-def shows_structure(fit: TrainingRun, selector: Selector) -> bool:
-    return structure_of(fit) != "none"

@@ -13,6 +13,7 @@ from topokern.data.dataset import Dataset
 from topokern.data.sketch import Sketch
 from topokern.execution.runtime import Runtime
 from topokern.method import pipeline
+from topokern.method.geometry import memberships
 from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.pipeline import TrainingRun
 from topokern.method.predictor import Predictor
@@ -20,6 +21,7 @@ from topokern.method.settings import Settings
 from topokern.results import confidence, confounds
 from topokern.results.album import Album
 from topokern.results.bars import Ruler
+from topokern.results.cautions import cautions_for
 from topokern.results.exhibits import Exhibits
 from topokern.results.explanation import Explanation
 from topokern.results.layout import Layout, laid_out
@@ -28,10 +30,6 @@ from topokern.results.novelty import Norms
 from topokern.results.record import Candidate, ChannelInfo, ClusterInfo, ResultRecord, Trial
 
 PORTRAIT_POINTS = 2000
-NO_STRUCTURE = (
-    "The data show no cluster structure: no clear gap lies between these clusters. The items may "
-    "be one group, or groups that overlap or are too small to tell."
-)
 
 
 @dataclass(frozen=True)
@@ -115,7 +113,9 @@ def _result(settings: Settings, data: Dataset, fit: TrainingRun) -> tuple[Result
     kernel = fit.model.kernel
     diagonal = kernel.diagonal(fit.reduced)
     silhouettes, outliers = confidence.item_confidence(fit, diagonal)
-    gaps = fit.model.centroids.squared_distances(fit.block, diagonal)
+    own = memberships(fit.model.reference_labels, fit.problem.n_clusters)
+    # Squared distances to each cluster's mean, but for that mean's own norm.
+    gaps = diagonal[:, None] - 2 * fit.block @ (own / np.maximum(own.sum(axis=0), 1))
     clusters = []
     for label, stability in enumerate(confidence.stabilities(fit)):
         members = np.flatnonzero(fit.labels == label)
@@ -127,7 +127,7 @@ def _result(settings: Settings, data: Dataset, fit: TrainingRun) -> tuple[Result
                 stability=stability,
             )
         )
-    structure = confidence.shows_structure(fit, settings.active_selector)
+    cautions = cautions_for(settings, fit)
     weights = dict(zip(fit.problem.channels, kernel.weights.tolist(), strict=True))
     lenses = lens_infos(fit.model.stage, weights)
     explanation = Explanation.of(fit, channel_nouns(lenses))
@@ -140,8 +140,9 @@ def _result(settings: Settings, data: Dataset, fit: TrainingRun) -> tuple[Result
         weights=weights,
         lenses=lenses,
         n_clusters=fit.problem.n_clusters,
-        has_structure=structure,
-        warnings=[] if structure or settings.n_clusters == 1 else [NO_STRUCTURE],
+        has_structure=cautions.structure != "none",
+        structure=cautions.structure,
+        warnings=cautions.warnings,
         clusters=clusters,
         silhouettes=silhouettes.tolist(),
         outliers=outliers.tolist(),
@@ -162,7 +163,7 @@ def _result(settings: Settings, data: Dataset, fit: TrainingRun) -> tuple[Result
         weight_scores=[Trial(weights=list(w), score=score) for w, score in fit.selection.tried],
         settings=_chosen_settings(settings, data, fit),
         read=data.describe(),
-        notes=[*data.notes, *_notes(settings, fit)],
+        notes=[*data.notes, *cautions.notes, *_notes(settings, fit)],
         skipped=data.skipped,
     )
     return result, exhibits

@@ -10,6 +10,7 @@ import numpy as np
 from topokern.common.types import Array, Labels
 from topokern.method.channels import Channel
 from topokern.method.geometry import memberships, squared_distances
+from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.pipeline import TrainingRun
 from topokern.results import phrases
 from topokern.results.bars import STATISTICS, Ruler
@@ -19,6 +20,7 @@ from topokern.stages.kernels import POINTS_VIEW
 
 _SEARCHED_ITEMS = 600
 _FEWEST_SEARCHED = 25
+_LIKELY_CUT = 100
 _WEAK_FIT = 0.5
 _WEAK_CONTRAST = 0.1
 
@@ -55,7 +57,7 @@ class Explanation:
         pairs = zip(fit.model.kernel.channels, fit.problem.grams, strict=True)
         kept = [(channel, gram) for channel, gram in pairs if channel.view != POINTS_VIEW]
         items = [fit.reduced[i] for i in searched]
-        columns = [ruler.statistics(items, channel.view) for channel, _ in kept]
+        columns = [_statistics(ruler, items, channel.view) for channel, _ in kept]
         grams = [*(gram for _, gram in kept), fit.problem.combine(fit.selection.weights)]
         means = np.array([_mean_distances(g, fit.labels[fit.sample], count) for g in grams])
         values = np.hstack([np.empty((len(items), 0)), *columns])
@@ -146,6 +148,14 @@ class Explanation:
             high=band.high if np.isfinite(band.high) else None,
             phrase=phrases.contrast(statistic, noun, *sides),
         )
+
+
+def _statistics(ruler: Ruler, items: list[ItemDiagrams], view: str) -> Array:
+    """Less the counts, where a lens or a filter seems to have cut the diagrams short."""
+    values, most = ruler.statistics(items, view), max(len(item.view(view)) for item in items)
+    if most >= _LIKELY_CUT and (values[:, 0] >= most).sum() > 1:
+        values[:, 0] = most
+    return values
 
 
 def _description(traits: list[Trait], own: Mask, fitting: Mask) -> Description:

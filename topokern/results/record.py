@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
@@ -47,7 +47,7 @@ class LensInfo(Record):
 class ClusterInfo(Record):
     size: int
     representative: int
-    """The position of the item nearest to the centroid."""
+    """The position of the item nearest to the mean of its members."""
 
     silhouette: float
     stability: float | None
@@ -140,6 +140,7 @@ class ResultRecord(Record):
     cluster_distances: list[list[float]] = []
     confounds: dict[str, float] = {}
     causes: list[Cause] = []
+    structure: Literal["gaps", "touching", "none"] | None = None
 
     def pairs(self) -> list[Separation]:
         """The ``separations``, the most alike pair of clusters first."""

@@ -18,6 +18,7 @@ _WIDEST_EXACT_COUNT = 2
 _COST_OF_A_BAND = 0.15
 _WORTH_A_SECOND = 0.1
 _STRICTEST = 3
+_FIRST_CHOICES = 3
 
 
 class Band(NamedTuple):
@@ -49,10 +50,13 @@ class Table:
         """
         plainness, exact = self._plainness(weights > 0)
         order = np.argsort(self.values, axis=0)
-        tries = [
-            self._greedy(weights, order, each, exact, most)
-            for each in (plainness, plainness * exact)[:most]
-        ]
+        tries = []
+        # A pair of exact counts is looked for on its own, as neither need fit well alone.
+        for allowed in (plainness, plainness * exact)[:most]:
+            for _ in range(_FIRST_CHOICES if most > 1 else 1):
+                tries.append(self._greedy(weights, order, allowed, exact, most))
+                allowed = allowed.copy()
+                allowed[[band.column for band in tries[-1][0][:1]]] = 0
         return max(tries, key=lambda found: found[1])[0]
 
     def _plainness(self, members: Mask) -> tuple[Array, Mask]:

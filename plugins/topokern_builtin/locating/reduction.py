@@ -1,11 +1,14 @@
 """Cycles that stand for bars, by reducing a boundary matrix over Z/2."""
 
 from collections import defaultdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from topokern.plugin import Array, Labels
+
+# The bits of an integer add far faster than a set, but take room for every row.
+_MOST_BITS = 40_000
 
 
 class Cells(NamedTuple):
@@ -16,18 +19,20 @@ class Cells(NamedTuple):
     """Each cell's boundary, as rows of the cells one dimension down."""
 
 
-def cycles(births: Array, fillers: Cells, above: Cells | None, bars: Array) -> list[list[int]]:
+def cycles(births: Array, fillers: Cells, above: Cells | None, bars: Array) -> list[Labels]:
     """For each bar, the cells of a cycle that is born and filled with it, the youngest first.
 
     ``births`` are those cells' values, and ``fillers`` are one dimension up. The cells ``above``
     those only save time: what they fill needs no reducing (Chen and Kerber, 2011).
     """
     last = bars[:, 1].max() + 1e-5 * np.abs(bars).max()
-    idle = {column[0] for column in _reduced(fillers.values, above, last, set()).values()}
+    idle = {pivot for pivot, _, _ in _reduced(fillers.values, above, last, set())}
     columns = _reduced(births, fillers, last, idle)
-    own = np.array([(births[cells[0]], fillers.values[k]) for k, cells in columns.items()])
-    found = list(columns.values())
-    return [[] if row is None else found[row] for row in nearest_rows(own, bars)]
+    own = np.array([(births[pivot], fillers.values[cell]) for pivot, cell, _ in columns])
+    rising = np.argsort(births, kind="stable")
+    return [
+        rising[[] if row is None else _entries(columns[row][2])] for row in nearest_rows(own, bars)
+    ]
 
 
 def nearest_rows(own: Array, bars: Array) -> list[int | None]:
@@ -61,22 +66,27 @@ def walk(edges: Labels) -> Labels:
 
 def _reduced(
     below: Array, cells: Cells | None, last: float, idle: set[int]
-) -> dict[int, list[int]]:
-    """The columns that do not vanish, by cell, each from its youngest entry down."""
+) -> list[tuple[int, int, Any]]:
+    """Of each column that does not vanish: its youngest entry, its cell, its entries' ranks."""
     if cells is None:
-        return {}
-    rising = np.argsort(below, kind="stable")
+        return []
+    rising, as_bits = np.argsort(below, kind="stable"), len(below) <= _MOST_BITS
     order = np.argsort(cells.values, kind="stable")[: (cells.values <= last).sum()]
-    by_pivot: dict[int, set[int]] = {}
-    owners = {}
-    boundaries = np.argsort(rising)[cells.facets[order]].tolist()
+    by_pivot: dict[int, Any] = {}
+    found, boundaries = [], np.argsort(rising)[cells.facets[order]].tolist()
     for cell, boundary in zip(order.tolist(), boundaries, strict=True):
         if cell in idle:
             continue
-        column = set(boundary)
-        while column and (pivot := max(column)) in by_pivot:
+        column: Any = sum(1 << rank for rank in boundary) if as_bits else set(boundary)
+        while column and (pivot := column.bit_length() - 1 if as_bits else max(column)) in by_pivot:
             column ^= by_pivot[pivot]
         if column:
-            by_pivot[pivot] = owners[cell] = column
-    names = rising.tolist()
-    return {k: [names[r] for r in sorted(column, reverse=True)] for k, column in owners.items()}
+            by_pivot[pivot] = column
+            found.append((int(rising[pivot]), cell, column))
+    return found
+
+
+def _entries(column: int | set[int]) -> list[int]:
+    if isinstance(column, int):
+        column = {rank for rank, bit in enumerate(reversed(f"{column:b}")) if bit == "1"}
+    return sorted(column, reverse=True)

@@ -1,6 +1,8 @@
 import numpy as np
+import pytest
 
 import topokern as tk
+from topokern_builtin.locating import reduction
 from topokern_builtin.locating.grids import in_image, in_series
 
 
@@ -34,7 +36,9 @@ def test_two_equal_rings_are_both_found():
     assert all(np.abs(radii.flat[wall] - 6).max() <= 1.5 for wall in walls)
 
 
-def test_a_tunnel_and_a_cavity_in_a_volume():
+@pytest.mark.parametrize("most_bits", [0, 10**6])
+def test_a_tunnel_and_a_cavity_in_a_volume(most_bits, monkeypatch):
+    monkeypatch.setattr(reduction, "_MOST_BITS", most_bits)
     z, y, x = np.indices((11, 15, 26)) - np.array([5, 7, 7])[:, None, None, None]
     ring = np.hypot(np.hypot(x, y) - 4.5, z) < 1.5
     shell = np.abs(np.sqrt((x - 13) ** 2 + y**2 + z**2) - 3) < 1
