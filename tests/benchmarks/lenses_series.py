@@ -29,4 +29,4 @@ def lenses(_):
 
 
 if __name__ == "__main__":
-    main(lenses)
+    main({"lenses": lenses}, __doc__)

@@ -21,7 +21,7 @@ from topokern.plugin import (
 )
 from topokern_builtin.lenses.series import channels, curves
 
-_BYTES_PER_VALUE = 300
+_BYTES_PER_VALUE = 400
 
 
 class Part(NamedTuple):
@@ -102,4 +102,4 @@ def _times(count: int, length: int) -> Array:
     """Where in a series of this length each row of a derived curve stands."""
     if length - count <= 2:
         return np.arange(count) + (length - count) / 2
-    return (np.arange(count) + 1) * (length - 1) / (count + 1)
+    return np.linspace(0, length - 1, count + 2)[1:-1]

@@ -39,7 +39,7 @@ def _some_rows(series: Array, rng: np.random.Generator) -> Array:
     # Evenly spaced rows could fall in step with a rhythm.
     count = max(_ROWS_PER_SERIES, _ROWS_PER_SERIES * MOST_CHANNELS // series.shape[1])
     extremes = [series.argmin(axis=0)[:MOST_CHANNELS], series.argmax(axis=0)[:MOST_CHANNELS]]
-    return series[np.concatenate([rng.integers(len(series), size=count), *extremes])]
+    return series.take(np.concatenate([rng.integers(len(series), size=count), *extremes]), axis=0)
 
 
 def _principal_axes(rows: Array) -> tuple[tuple[float, ...], ...]:

@@ -70,7 +70,7 @@ def log_band_powers(series: Array) -> Array:
     below = np.vstack([np.zeros_like(power[:1]), power.cumsum(axis=0)]) / len(series) / len(power)
     edges, bins = band_edges() * len(power), np.arange(len(below))
     shares = np.column_stack([np.diff(np.interp(edges, bins, each)) for each in below.T])
-    return np.log(_BANDS * shares + _POWER_FLOOR) / 4
+    return np.asarray(np.log(_BANDS * shares + _POWER_FLOOR) / 4)
 
 
 def log_welch_spectrum(series: Array) -> Array:
