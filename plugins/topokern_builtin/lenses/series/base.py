@@ -101,5 +101,5 @@ def _on_one_scale(item: Item, *measures: Sequence[object]) -> Array:
 def _times(count: int, length: int) -> Array:
     """Where in a series of this length each row of a derived curve stands."""
     if length - count <= 2:
-        return np.arange(count) + (length - count) / 2
+        return np.arange(count, dtype=np.float64) + (length - count) / 2
     return np.linspace(0, length - 1, count + 2)[1:-1]
