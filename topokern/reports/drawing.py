@@ -138,8 +138,8 @@ def diagrams(
         dots.append(ax.scatter(*bars.T, s=11, alpha=0.8, lw=0, **style))
     ax.set(xlim=ends, ylim=ends, aspect="equal", xlabel=f"birth{unit}", ylabel="death")
     ax.locator_params(nbins=4)
-    style = {"frameon": False, "handletextpad": 0, "borderaxespad": 0, "markerscale": 1.6}
-    ax.legend(dots, map(literal, names), loc="lower right", **style)
+    tight = {"frameon": False, "handletextpad": 0, "borderaxespad": 0, "markerscale": 1.6}
+    ax.legend(dots, map(literal, names), loc="lower right", **tight)
     _tidy(ax)
 
 
@@ -158,7 +158,7 @@ def item(sketch: Sketch, ax: Any, colour: str = _INK) -> None:
         faces = sketch.triangles[np.argsort(points[sketch.triangles, 2].sum(axis=1))]
         normals = camera.vertex_normals(points, faces)
         shades = camera.lit(palette.rgb(colour), normals)[faces].mean(axis=1) / 255
-        ax.add_collection(PolyCollection(points[faces, :2], color=shades, lw=0.2))
+        ax.add_collection(PolyCollection(list(points[faces, :2]), color=shades, lw=0.2))
     elif sketch.lines is not None and len(sketch.lines):
         ax.add_collection(LineCollection(list(points[sketch.lines, :2]), color=colour, lw=0.9))
     else:

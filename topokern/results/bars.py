@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, Self, get_args
 
 import numpy as np
 
-from topokern.common.types import Array, Diagram
+from topokern.common.types import Array, Diagram, Labels
 from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.predictor import Predictor
 
@@ -16,9 +16,9 @@ STATISTICS: tuple[Statistic, ...] = get_args(Statistic)
 SHARE_OF_RANGE = 0.1
 SPACINGS = 2
 RULE = (
-    "A feature counts when its bar spans over a tenth of the range that the lens sees, in this "
-    "item or in the median one if that is more. Where the lens grows balls round points, the bar "
-    "must instead span a tenth of the item's own range, and twice the spacing of its points."
+    "A feature is real when its bar is longer than a tenth of the item's whole range of births "
+    "and deaths. It must also exceed twice the spacing of the points, where the lens grows balls "
+    "round them, or else a tenth of the median item's range."
 )
 _FEWEST_SPACINGS = 10
 _TYPICAL_ITEMS = 200
@@ -28,7 +28,7 @@ class _Stack(NamedTuple):
     """Many diagrams in one array."""
 
     bars: Array
-    sizes: Array
+    sizes: Labels
 
     @classmethod
     def of(cls, diagrams: Sequence[Diagram]) -> Self:
@@ -71,12 +71,12 @@ class Ruler:
         if "/" not in view and self.grows_balls():
             spacings = np.array([_spacing(item.diagrams[0]) for item in items])
             return np.maximum(SHARE_OF_RANGE * ranges, SPACINGS * spacings)
-        return SHARE_OF_RANGE * np.maximum(ranges, np.median(_ranges(self.typical, view)))
+        return SHARE_OF_RANGE * ranges.clip(float(np.median(_ranges(self.typical, view))))
 
     def real_bars(self, item: ItemDiagrams, view: str) -> Diagram:
         """Longest first."""
         bars = longest_first(item.view(view))
-        return bars[bars[:, 1] - bars[:, 0] > self.noise([item], view)[0]]
+        return bars.compress(bars[:, 1] - bars[:, 0] > self.noise([item], view)[0], axis=0)
 
     def statistics(self, items: Sequence[ItemDiagrams], view: str) -> Array:
         """(item, statistic). The centre is the bars' mean midpoint, weighted by their length."""

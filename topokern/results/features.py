@@ -97,7 +97,7 @@ def of_item(
         found = seen(stage, view, alone.items[0], model.seed, 0).locate(bars)
     if found is None:
         raise InputError(f"the bars of {view} come from a source that cannot say where they lie")
-    return [Feature(*bar, places) for bar, places in zip(bars.tolist(), found, strict=True)]
+    return list(map(Feature, bars[:, 0].tolist(), bars[:, 1].tolist(), found))
 
 
 def _origins(step: Preprocessor, before: Item, kind: Kind, after: Item) -> Labels | None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from topokern.common.types import Array
+from topokern.common.types import Array, Labels
 from topokern.results.bars import STATISTICS
 
 Mask = NDArray[np.bool_]
@@ -72,7 +72,7 @@ class Table:
         return plainness, exact
 
     def _greedy(
-        self, weights: Array, order: Array, plainness: Array, exact: Mask, most: int
+        self, weights: Array, order: Labels, plainness: Array, exact: Mask, most: int
     ) -> tuple[list[Band], float]:
         """The bands, and the share of members in them all less that of others, by plainness."""
         bands: list[Band] = []

@@ -4,14 +4,14 @@ A component gives its basin, lowest first, and a loop or a void the pixels round
 """
 
 import itertools
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from topokern.plugin import Array, Labels
 from topokern_builtin.locating.reduction import Cells, cycles, walk
 
+_Bar = tuple[float, ...]
 _NOWHERE = np.empty(0, dtype=np.int64)
 
 
@@ -19,29 +19,30 @@ def in_image(values: Array, degree: int, bars: Array) -> list[Labels]:
     """Each pixel is a closed cube, so that pixels which share a corner touch."""
     values = np.atleast_1d(np.squeeze(values))
     if degree == 0:
-        return _one_each(bars, lambda bar: _basins(values, *bar, values.ndim))
+        return _one_each(bars, lambda bar: _basins(values, bar, values.ndim))
     if degree == values.ndim - 1:
-        return _one_each(bars, lambda bar: _walls(values, *bar))
+        return _one_each(bars, lambda bar: _walls(values, bar))
     return _tunnels(values, bars) if (degree, values.ndim) == (1, 3) else [_NOWHERE] * len(bars)
 
 
 def in_series(values: Array, bars: Array) -> list[Labels]:
     """The rows of each valley, in whichever channel has it."""
     return _one_each(
-        bars, lambda bar: (basin for column in values.T for basin in _basins(column, *bar, 1))
+        bars, lambda bar: (basin for column in values.T for basin in _basins(column, bar, 1))
     )
 
 
-def _one_each(bars: Array, candidates: Any) -> list[Labels]:
+def _one_each(bars: Array, candidates: Callable[[_Bar], Iterator[Labels]]) -> list[Labels]:
     """Equal bars take successive candidates."""
     sources = {bar: candidates(bar) for bar in map(tuple, bars)}
     return [next(sources[tuple(bar)], _NOWHERE) for bar in bars]
 
 
-def _basins(values: Array, birth: float, death: float, reach: int) -> Iterator[Labels]:
-    """The pieces below ``death`` whose lowest value is ``birth``, and which end there."""
+def _basins(values: Array, bar: _Bar, reach: int) -> Iterator[Labels]:
+    """The pieces that the bar may stand for. ``reach`` 1 joins pixels by their faces alone."""
     from scipy import ndimage
 
+    birth, death = bar
     touching, flat = ndimage.generate_binary_structure(values.ndim, reach), values.ravel()
     before = ndimage.label(values < death, touching)[0].ravel()
     after = ndimage.label(values <= death, touching)[0].ravel()
@@ -58,19 +59,19 @@ def _basins(values: Array, birth: float, death: float, reach: int) -> Iterator[L
             yield basin[np.argsort(flat[basin], kind="stable")]
 
 
-def _walls(values: Array, birth: float, death: float) -> Iterator[Labels]:
+def _walls(values: Array, bar: _Bar) -> Iterator[Labels]:
     """By duality, a hole is a basin of the negated image, in a frame that is lower than all."""
     from scipy import ndimage
 
     framed = np.pad(-values, 1, constant_values=-np.inf)
-    for basin in _basins(framed, -death, -birth, 1):
+    for basin in _basins(framed, (-bar[1], -bar[0]), 1):
         hole = np.zeros(framed.shape, dtype=bool)
         hole.flat[basin] = True
         hole = ndimage.binary_fill_holes(hole[(slice(1, -1),) * values.ndim])
         wall = np.argwhere(ndimage.binary_dilation(hole) & ~hole)
         if values.ndim == 2:
             wall = wall[np.argsort(np.arctan2(*(wall - np.argwhere(hole).mean(axis=0)).T))]
-        yield np.ravel_multi_index(tuple(wall.T), values.shape)
+        yield np.asarray(np.ravel_multi_index(tuple(wall.T), values.shape))
 
 
 def _tunnels(values: Array, bars: Array) -> list[Labels]:

@@ -98,7 +98,8 @@ def _delaunay(cloud: Array) -> _Complex:
     else:
         # A shake settles ties, and lets Qhull use every point.
         top = Delaunay(cloud + np.random.default_rng(0).normal(0, 1e-8, cloud.shape)).simplices
-    simplices, facets = [np.sort(top, axis=1).astype(np.int64)], []
+    simplices = [np.sort(top, axis=1).astype(np.int64)]
+    facets: list[Labels] = []
     while simplices[0].shape[1] > 2:
         faces = _faces(simplices[0])
         _, first, rows = np.unique(_keys(faces, size), return_index=True, return_inverse=True)

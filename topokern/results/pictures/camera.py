@@ -33,13 +33,13 @@ def vertex_normals(points: Array, triangles: Labels) -> Array:
     faces = np.cross(second - first, third - first)
     faces[faces[:, 2] < 0] *= -1
     sums = [np.bincount(triangles.ravel(), each.repeat(3), len(points)) for each in faces.T]
-    return np.transpose(sums) / np.maximum(np.linalg.norm(sums, axis=0), 1e-300)[:, None]
+    return np.asarray(sums / np.maximum(np.linalg.norm(sums, axis=0), 1e-300)).T
 
 
 def lit(colours: Array, normals: Array) -> Array:
     """A matt surface with a little sheen."""
     facing = (normals @ _LIGHT).clip(0, 1)[:, None]
-    return np.minimum(colours * (0.42 + 0.66 * facing) + 34 * facing**16, 255)
+    return np.asarray(colours * (0.42 + 0.66 * facing) + 34 * facing**16).clip(max=255)
 
 
 def _turn(angle: float, axis: int) -> Array:
