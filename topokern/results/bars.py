@@ -67,11 +67,11 @@ class Ruler:
 
     def noise(self, items: Sequence[ItemDiagrams], view: str) -> Array:
         """For each item, the length up to which a bar is noise."""
-        ranges = _ranges(items, view)
         if "/" not in view and self.grows_balls():
-            spacings = np.array([_spacing(item.diagrams[0]) for item in items])
-            return np.maximum(SHARE_OF_RANGE * ranges, SPACINGS * spacings)
-        return SHARE_OF_RANGE * ranges.clip(float(np.median(_ranges(self.typical, view))))
+            least = SPACINGS * np.array([_spacing(item.diagrams[0]) for item in items])
+        else:
+            least = SHARE_OF_RANGE * np.median(_ranges(self.typical, view), keepdims=True)
+        return np.asarray(np.maximum(SHARE_OF_RANGE * _ranges(items, view), least))
 
     def real_bars(self, item: ItemDiagrams, view: str) -> Diagram:
         """Longest first."""

@@ -17,7 +17,7 @@ from topokern.method.geometry import squared_distances, unsaturated
 from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.predictor import Predictor
 
-NOVEL_BEYOND = 1.5
+NOVEL_BEYOND = 1.6
 # Added to every gap and spread, so that a channel in which members are all alike has a unit.
 _SLACK = 0.02
 _MOST_MEMBERS = 300
