@@ -112,8 +112,9 @@ def simplex(outcome: ExplainedModel, ax: Any) -> None:
         dots = ax.scatter(*(tried[order] @ corners).T, c=scores[order], s=size)
         ax.scatter(*chosen @ corners, marker="*", s=170, c="crimson", ec="white", label="chosen")
         for name, corner in zip(names, corners, strict=True):
-            ax.text(*1.22 * corner, name, ha="center", va="center")
-        ax.set(aspect="equal", xlim=(-1.35, 1.35), ylim=(corners[:, 1].min() - 0.35, 1.35))
+            side = ("right", "center", "left")[int(np.sign(corner[0].round(2))) + 1]
+            ax.text(*1.2 * corner, name, ha=side, va="center")
+        ax.set(aspect="equal", xlim=(-1.9, 1.9), ylim=(corners[:, 1].min() - 0.35, 1.35))
         ax.set_axis_off()
         ax.figure.colorbar(dots, ax=ax, label="score", shrink=0.8)
     ax.legend(frameon=False, loc="best" if len(names) == 2 else "upper left")

@@ -19,7 +19,7 @@ def tag(name: str, /, *content: object, **attributes: object) -> Markup:
         for key, value in attributes.items()
         if value is not None
     )
-    closing = "" if name in ("img", "input", "meta") else f"{joined(content)}</{name}>"
+    closing = "" if name in ("img", "input", "meta", "wbr") else f"{joined(content)}</{name}>"
     return Markup(f"<{name}{written}>{closing}")
 
 

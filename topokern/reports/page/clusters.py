@@ -1,5 +1,6 @@
 """The gallery: a card for each cluster, with its description, members and diagram."""
 
+import re
 from collections import Counter
 
 from topokern.reports import wording
@@ -26,7 +27,7 @@ def section(result: ResultRecord, found: ExplainedModel | None) -> Markup:
     cards = (_card(result, found, cluster) for cluster in range(result.n_clusters))
     return tag(
         "section",
-        _guide(result, bool(most)),
+        _guide(result, most),
         tag("div", *cards, class_=layout, style=f"--plates:{max(2, most)}"),
         _pairs(result),
         id="clusters",
@@ -37,15 +38,16 @@ def swatch(cluster: int) -> Markup:
     return tag("span", cluster, class_="swatch", style=f"background:{palette.of_cluster(cluster)}")
 
 
-def _guide(result: ResultRecord, has_pictures: bool) -> Markup:
+def _guide(result: ResultRecord, most_plates: int) -> Markup:
     parts: list[object] = []
     if result.descriptions:
         parts += ["Each cluster is set against all other items, and in a second trait against "]
         parts += ["those that share the first. Only ", term("real")]
         parts += [" features are counted, and a size is the length of a feature's ", term("bar")]
         parts += [". The name in brackets is the ", term("channel"), " that shows it. "]
-    if has_pictures:
-        parts += ["Pictures show ", term("typical"), " and ", term("borderline"), " members."]
+    if most_plates:
+        others = [" and ", term("borderline")] * (most_plates > 1)
+        parts += ["Pictures show ", term("typical"), *others, " members."]
     return tag("p", *parts, class_="guide")
 
 
@@ -104,10 +106,19 @@ def _plate(result: ResultRecord, plate: Plate, image: bytes) -> Markup:
         "figure",
         tag("img", src=jpeg_source(image), alt=name, width=150),
         scale if plate.scale else "",
-        tag("figcaption", tag("b", name), ", ".join(filter(None, [plate.role, plate.trait]))),
+        tag(
+            "figcaption",
+            tag("b", *_breakable(name)),
+            ", ".join(filter(None, [plate.role, plate.trait])),
+        ),
         class_=plate.role,
         data_item=plate.position,
     )
+
+
+def _breakable(name: str) -> list[str]:
+    """A line may break after a folder."""
+    return [part for each in re.split("(?<=/)", name) for part in (tag("wbr"), each)][1:]
 
 
 def _diagram(found: ExplainedModel, cluster: int, row: Row) -> Markup:

@@ -10,7 +10,7 @@ _MEANINGS = {
     "out. Distrust one under 0.6.",
     "silhouette": "From −1 to 1: how much nearer an item is to its own cluster than to the next. "
     "Near 0 it lies between two.",
-    "typical": "The members nearest to the cluster's centre.",
+    "typical": "The member nearest to the cluster's centre, and others of the nearer half.",
     "borderline": "The members that come nearest to belonging to another cluster.",
     "lens": "One way of looking at an item. It sweeps a threshold through some quantity, and "
     "records the features that come and go.",
