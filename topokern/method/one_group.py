@@ -17,7 +17,7 @@ _MOST_ITEMS, _FEWEST_ITEMS = 250, 20
 _DRAWS = 5
 _MODES = 8
 # No real group is quite normal, so its graph is always somewhat easier to cut.
-_EASIER = 1.38
+_EASIER = 1.28
 
 
 def has_communities(grams: Sequence[Array]) -> bool:
@@ -51,7 +51,10 @@ def ease_of_cutting(grams: Sequence[Array]) -> float:
 
 
 def _log_cohesion(distances: Array) -> float:
-    """The size of the graph's lowest eigenvalues, for a narrow and a wider neighbourhood."""
+    """The cost of the easiest cut among nearest neighbours, and of a few in a wider graph."""
     ranks = neighbour_ranks(distances)
-    graphs = (neighbour_graph(ranks, reach) for reach in (1, max(2, np.sqrt(len(ranks)) / 3)))
-    return float(np.mean([np.log(slowest_modes(graph, _MODES)[0][1:].mean()) for graph in graphs]))
+    narrow, wide = (
+        slowest_modes(neighbour_graph(ranks, reach), _MODES)[0][1:]
+        for reach in (1, max(3, len(ranks) / 12))
+    )
+    return float(np.log([narrow[0], wide[:3].mean(), wide.mean()]).mean())

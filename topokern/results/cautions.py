@@ -1,6 +1,5 @@
 """What a reader should know before believing the clusters, or their number."""
 
-from dataclasses import replace
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -9,7 +8,6 @@ from topokern.method.gaps import has_structure
 from topokern.method.one_group import has_communities
 from topokern.method.pipeline import TrainingRun
 from topokern.method.settings import Settings
-from topokern.stages.clustering import DiagramClustering
 
 Structure: TypeAlias = Literal["gaps", "touching", "none"]
 
@@ -48,9 +46,4 @@ def structure_of(fit: TrainingRun) -> Structure:
     gram = problem.combine(fit.selection.weights)
     if has_structure(gram, np.unique(fit.labels[fit.sample], return_inverse=True)[1]):
         return "gaps"
-    # K may be too large to show a gap that is there.
-    counts = () if isinstance(problem.clustering, DiagramClustering) else range(2, 4)
-    coarser = (replace(problem, n_clusters=k) for k in counts if k < problem.n_clusters)
-    if any(has_structure(gram, each.cluster(gram)) for each in coarser):
-        return "touching"
     return "touching" if has_communities(problem.grams) else "none"
