@@ -1,6 +1,8 @@
 """The jobs that the speed benchmark times. Each function warms up, and returns its job."""
 
+import contextlib
 import itertools
+import threading
 import time
 
 import numpy as np
@@ -145,6 +147,46 @@ def many_items(count, n_landmarks="auto"):
     )
     tk.TopologicalKMeans(2, kind="diagrams", n_landmarks=10).fit(bars[:30])
     return lambda: adjusted_rand_score(truth, model.fit_predict(bars))
+
+
+def mapped_items(count, folder):
+    """The same, from a memory-mapped array. The job also gives the peak of private memory."""
+    from sklearn.metrics import adjusted_rand_score
+
+    rng, truth = np.random.default_rng(0), []
+    bars = np.lib.format.open_memmap(folder / f"{count}.npy", "w+", shape=(count, 2, 50, 2))
+    for start in range(0, count, 10_000):
+        bars[start : start + 10_000], classes = crossed_classes(10_000, rng)
+        truth += classes.tolist()
+    bars.flush()
+    bars = np.load(folder / f"{count}.npy", mmap_mode="r")
+    tk.TopologicalKMeans(2, kind="diagrams", n_landmarks=10).fit(bars[:30])
+    model = tk.TopologicalKMeans(4, kind="diagrams", random_state=0)
+
+    def job():
+        with private_peak() as peak:
+            labels = model.fit_predict(bars)
+        return adjusted_rand_score(truth, labels), peak[0]
+
+    return job
+
+
+@contextlib.contextmanager
+def private_peak():
+    """In MB, of this process and its workers together, less the pages of mapped files."""
+    import psutil
+
+    peak, done, own = [0.0], threading.Event(), psutil.Process()
+
+    def watch():
+        while not done.wait(0.2):
+            with contextlib.suppress(psutil.Error):
+                infos = [each.memory_info() for each in (own, *own.children(recursive=True))]
+                peak[0] = max(peak[0], sum(i.rss - getattr(i, "shared", 0) for i in infos) / 1e6)
+
+    threading.Thread(target=watch, daemon=True).start()
+    yield peak
+    done.set()
 
 
 def reading(path):

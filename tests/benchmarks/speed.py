@@ -141,6 +141,16 @@ def scale(data):
     table(["items", "path", "time", "peak", "ARI"], (row(*case) for case in cases))
 
 
+def million(data):
+    def row(count):
+        with tempfile.TemporaryDirectory() as folder:
+            found = measure(jobs.mapped_items, count, Path(folder))
+        ari, peak = found.value
+        return [f"{count:,}", f"{found.seconds:.0f} s", f"{peak:,.0f} MB", f"{ari:.3f}"]
+
+    table(["items", "time", "private peak", "ARI"], map(row, (100_000, 1_000_000)))
+
+
 def startup(data):
     def best(*command):
         return min(
@@ -221,7 +231,7 @@ def reading(data):
 
 if __name__ == "__main__":
     sections = [distances, binned, engines.alpha, engines.cubical, rips, engines.frechet]
-    sections += [clustering, scale, startup, interrupt, reading]
+    sections += [clustering, scale, million, startup, interrupt, reading]
     main(
         {section.__name__: section for section in sections},
         __doc__,

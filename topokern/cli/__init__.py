@@ -1,5 +1,7 @@
 """The command line. Commands import the rest of topokern when they run, to keep --help quick."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -15,6 +17,9 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {printable(message)}\n"
+    # Imports make many objects and no garbage, and collecting took a fifth of a short command.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="topokern")
     except TopokernError as error:

@@ -5,7 +5,6 @@ from typing import Literal
 
 import numpy as np
 from pydantic import Field
-from scipy.optimize import nnls
 
 from topokern.plugin import Array, Selection, WeightProblem, centred
 from topokern_builtin.selectors.simplex import GridSelector, simplest_best
@@ -22,6 +21,8 @@ class TargetAlignment(GridSelector):
     step: float = Field(default=0.05, ge=0.001, le=1, description="The grid's spacing: 1/n.")
 
     def aligned(self, grams: Sequence[Array], target: Array) -> Selection:
+        from scipy.optimize import nnls
+
         kernels = np.column_stack([gram.ravel() for gram in grams])
         products, towards = kernels.T @ kernels, kernels.T @ target.ravel()
         target_size = np.linalg.norm(target)
