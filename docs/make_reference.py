@@ -20,7 +20,7 @@ def main() -> None:
     print("shows the same for your installation, with its plugins.")
     built_in = [component for component in catalogue() if component.package == "topokern"]
     for stage, components in itertools.groupby(built_in, lambda component: component.stage):
-        print(f"\n## {stage.replace('_', ' ').capitalize()}s")
+        print(f"\n## {stage.replace('_', ' ').capitalize()}{'es' if stage[-1] == 's' else 's'}")
         for component in components:
             print(f"\n{section(component)}")
 

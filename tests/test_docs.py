@@ -17,7 +17,7 @@ from topokern.experiments.schema import Spec
 from topokern_fisher import PersistenceFisher
 
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 
 
 def text_of(page):
@@ -72,7 +72,7 @@ def test_every_key_argument_and_limit_is_documented():
     for page, names in (
         ("specs.md", Spec.model_fields.keys() - {"format", "versions"}),
         ("python.md", tk.TopologicalKMeans().get_params()),
-        ("python.md", tk.Result.model_fields.keys() - {"format", "version"}),
+        ("results.md", tk.Result.model_fields.keys() - {"format", "version"}),
         ("formats.md", variables),
     ):
         assert [name for name in names if f"`{name}`" not in text_of(DOCS / page)] == []
