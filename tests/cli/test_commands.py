@@ -133,7 +133,7 @@ def test_plugins(cli):
 def test_the_cache_can_be_seen_cleared_and_turned_off(cli, clouds):
     cli("cluster", clouds, "-k", 2, "--no-cache")
     assert cli("cache", "--json").json()["entries"] == 0
-    cli("cluster", clouds, "-k", 2)
+    cli("cluster", clouds, "-k", 2, "--lens", "plain")
     assert cli("cache", "--json").json()["entries"] == 12
     assert "0 entries" in cli("cache", "--clear").out
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from topokern.stages.clustering import Selection, Selector, WeightProblem
 
 _PILOT_COUNT = 5
 _FIRST_RANGE = 24
-_HINTS = 3
+_HINTS, _JUMP = 3, 2
 # A coarser partition with gaps wins if it scores nearly as well, or is far more compact.
 _NEARLY, _MORE_COMPACT = 0.9, 1.5
 # The score favours coarse partitions, so finer ones compete while they keep this share of it.
@@ -35,6 +36,12 @@ class CountTrial:
     separated: bool
 
 
+class _Merits(NamedTuple):
+    compactness: float
+    smallest: int
+    """The size of the smallest cluster."""
+
+
 def by_communities(
     most: int, selector: Selector, problem: WeightProblem, progress: Progress
 ) -> tuple[int, list[CountTrial]]:
@@ -44,18 +51,19 @@ def by_communities(
     distances, everyone = unsaturated(gram), np.arange(len(gram))
     graph = neighbour_graph(neighbour_ranks(distances), max(2, np.sqrt(len(gram)) / 1.5), floor=0)
 
-    def judged(count: int) -> tuple[CountTrial, float]:
+    def judged(count: int) -> tuple[CountTrial, _Merits]:
         labels = replace(problem, n_clusters=count).cluster(gram)
         compactness = max(0.0, float(silhouettes(distances, labels, everyone).mean()))
         score = _modularity(graph, labels) * np.sqrt(compactness)
-        return CountTrial(count, round(score, 9), all_separated(gram, labels)), compactness
+        trial = CountTrial(count, round(score, 9), all_separated(gram, labels))
+        return trial, _Merits(compactness, int(np.bincount(labels).min()))
 
     run = thread_map if problem.clustering.runs_in_threads() else map
-    tried: dict[CountTrial, float] = {}
+    tried: dict[CountTrial, _Merits] = {}
     top = min(most, _FIRST_RANGE)
     while True:
-        for trial, compactness in run(judged, range(len(tried) + 2, top + 1)):
-            tried[trial] = compactness
+        for trial, merits in run(judged, range(len(tried) + 2, top + 1)):
+            tried[trial] = merits
             progress("choosing K", len(tried), top - 1)
         chosen = _finest_with_gaps(tried)
         if top == most or chosen < 0.75 * top:
@@ -85,7 +93,8 @@ def _hinted_counts(grams: Sequence[Array], above: int, most: int) -> set[int]:
         jumps = heights[above - 1 : most - 1] / heights[above:most]
         count = above + 1 + int(jumps.argmax())
         labels = hierarchy.fcluster(tree, count, "maxclust") - 1
-        if labels.max() + 1 == count and all_separated(gram, labels):
+        sure = jumps.max() > _JUMP or np.bincount(labels).min() >= _SURE_SIZE
+        if sure and labels.max() + 1 == count and all_separated(gram, labels):
             counts.add(count)
     return counts
 
@@ -97,18 +106,17 @@ def _modularity(graph: Array, labels: Labels) -> float:
     return float(np.trace(shares) - np.square(shares.sum(axis=1)).sum())
 
 
-def _finest_with_gaps(compactness: dict[CountTrial, float]) -> int:
-    best = max(compactness, key=lambda trial: trial.score)
-    rivals = [
-        trial.n_clusters
-        for trial in compactness
-        if trial.separated
-        and (
-            trial.n_clusters > best.n_clusters
-            or trial.score >= _NEARLY * best.score
-            or compactness[trial] >= _MORE_COMPACT * compactness[best]
-        )
-    ]
+def _finest_with_gaps(merits: dict[CountTrial, _Merits]) -> int:
+    best = max(merits, key=lambda trial: trial.score)
+
+    def competes(trial: CountTrial) -> bool:
+        gain = merits[trial].compactness / (merits[best].compactness or 1)
+        if trial.n_clusters > best.n_clusters:
+            # A gap within a small cluster may be chance, and then makes the parts no more compact.
+            return gain >= 1 or merits[trial].smallest >= _SURE_SIZE
+        return trial.score >= _NEARLY * best.score or gain >= _MORE_COMPACT
+
+    rivals = [trial.n_clusters for trial in merits if trial.separated and competes(trial)]
     return max(rivals, default=best.n_clusters)
 
 

@@ -14,10 +14,9 @@ from topokern.method.geometry import centred, squared_distances, unsaturated
 from topokern.method.neighbours import neighbour_graph, neighbour_ranks, slowest_modes
 
 _MOST_ITEMS, _FEWEST_ITEMS = 250, 20
-_DRAWS = 5
-_MODES = 8
+_DRAWS = 8
 # No real group is quite normal, so its graph is always somewhat easier to cut.
-_EASIER = 1.28
+_EASIER = 1.42
 
 
 def has_communities(grams: Sequence[Array]) -> bool:
@@ -51,10 +50,8 @@ def ease_of_cutting(grams: Sequence[Array]) -> float:
 
 
 def _log_cohesion(distances: Array) -> float:
-    """The cost of the easiest cut among nearest neighbours, and of a few in a wider graph."""
-    ranks = neighbour_ranks(distances)
-    narrow, wide = (
-        slowest_modes(neighbour_graph(ranks, reach), _MODES)[0][1:]
-        for reach in (1, max(3, len(ranks) / 12))
-    )
-    return float(np.log([narrow[0], wide[:3].mean(), wide.mean()]).mean())
+    """The cost of the three easiest cuts in a narrow graph, and of the seven in a wider one."""
+    ranks, size = neighbour_ranks(distances), len(distances)
+    narrow = slowest_modes(neighbour_graph(ranks, max(2, np.sqrt(size) / 3)), 4)[0][1:]
+    wide = slowest_modes(neighbour_graph(ranks, max(3, size / 12)), 8)[0][1:]
+    return float(np.log(narrow.mean() * wide.mean()) / 2)

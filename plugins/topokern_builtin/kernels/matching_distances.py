@@ -41,4 +41,6 @@ class Bottleneck(DistanceKernel):
         # GUDHI's other engine, Hera, has an absolute tolerance.
         from gudhi import bottleneck_distance
 
-        return pairwise(lambda a, b: bottleneck_distance(np.array(a), np.array(b)), left, right)
+        found = pairwise(lambda a, b: bottleneck_distance(np.array(a), np.array(b)), left, right)
+        # Its search stops at about the smallest float, and never at 0.
+        return np.where(found > 1e-300, found, 0.0)
