@@ -1,7 +1,7 @@
 """Draws each cluster's members through the lens that sets the cluster apart."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +24,7 @@ from topokern.results.pictures.paint import Paint, on_sketch
 from topokern.results.record import ResultRecord, Trait
 from topokern.stages.lenses import remembering
 
+_Seen = tuple[Sketch, Paint]
 _PLATE_POINTS = 30_000
 _THUMBNAIL_POINTS = 1500
 _MOST_MARKS = 12
@@ -56,7 +57,14 @@ class Gallery:
         stage = self.model.stage
         parts = [*stage.steps(), *stage.lenses, *filter(None, [stage.filtration])]
         with Runtime(workers if all(part.runs_in_threads() for part in parts) else 1):
-            rows, images = zip(*thread_map(self._row, clusters), strict=True)
+            traits = list(map(self._trait, clusters))
+            wanted = {i: traits[c] for c in clusters for i in self.exhibits.gallery[c]}
+            seen = dict(
+                zip(wanted, thread_map(lambda i: self._seen(i, wanted[i]), wanted), strict=True)
+            )
+            rows, images = zip(
+                *thread_map(lambda c: self._row(c, traits[c], seen), clusters), strict=True
+            )
             size = plates.thumbnail_size(len(items), first.is_chart)
             sheet, columns = plates.sheet(
                 list(thread_map(lambda i: self._thumbnail(i, size), items))
@@ -72,10 +80,16 @@ class Gallery:
             sketch = None
         return plates.thumbnail(sketch, palette.of_cluster(self.result.labels[position]), size)
 
-    def _row(self, cluster: int) -> tuple[Row, list[bytes]]:
-        members, trait = self.exhibits.gallery[cluster], self._trait(cluster)
-        sketches = {i: self._sketch(self.exhibits.item(i), _PLATE_POINTS) for i in members}
-        paints = {i: self._paint(i, trait, sketch) for i, sketch in sketches.items() if sketch}
+    def _seen(self, position: int, trait: Trait | None) -> _Seen | None:
+        sketch = self._sketch(self.exhibits.item(position), _PLATE_POINTS)
+        return (sketch, self._paint(position, trait, sketch)) if sketch else None
+
+    def _row(
+        self, cluster: int, trait: Trait | None, seen: Mapping[int, _Seen | None]
+    ) -> tuple[Row, list[bytes]]:
+        members = self.exhibits.gallery[cluster]
+        drawable = {i: each for i in members if (each := seen[i])}
+        paints = {i: paint for i, (_, paint) in drawable.items()}
         values = [paint.shades[1] for paint in paints.values() if paint.shades]
         ends = np.array([np.quantile(each, [0.005, 0.995]) for each in values])
         span = (float(ends.min()), float(ends.max())) if values else None
@@ -86,7 +100,7 @@ class Gallery:
                 paint = paint._replace(shades=(paint.shades[0], shares))
             words = self._value(position, trait) if trait else ""
             plate = Plate(position=position, role=members[position], trait=words)
-            made.append(plates.drawn(plate, sketches[position] or Sketch(), paint))
+            made.append(plates.drawn(plate, drawable[position][0], paint))
         most = max((len(paint.marks) for paint in paints.values()), default=0)
         row = Row(
             plates=[plate for plate, _ in made],
