@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 from scipy.stats import rankdata
 from sklearn.datasets import make_moons
 from sklearn.metrics import adjusted_rand_score
@@ -9,6 +10,7 @@ from sklearn.metrics import adjusted_rand_score
 import topokern as tk
 from tests.benchmarks.jobs import crossed_classes
 from tests.support import classed_diagrams
+from topokern.method.one_group import has_communities
 from topokern.plugin import adjusted_rand, neighbour_ranks
 from topokern_builtin.generators import Planted
 
@@ -103,13 +105,27 @@ def test_a_cap_on_k_is_never_silent(rng):
 
 
 def test_one_group_groups_that_touch_and_groups_with_gaps(rng):
-    def structure(places, count):
-        result = fitted([[np.array([[x, y + 30]])] for x, y in places], count).result_
-        assert result.has_structure == (not result.warnings)
-        return result.structure
+    def structures(apart):
+        """Of four draws of six normal groups, each two of them so many deviations apart."""
+        found = set()
+        for noise in rng.normal(size=(4, 240, 6)):
+            births = 100.0 * np.arange(6)
+            deaths = births + 30 + noise + apart / np.sqrt(2) * np.eye(6)[np.arange(240) % 6]
+            result = fitted([[np.column_stack([births, row])] for row in deaths], 6).result_
+            assert result.has_structure == (not result.warnings)
+            found.add(result.structure)
+        return found
 
-    angles = 2 * np.pi * (np.arange(240) % 8) / 8
-    ring, noise = np.column_stack([np.cos(angles), np.sin(angles)]), rng.normal(size=(240, 2))
-    assert structure(noise, 8) == "none"
-    assert structure(4 * ring + noise, 8) == "touching"
-    assert structure(10 * ring + 0.3 * noise, 8) == "gaps"
+    assert structures(0) == {"none"}
+    assert structures(4.25) - {"gaps"} == {"touching"}
+    assert structures(10) == {"gaps"}
+
+
+def test_a_neighbour_graph_tells_communities_from_one_long_group(rng):
+    def found(points):
+        return has_communities([np.exp(-cdist(points, points) / 10)])
+
+    noise = rng.normal(size=(120, 6))
+    assert found(noise + 4 * np.eye(6)[np.arange(120) % 6])
+    assert not found(noise)
+    assert not found(noise * [10, 1, 1, 1, 1, 1])

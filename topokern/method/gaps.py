@@ -32,13 +32,36 @@ def has_structure(gram: Array, labels: Labels) -> bool:
     return bool(groups.n_subsets > 1)
 
 
+def neighbours_stand_apart(gram: Array, labels: Labels) -> bool:
+    """Whether neighbouring clusters are typically too far apart for slices of one group.
+
+    Many pairs together can show what no one of them does. Neighbours are joined by a spanning tree.
+    """
+    groups, ratios, count = DisjointSet(range(labels.max() + 1)), [], 0
+    pairs = [
+        (_separation(low, high), a, b, min(len(low), len(high)))
+        for a, b, low, high in _lined_up(gram, labels)
+    ]
+    for ratio, a, b, fewest in sorted(pairs):
+        if groups.merge(a, b):
+            ratios.append(ratio)
+            count += fewest
+    return bool(ratios and np.median(ratios) > _separation_needed(count))
+
+
 def _touching_pairs(gram: Array, labels: Labels) -> Iterator[tuple[int, int]]:
+    for a, b, low, high in _lined_up(gram, labels):
+        far_apart = _separation(low, high) > _separation_needed(min(len(low), len(high)))
+        if not (far_apart or _has_valley(low, high)):
+            yield a, b
+
+
+def _lined_up(gram: Array, labels: Labels) -> Iterator[tuple[int, int, Array, Array]]:
+    """Each two clusters, and their items' places on the line through their centres."""
     to_centres = _to_centres(unsaturated(gram) ** 2, labels)
     for a, b in itertools.combinations(range(to_centres.shape[1]), 2):
         along = to_centres[:, a] - to_centres[:, b]
-        low, high = along[labels == a], along[labels == b]
-        if not (_far_apart(low, high) or _has_valley(low, high)):
-            yield a, b
+        yield a, b, along[labels == a], along[labels == b]
 
 
 def _to_centres(squared: Array, labels: Labels) -> Array:
@@ -51,14 +74,17 @@ def _to_centres(squared: Array, labels: Labels) -> Array:
     return np.asarray(sums / np.maximum(others, 1) - spreads)
 
 
-def _far_apart(low: Array, high: Array) -> bool:
-    """Whether the means are many deviations apart, which shows even in clusters of a few items."""
-    fewest = min(len(low), len(high))
-    if fewest < 3:
-        return False
+def _separation(low: Array, high: Array) -> float:
+    """How many deviations apart the means are, which shows even in clusters of a few items."""
+    if min(len(low), len(high)) < 3 or (span := high.mean() - low.mean()) <= 0:
+        return 0.0
+    spread = low.std(ddof=1) + high.std(ddof=1)
+    return float(span / spread) if spread else np.inf
+
+
+def _separation_needed(count: int) -> float:
     # The two halves of a uniform group, the flattest with one peak, give √3.
-    needed = np.sqrt(3) + _SAMPLING_MARGIN / np.sqrt(fewest)
-    return bool(high.mean() - low.mean() > needed * (low.std(ddof=1) + high.std(ddof=1)))
+    return float(np.sqrt(3) + _SAMPLING_MARGIN / np.sqrt(max(count, 1)))
 
 
 def _has_valley(low: Array, high: Array) -> bool:

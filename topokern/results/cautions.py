@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from topokern.method.gaps import has_structure
+from topokern.method.gaps import has_structure, neighbours_stand_apart
 from topokern.method.one_group import has_communities
 from topokern.method.pipeline import TrainingRun
 from topokern.method.settings import Settings
@@ -44,6 +44,8 @@ def cautions_for(settings: Settings, fit: TrainingRun) -> Cautions:
 def structure_of(fit: TrainingRun) -> Structure:
     problem = fit.problem
     gram = problem.combine(fit.selection.weights)
-    if has_structure(gram, np.unique(fit.labels[fit.sample], return_inverse=True)[1]):
+    labels = np.unique(fit.labels[fit.sample], return_inverse=True)[1]
+    if has_structure(gram, labels):
         return "gaps"
-    return "touching" if has_communities(problem.grams) else "none"
+    touch = neighbours_stand_apart(gram, labels) or has_communities(problem.grams)
+    return "touching" if touch else "none"
