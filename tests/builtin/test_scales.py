@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
 from scipy.spatial.distance import pdist, squareform
 from scipy.stats import special_ortho_group
 
@@ -9,7 +10,8 @@ import topokern as tk
 import topokern_builtin
 from tests.support import circle, random_diagrams
 from topokern.plugin import DistanceKernel
-from topokern_builtin.filtrations import DistanceToMeasure, Rips
+from topokern_builtin.adjacency import as_adjacency
+from topokern_builtin.filtrations import DistanceToMeasure, Paths, Rips
 from topokern_builtin.kernels import Bottleneck, Wasserstein, WeightedGaussian
 from topokern_builtin.preprocessors.subsample import Subsample
 
@@ -19,13 +21,17 @@ ITEMS = {
     "distances": lambda rng: squareform(pdist(rng.normal(size=(25, 3)))),
     "image": lambda rng: rng.normal(size=(6, 7, 5)),
     "series": lambda rng: rng.normal(size=(40, 2)),
+    "graph": lambda rng: squareform(rng.uniform(1, 2, 435) * (rng.random(435) < 0.2)),
 }
 FILTRATIONS = [
     pytest.param(component(), kind, id=f"{component.name}-{kind}")
     for component in topokern_builtin.topokern_filtrations()
     for kind in component.kinds
-    if kind in ITEMS
-] + [(Rips(engine="ripser"), "cloud"), (Rips(engine="ripser"), "distances")]
+] + [
+    (Rips(engine="ripser"), "cloud"),
+    (Rips(engine="ripser"), "distances"),
+    (Paths(n_nodes=12), "graph"),
+]
 KERNELS = [pytest.param(each(), id=each.name) for each in topokern_builtin.topokern_kernels()]
 # The power of the scale in a kernel's distances or values, where it is not 1.
 POWERS = {"weighted_gaussian": 0, "scale_space": -2, "landscape": 3, "image": 0}
@@ -42,13 +48,18 @@ def raw_values(kernel, items):
     return (kernel.distances if isinstance(kernel, DistanceKernel) else kernel.block)(items, items)
 
 
+def scaled(item, kind, scale):
+    """An edge's length is one over its weight."""
+    return as_adjacency(csr_array(item / scale)) if kind == "graph" else item * scale
+
+
 @pytest.mark.parametrize(("filtration", "kind"), FILTRATIONS)
 def test_filtrations_scale(filtration, kind, rng):
     item = ITEMS[kind](rng)
-    expected = filtration.diagrams(item, kind, 2)
+    expected = filtration.diagrams(scaled(item, kind, 1), kind, 2)
     assert len(expected[0]) > 1
     for scale in SCALES:
-        found = filtration.diagrams(item * scale, kind, 2)
+        found = filtration.diagrams(scaled(item, kind, scale), kind, 2)
         assert_same([bars / scale for bars in found], expected)
 
 
