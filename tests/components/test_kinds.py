@@ -10,6 +10,7 @@ import pytest
 
 import topokern as tk
 from tests.support import ROOT, python
+from topokern.common import fingerprints
 from topokern.components.registry import registry
 from topokern.plugin import VertexFunction, VertexLens, adjusted_rand
 
@@ -260,3 +261,40 @@ def test_the_neurons_package_works_as_one_file_and_as_a_wheel(write, cli, tmp_pa
     search = os.pathsep.join(map(str, [tmp_path / "site", ROOT, ROOT / "plugins"]))
     installed = python("-m", "topokern", *command, PYTHONPATH=search)
     assert json.loads(installed.stdout)["labels"] == local["labels"]
+
+
+def test_a_kind_of_other_objects_is_told_to_define_arrays(write, folder, cli):
+    done = cli("cluster", folder, "--plugin", write("bare.py", PLUGIN.replace("def arr", "def _")))
+    assert done.code == 2
+    assert "kind 'tune' must define arrays(item), since a dict is not one array" in done.err
+
+
+@pytest.mark.parametrize(
+    "pair", [(1 + 1j, 1 + 2j), (2**60, 2**60 + 1), ("A", "C"), (2**80, 2**80 + 1)], ids=str
+)
+def test_the_cache_tells_apart_what_floats_cannot(pair):
+    keys = [fingerprints.of_arrays([np.array([value])]) for value in (*pair, pair[0])]
+    assert keys[0] == keys[2] != keys[1]
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ("np.column_stack([steps, steps + 1])", "[steps, steps + 1]", "got shape (2, 59)"),
+        ("steps + 1]))]", "steps + 1]), 'peak')]", "Did you mean 'peaks'"),
+        ("steps + 1]))]", "steps + 1]), places=steps)]", "59 places for 60 values"),
+        ("steps + 1]))]", "steps + 1]))][0]", "functions must return a list"),
+        ('{"peaks": "high notes"}', '["peaks"]', "lens 'melody': parts must map names to nouns"),
+        ('return ["melody"]', 'return "melody"', "kind 'tune': default_lenses must return a list"),
+        ('[item["pitches"], np.array([item["key"]])]', 'item["pitches"]', "a list of arrays"),
+        ('("tune", "tunes")', '"tunes"', "Tunes.nouns is a pair"),
+        ('Measure("the number of notes")', '"notes"', "Tunes.measures maps each name"),
+        ("def parts", "def calibrate(*_): pass\n    def parts", "calibrate must return self"),
+        ("def parts", "def diagrams(*_): return [[[0, np.inf]]]\n    def parts", "bars are finite"),
+    ],
+)
+def test_a_first_plugins_slips_are_named(right, wrong, message, write, folder, cli):
+    plugin = write("slip.py", PLUGIN.replace(right, wrong))
+    done = cli("cluster", folder, "--plugin", plugin, "-j", 1)
+    assert done.code == 2
+    assert message in done.err

@@ -78,7 +78,8 @@ class Registry:
             if entry.component.stage == stage and entry.component not in offered
         ]
 
-    def find(self, stage: str, name: str) -> type[Component]:
+    def find(self, stage: str, name: str, keywords: tuple[str, ...] = ()) -> type[Component]:
+        """``keywords`` are the other words that the user may have meant."""
         entries = self.entries(stage)
         matches = [entry for entry in entries if entry.component.name == name]
         noun = stage.replace("_", " ")
@@ -86,7 +87,7 @@ class Registry:
             packages = " and ".join(entry.package for entry in matches)
             raise ComponentError(f"{noun} {name!r} is offered by both {packages}: remove one")
         if not matches:
-            choices = suggest(name, {entry.component.name for entry in entries})
+            choices = suggest(name, {*keywords, *(entry.component.name for entry in entries)})
             broken = "".join(f". A plugin failed to load: {text}" for text in self.failures)
             raise ComponentError(
                 f"unknown {noun} {name!r}. {choices}. Your own must be installed, or loaded "

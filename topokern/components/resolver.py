@@ -28,7 +28,7 @@ def resolve(stage: type[C], value: object) -> C:
         raise ComponentError(f"{stage.stage} {name!r}: {'; '.join(problems(error))}") from None
 
 
-def _build(stage: type[C], value: object) -> C:
+def _build(stage: type[C], value: object, keywords: tuple[str, ...] = ()) -> C:
     if isinstance(value, stage):
         return value
     if isinstance(value, type) and issubclass(value, stage):
@@ -41,7 +41,10 @@ def _build(stage: type[C], value: object) -> C:
             f"instance of {stage.__name__}; got {value!r:.80}"
         )
     parameters = {key: item for key, item in value.items() if key != "name"}
-    return cast(C, registry().find(stage.stage, value["name"]).model_validate(parameters))
+    if value["name"] in keywords:
+        raise ComponentError(f"{value['name']!r} is a word, with no parameters")
+    found = registry().find(stage.stage, value["name"], keywords)
+    return cast(C, found.model_validate(parameters))
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,9 @@ class Resolved:
         self, stage: type[Component], handler: GetCoreSchemaHandler
     ) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(
-            lambda v: v if isinstance(v, str) and v in self.keywords else _build(stage, v),
+            lambda v: (
+                v if isinstance(v, str) and v in self.keywords else _build(stage, v, self.keywords)
+            ),
             serialization=core_schema.plain_serializer_function_ser_schema(
                 lambda v: v if isinstance(v, str) else v.spec()
             ),

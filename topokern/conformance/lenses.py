@@ -3,7 +3,7 @@
 import json
 import pickle
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, get_args
 
 import cloudpickle
@@ -11,7 +11,9 @@ import numpy as np
 
 from topokern.common import fingerprints
 from topokern.common.types import Diagram, Diagrams, Item
+from topokern.components.function_lenses import is_function, lens_class
 from topokern.components.resolver import ComponentLike, kind_named, resolve
+from topokern.method.calibration import calibrated_lens
 from topokern.method.diagram_stage import lens_diagrams
 from topokern.stages.kernels import VIEW_PATTERN
 from topokern.stages.kinds import ItemKind
@@ -19,7 +21,7 @@ from topokern.stages.lenses import Change, Lens
 
 
 def check_lens(
-    lens: ComponentLike | type[Lens],
+    lens: ComponentLike | type[Lens] | Callable[[Any], Any],
     items: Sequence[Any] | None = None,
     *,
     kind: str | None = None,
@@ -31,7 +33,9 @@ def check_lens(
     the report, a diagram for each part, untouched inputs, the same bars after each change that it
     ``ignores``, places for its bars, and round trips through JSON and pickle.
     """
-    base, rng = resolve(Lens, lens), np.random.default_rng(seed)
+    given_lens: Any = lens
+    base = resolve(Lens, lens_class(given_lens) if is_function(lens) else lens)
+    rng = np.random.default_rng(seed)
     names = [kind] if kind else base.kinds if items is None else base.kinds[:1]
     for item_kind in map(kind_named, names):
         where = f"lens {base.name!r} on kind {item_kind.name!r}"
@@ -50,8 +54,8 @@ def _faults(
     if not items:
         yield "the kind has no examples, so pass items"
     before = [fingerprints.of_arrays(kind.arrays(item)) for item in items]
-    lens = lens.calibrate(items, kind.name)
-    if not (lens.phrase and lens.parts() and all(lens.parts().values())):
+    lens = calibrated_lens(lens, items, kind.name)
+    if not (lens.phrase and all(lens.parts().values())):
         yield "it needs a phrase, and a noun for each part's bars"
     if not all(re.match(VIEW_PATTERN, view) for view in lens.views()):
         yield f"names are letters, digits and underscores; got {', '.join(lens.views())}"
@@ -104,8 +108,6 @@ def _round_trips(lens: Lens, kind: ItemKind, item: Item, diagrams: Diagrams) -> 
 def _movement(first: Diagram, second: Diagram) -> float:
     """A lower bound on the bottleneck distance, as a share of the diagrams' range."""
     both = np.concatenate([first, second])
-    if not np.isfinite(both).all():
-        raise ValueError("a lens's bars are finite; end each at the function's last value")
     if not (len(both) and np.ptp(both)):
         return 0.0
     angles = np.pi * np.arange(8) / 8

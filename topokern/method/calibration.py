@@ -1,7 +1,7 @@
 """Settles the diagram stage's open choices, from the training items."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +15,7 @@ from topokern.errors import ComponentError, InputError
 from topokern.execution.runtime import blaming
 from topokern.method.diagram_stage import DiagramStage, apply_steps, kinds_of, steps_before
 from topokern.method.settings import KIND_LENSES, Settings
+from topokern.stages.component import learned
 from topokern.stages.data import Preprocessor
 from topokern.stages.kinds import ItemKind
 from topokern.stages.lenses import PLAIN, Lens
@@ -83,7 +84,10 @@ def calibrate(settings: Settings, data: Dataset, seed: int) -> DiagramStage:
             raise InputError(f"a cloud kernel needs clouds, but the items are of kind {found!r}")
     lenses = [_calibrate_lens(resolve(Lens, x), sample, steps) for x in wanted if x != PLAIN]
     if len({lens.name for lens in lenses}) < len(lenses):
-        raise InputError(f"lenses: one is listed twice in {', '.join(x.name for x in lenses)}")
+        raise InputError(
+            f"lenses: one is listed twice in {', '.join(x.name for x in lenses)}. Each needs its "
+            "own name: define a function with def, or subclass a lens and set name"
+        )
     return DiagramStage(preprocess=steps, lenses=lenses, diagram_filter=filters, **common, **plain)
 
 
@@ -136,9 +140,12 @@ def _wanted_lenses(
     if KIND_LENSES in asked:
         with blaming(f"kind {kind.name!r}"):
             own = kind.default_lenses(sample.after(steps[: steps_before(None, steps, kind.name)]))
+            if isinstance(own, str) or not isinstance(own, Sequence):
+                raise ComponentError(f"default_lenses must return a list; got {own!r:.60}")
+            own = [lens if lens == PLAIN else resolve(Lens, lens) for lens in own]
         # A lens that is listed takes the place of the default one of its name.
         listed = {lens.name for lens in asked if isinstance(lens, Lens)}
-        kept = [lens for lens in own if lens == PLAIN or resolve(Lens, lens).name not in listed]
+        kept = [lens for lens in own if lens == PLAIN or lens.name not in listed]
         asked = [*kept, *(lens for lens in asked if lens != KIND_LENSES)]
     wanted = [lens for lens in asked if has_plain or lens != PLAIN]
     if not wanted:
@@ -148,12 +155,24 @@ def _wanted_lenses(
     return wanted
 
 
+def calibrated_lens(lens: Lens, items: Sequence[Item], kind: Kind) -> Lens:
+    """The lens with all that it learns, once its channels are known to have usable names."""
+    lens = learned(Lens, lens.calibrate, items, kind)
+    if not (isinstance(parts := lens.parts(), Mapping) and parts):
+        raise ComponentError(
+            f'parts must map names to nouns, as in {{"peaks": "limbs"}}; got {parts!r:.60}'
+        )
+    if lens.name == PLAIN or "/" in lens.name:
+        raise ComponentError(f"a lens cannot be named {PLAIN!r}, or have a slash in its name")
+    return lens
+
+
 def _calibrate_lens(lens: Lens, sample: _Sample, steps: Sequence[Preprocessor]) -> Lens:
     steps = steps[: steps_before(lens, steps, sample.data.kind)]
     kind = sample.kind_after(steps)
     _check_kind(lens, kind)
     with blaming(f"lens {lens.name!r}"):
-        lens = lens.calibrate(sample.after(steps), kind)
+        lens = calibrated_lens(lens, sample.after(steps), kind)
     name, shape = sample.largest(steps)
     with blaming(f"{name}: lens {lens.name!r}"):
         lens.check(shape, kind)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Annotated
 
 import numpy as np
-from pydantic import ValidationError
 
 from topokern.common.types import Array
 from topokern.common.validation import StrictModel
@@ -15,6 +14,7 @@ from topokern.execution.runtime import Runtime, blaming
 from topokern.method.blocks import raw_matrix
 from topokern.method.diagram_stage import DiagramStage
 from topokern.method.item_diagrams import ItemDiagrams
+from topokern.stages.component import learned
 from topokern.stages.kernels import POINTS_VIEW, DistanceKernel, Kernel
 
 _CHECKED_ITEMS = 300
@@ -88,16 +88,7 @@ def plan_channels(kernels: Sequence[Kernel], stage: DiagramStage) -> list[Channe
 def prepared(kernel: Kernel, items: Sequence[Array]) -> Kernel:
     """The kernel with all that it learns from the items, but for a bandwidth."""
     learn = kernel.prepare if isinstance(kernel, DistanceKernel) else kernel.calibrate
-    advice = f"{learn.__name__} must return self.replace(parameter=value)"
-    try:
-        learned = learn(items)
-    except ValidationError as error:
-        if error.errors()[0]["type"] != "frozen_instance":
-            raise
-        raise ComponentError(f"a component cannot be changed: {advice}") from None
-    if not isinstance(learned, Kernel):
-        raise ComponentError(f"{advice}; got {learned!r}")
-    return learned
+    return learned(Kernel, learn, items)
 
 
 def distance_fault(distances: Array) -> str | None:
@@ -126,9 +117,11 @@ def _views(kernel: Kernel, stage: DiagramStage) -> Sequence[str]:
     allowed = [*usual, *["union"] * ("H0" in usual)]
     for view in kernel.views or ():
         if view not in allowed:
+            is_degree = "/" not in view and stage.max_degree >= 0
+            limit = f"max_degree {stage.max_degree}" if is_degree else "these lenses"
             raise ComponentError(
-                f"kernel {kernel.name!r} cannot take the view {view}. With max_degree "
-                f"{stage.max_degree} it takes {', '.join(allowed)}"
+                f"kernel {kernel.name!r} cannot take the view {view}. With {limit} it takes "
+                f"{', '.join(allowed)}"
             )
     return kernel.views or usual
 

@@ -175,7 +175,10 @@ def lens_diagrams(lens: Lens, item: Item, kind: ItemKind) -> Diagrams:
         found = lens.diagrams(item, kind.name)
         if len(found) != len(lens.parts()):
             raise ComponentError(f"returned {len(found)} diagrams for {len(lens.parts())} parts")
-        return [as_diagram(bars) for bars in found]
+        diagrams = [as_diagram(bars) for bars in found]
+        if any(np.isinf(bars).any() for bars in diagrams):
+            raise ComponentError("a lens's bars are finite; end each at the function's last value")
+        return diagrams
 
 
 def _reduce(stage: DiagramStage, kinds: Kinds, item: Item, seed: int, position: int) -> list[Array]:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from topokern.common.types import Item, Kind, Shape
 from topokern.data.sketch import Sketch
+from topokern.errors import ComponentError
 from topokern.stages.component import Component
 from topokern.stages.data import Preprocessor
 from topokern.stages.lenses import Change
@@ -59,6 +60,14 @@ class ItemKind(Component):
     measures: ClassVar[Mapping[str, Measure]] = {}
     """What ``measure`` returns, by name."""
 
+    @classmethod
+    def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
+        super().__pydantic_init_subclass__(**keywords)
+        if isinstance(cls.nouns, str) or len(cls.nouns) != 2:
+            raise ComponentError(f'{cls.__name__}.nouns is a pair, as in ("tree", "trees")')
+        if not all(isinstance(each, tuple) for each in cls.measures.values()):
+            raise ComponentError(f"{cls.__name__}.measures maps each name to a Measure(phrase)")
+
     def recognises(self, value: Any) -> bool:
         """Whether a Python object with no stated kind is of this one."""
         return False
@@ -91,10 +100,22 @@ class ItemKind(Component):
 
     def arrays(self, item: Item) -> Sequence[NDArray[Any]]:
         """All of an item's content as numbers, which identify it in the cache."""
-        return [np.asarray(item)]
+        try:
+            array = np.asarray(item)
+            if array.ndim and not array.dtype.hasobject:
+                return [array]
+        except ValueError:
+            pass
+        raise ComponentError(
+            f"kind {self.name!r} must define arrays(item), since a {type(item).__name__} is not "
+            "one array"
+        )
 
     def shape(self, item: Item) -> Shape:
-        return tuple(self.arrays(item)[0].shape)
+        arrays = self.arrays(item)
+        if not (len(arrays) and (shape := np.shape(arrays[0]))):
+            raise ComponentError(f"kind {self.name!r}: arrays must return a list of arrays")
+        return shape
 
     def width(self, shape: Shape) -> int | None:
         """What all items of a set must agree in, if anything."""

@@ -2,13 +2,16 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import ClassVar, Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
 from topokern.common.types import Array, Diagram, Diagrams, Item, Kind, Labels
+from topokern.common.validation import suggest
 from topokern.errors import ComponentError
 from topokern.stages.lenses import Lens, once
+
+Finds: TypeAlias = Literal["peaks", "valleys", "cycles"]
 
 
 class VertexFunction(NamedTuple):
@@ -18,7 +21,7 @@ class VertexFunction(NamedTuple):
     edges: Labels
     """(edge, 2) vertex numbers."""
 
-    finds: Literal["peaks", "valleys", "cycles"] = "peaks"
+    finds: Finds = "peaks"
     """Valleys are H0 of the sublevel sets, and peaks that of the negated values. Each piece's
     oldest bar ends at its last value. A cycle's bar runs from its lowest value to its highest."""
 
@@ -37,7 +40,12 @@ class VertexLens(Lens):
         """One for each of ``parts``, in order."""
 
     def diagrams(self, item: Item, kind: Kind) -> Diagrams:
-        return [_longest(_bars(each), self.most_bars) for each in self.functions(item, kind)]
+        functions = self.functions(item, kind)
+        if functions is None or isinstance(functions, VertexFunction):
+            raise ComponentError(
+                "functions must return a list, with a VertexFunction for each part"
+            )
+        return [_longest(_bars(each), self.most_bars) for each in functions]
 
     def colours(self, item: Item, kind: Kind, part: str) -> tuple[Labels, Array]:
         function = self._function(item, kind, part)
@@ -56,7 +64,14 @@ class VertexLens(Lens):
 
 def _graph(function: VertexFunction) -> tuple[Array, Labels]:
     values = np.array(function.values, dtype=np.float64)
-    edges = np.array(function.edges, dtype=np.int64, order="C").reshape(-1, 2)
+    edges = np.array(function.edges, dtype=np.int64, order="C")
+    if edges.size and edges.shape[1:] != (2,):
+        raise ComponentError(f"edges are rows of two vertex numbers; got shape {edges.shape}")
+    edges = edges.reshape(-1, 2)
+    if function.finds not in get_args(Finds):
+        raise ComponentError(f"finds is unknown. {suggest(function.finds, get_args(Finds))}")
+    if function.places is not None and len(function.places) != values.size:
+        raise ComponentError(f"there are {len(function.places)} places for {values.size} values")
     if values.ndim != 1 or not np.isfinite(values).all():
         raise ComponentError(
             f"a function has one finite value for each vertex; got NaN or shape {values.shape}"
@@ -75,7 +90,9 @@ def _bars(function: VertexFunction) -> Diagram:
 
 
 def _places(function: VertexFunction) -> Labels:
-    return np.arange(len(function.values)) if function.places is None else function.places
+    return (
+        np.arange(len(function.values)) if function.places is None else np.asarray(function.places)
+    )
 
 
 def _longest(bars: Diagram, most: int) -> Diagram:

@@ -1,4 +1,6 @@
 import pickle
+from dataclasses import dataclass
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -119,3 +121,28 @@ def test_the_command_takes_a_ply_property(rng, write, cli, tmp_path):
 def test_unusable_values_are_refused_with_the_cause(values, lens, message):
     with pytest.raises(InputError, match=message):
         tk.persistence([tk.Mesh(GRID, CELLS, values)], lenses=[lens], n_jobs=1)
+
+
+def test_a_function_promises_to_ignore_nothing(rng):
+    def row_number(item):
+        return np.arange(len(item))
+
+    assert tk.register(row_number)[0].ignores == ()
+    tk.testing.check_lens(row_number, [hills(2, rng)])
+
+
+def test_partials_and_callable_objects_are_lenses_with_their_own_names(rng):
+    def column(item, axis):
+        """one coordinate"""
+        return item[:, axis]
+
+    @dataclass
+    class Height:
+        def __call__(self, item):
+            return item[:, 2]
+
+    lenses = [partial(column, axis=0), partial(column, axis=2), Height()]
+    items = [hills(count, rng) for count in [1, 3] * 3]
+    found = tk.TopologicalKMeans(2, lenses=lenses, n_jobs=1).fit(items).result_.lenses
+    assert {lens.name for lens in found} == {"column_0", "column_2", "Height"}
+    assert [lens.phrase for lens in found].count("one coordinate") == 2
