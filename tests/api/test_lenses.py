@@ -9,7 +9,7 @@ from sklearn.pipeline import make_pipeline
 
 import topokern as tk
 from tests.support import ROOT, rings_and_discs
-from topokern.plugin import Filtration, Lens, once
+from topokern.plugin import Clustering, Filtration, Lens, once
 
 PLAIN = ["H0", "H1"]
 
@@ -99,6 +99,7 @@ def test_the_flag_and_the_spec_key(items, clouds, cli):
     ("lenses", "message"),
     [
         ("radi", "unknown lens 'radi'. Did you mean 'radii'"),
+        ("defualt", "Did you mean 'default'"),
         (["radii", "radii"], "listed twice"),
         (3, "a lens is a name"),
     ],
@@ -188,3 +189,81 @@ def test_a_mesh_is_still_a_cloud_and_plugins_still_get_the_kinds_name(write, cli
     assert data.items[0].faces.tolist() == [[0, 1, 2]]
     assert json.loads(cli("inspect", path, "--json").out)[0]["kind"] == "cloud"
     assert tk.persistence(data, filtration=Seen(), n_jobs=1)[0][0].tolist() == [[0, 2]]
+
+
+class Narrow(tk.TopologicalKMeans):
+    def __init__(self, n_clusters=2):
+        super().__init__(n_clusters, lenses="plain", n_jobs=1)
+
+
+class OwnAttributes(tk.DiagramTransformer):
+    """Sets what the first release read, and no more."""
+
+    def __init__(self, kind="auto"):
+        self.kind, self.random_state = kind, 0
+        self.n_jobs, self.cache, self.verbose = 1, False, False
+
+
+def test_subclasses_need_not_list_lenses(items):
+    assert list(Narrow().fit(items).weights_) == PLAIN
+    assert list(OwnAttributes().fit(items).get_feature_names_out()) == PLAIN
+
+
+def test_a_default_lenss_parameter_can_be_set(items):
+    model = tk.TopologicalKMeans(2, n_jobs=1).set_params(lenses__crowding__n_patches=30)
+    assert model.lenses == ["default", {"name": "crowding", "n_patches": 30}]
+    assert model.fit(items).weights_.keys() == fitted(items).weights_.keys()
+    with pytest.raises(tk.InputError, match="lenses__NAME__n_patches"):
+        model.set_params(lenses__n_patches=30)
+
+
+def test_a_tuple_of_steps_takes_parameters():
+    model = tk.TopologicalKMeans(preprocess=("scale", "subsample"))
+    model.set_params(preprocess__subsample__n_points=10)
+    assert model.preprocess == ["scale", {"name": "subsample", "n_points": 10}]
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        {"kernels": "crowding/clumps"},
+        {"selector": {"name": "fixed", "weights": {"crowding/clumps": 1}}},
+    ],
+)
+def test_naming_a_lenss_channel_without_lenses_gives_the_way_out(setting, items):
+    with pytest.raises(tk.InputError, match="add --lens default"):
+        fitted(items, **setting)
+    assert fitted(items, **setting, lenses="default").weights_["crowding/clumps"] == 1
+
+
+class ByPosition(Clustering):
+    """Cuts the list into equal runs, whatever the items are."""
+
+    name = "by_position"
+
+    def n_neighbours(self, n_items, n_clusters):
+        return 1
+
+    def cluster(self, gram, n_clusters, rng):
+        return np.arange(len(gram)) * n_clusters // len(gram)
+
+
+@pytest.mark.parametrize(
+    ("chosen", "expected"),
+    [([0, 1, 6, 0, 7, 8], [0, 0, 0, 0, 1, 1]), ([0, 6, 0, 6], [0, 1, 0, 1])],
+    ids=["one copy strays", "a cluster of copies"],
+)
+def test_copies_share_a_cluster(chosen, expected, items):
+    copies = [items[k] for k in chosen]
+    model = fitted(copies, lenses="radii", clustering=ByPosition())
+    assert model.labels_.tolist() == model.predict(copies).tolist() == expected
+
+
+def test_a_copy_of_a_landmark_gets_its_label(items):
+    class Wide(ByPosition):
+        def n_neighbours(self, n_items, n_clusters):
+            return 5
+
+    copies = [items[k] for k in (0, 6, 1, 7, 2, 8, 3, 9)] * 3
+    model = fitted(copies, lenses="radii", clustering=Wide(), n_landmarks=12)
+    assert model.labels_.tolist() == model.predict(copies).tolist()

@@ -15,11 +15,13 @@ from topokern.execution.cache import open_store
 from topokern.execution.runtime import Runtime
 from topokern.loading.python_objects import as_dataset
 from topokern.method.diagram_stage import DiagramStage
-from topokern.method.settings import LISTS, Settings
+from topokern.method.settings import LISTS, LensesLike, Settings
 from topokern.stages.lenses import PLAIN
 
 
 class TopokernEstimator(BaseEstimator):  # type: ignore[misc]
+    # A subclass written for the first release neither sets this nor lists it as a parameter.
+    lenses: LensesLike = "auto"
     n_jobs: int | None
     cache: bool | str | os.PathLike[str]
     verbose: bool
@@ -55,7 +57,7 @@ class TopokernEstimator(BaseEstimator):  # type: ignore[misc]
         """Undo ``_packed``, in place."""
 
     def _settings(self, **fixed: Any) -> Settings:
-        given = self.get_params(deep=False)
+        given = {"lenses": self.lenses} | self.get_params(deep=False)
         return Settings.of(**{k: v for k, v in given.items() if k in Settings.model_fields} | fixed)
 
     @contextmanager

@@ -5,18 +5,39 @@ from typing import Any
 
 from topokern.common.validation import suggest
 from topokern.errors import InputError
-from topokern.method.settings import LISTS, defaults_for, listed_kernels
+from topokern.method.settings import KIND_LENSES, LISTS, defaults_for, lenses_of, listed_kernels
 from topokern.stages.component import Component
+from topokern.stages.lenses import PLAIN
 
 
 def with_setting(settings: Mapping[str, Any], path: str, value: Any) -> dict[str, Any]:
     """As ``with_value``, where a path may also lead into a default component."""
     key, _, rest = path.partition(".")
-    if rest and not settings.get(key):
+    if rest and key == "lenses":
+        settings = {**settings, key: _reaching(lenses_of(settings), rest)}
+    elif rest and not settings.get(key):
         # Reaching into a setting counts as setting it, which can decide the default.
         defaults = defaults_for({**settings, key: path})
         settings = {**settings, key: defaults.get(key)}
     return with_value(settings, path, value)
+
+
+def _reaching(lenses: list[Any], path: str) -> list[Any]:
+    """The lenses, with the one that ``path`` names listed if it would be among the defaults."""
+    wanted, _, parameter = path.partition(".")
+    names = [_name(lens) for lens in lenses]
+    if not wanted.isdecimal():
+        return [*lenses, wanted] if KIND_LENSES in names and wanted not in names else lenses
+    if parameter and names[int(wanted) : int(wanted) + 1] in ([KIND_LENSES], [PLAIN]):
+        raise InputError(
+            f"lenses: {names[int(wanted)]!r} has no parameters; name the lens that has "
+            f"{parameter!r}, as in lenses__NAME__{parameter}"
+        )
+    return lenses
+
+
+def _name(step: Any) -> str:
+    return str(step.get("name") if isinstance(step, Mapping) else getattr(step, "name", step))
 
 
 def with_value(table: Mapping[str, Any], path: str, value: Any) -> dict[str, Any]:
@@ -31,14 +52,14 @@ def with_value(table: Mapping[str, Any], path: str, value: Any) -> dict[str, Any
         return {**table, key: value}
     if key in LISTS:
         steps = listed_kernels(inner) if key == "kernels" else inner or []
-        inner = _in_list(key, steps if isinstance(steps, list) else [steps], rest, value)
+        inner = _in_list(key, [*steps] if isinstance(steps, list | tuple) else [steps], rest, value)
     else:
         inner = _with_parameter(key, inner, rest, value)
     return {**table, key: inner}
 
 
 def _in_list(key: str, steps: list[Any], path: str, value: Any) -> list[Any]:
-    names = [str(s.get("name") if isinstance(s, Mapping) else getattr(s, "name", s)) for s in steps]
+    names = [_name(step) for step in steps]
     wanted, _, rest = path.partition(".")
     chosen = [k for k, name in enumerate(names) if wanted in (name, str(k))]
     if not chosen:

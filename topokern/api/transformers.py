@@ -17,6 +17,7 @@ from topokern.method import pipeline
 from topokern.method.calibration import calibrate
 from topokern.method.diagram_stage import DiagramStage
 from topokern.method.settings import LensesLike, asked_for
+from topokern.stages.lenses import PLAIN
 from topokern.storage import predictors
 from topokern.storage.packed import Packed, plain
 
@@ -26,6 +27,8 @@ class DiagramTransformer(TransformerMixin, TopokernEstimator, auto_wrap_output_k
 
     The parameters are those of ``TopologicalKMeans``.
     """
+
+    lenses: LensesLike = PLAIN
 
     def __init__(
         self,
@@ -94,6 +97,8 @@ class KernelTransformer(TransformerMixin, TopokernEstimator):  # type: ignore[mi
     classifier, ``selector="alignment"`` learns them from ``y``. ``n_clusters`` matters only to
     selectors that cluster. To set how diagrams are made, put a ``DiagramTransformer`` before it.
     """
+
+    lenses: LensesLike = PLAIN
 
     def __init__(
         self,

@@ -1,6 +1,8 @@
 """The whole method: items in, weights and clusters out."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -17,7 +19,7 @@ from topokern.method.centroids import Centroids, NearestMembers, extend_from_lan
 from topokern.method.channels import Channel, plan_channels
 from topokern.method.counting import CountTrial
 from topokern.method.diagram_stage import DiagramStage
-from topokern.method.geometry import count_distinct
+from topokern.method.geometry import count_distinct, squared_distances
 from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.predictor import CombinedKernel, Predictor
 from topokern.method.settings import Settings
@@ -29,6 +31,7 @@ EXACT_UP_TO = 3000
 SAMPLE_SIZE = 500
 _ITEMS_PER_CLUSTER = 10
 _FEW_CHANNELS = 6
+_ROUNDING = 1e-10
 
 
 @dataclass(frozen=True)
@@ -71,9 +74,10 @@ def prepare(
     classes = _classes(settings, truth, len(data))
     _check_count(settings, len(data), "items")
     stage = calibrate(settings, data, seed)
-    channels = plan_channels(settings.kernels, stage)
+    with _pointing_to_lenses(settings):
+        channels = plan_channels(settings.kernels, stage)
+        settings.active_selector.check([channel.name for channel in channels])
     references, sample = _choose_references(settings, len(data), len(channels), seed)
-    settings.active_selector.check([channel.name for channel in channels])
     limits.MEMORY.check(8 * (len(channels) + 3) * len(references) ** 2, "Lower n_landmarks")
     return TrainingPlan(stage, channels, references, sample, classes)
 
@@ -87,7 +91,7 @@ def fit(
     reduced = stage.run(data, seed, runtime)
     compared = [reduced[i] for i in references]
     channels, grams = zip(*(channel.fit(compared, runtime) for channel in planned), strict=True)
-    distinct = count_distinct(np.asarray(sum(g / (np.abs(g).max() or 1) for g in grams)))
+    distinct = count_distinct(_pooled(grams))
     among = "" if len(references) == len(data) else " among the landmarks; raise n_landmarks"
     if distinct == 1 and settings.n_clusters != 1:
         _refuse_empty(settings, compared)
@@ -110,6 +114,9 @@ def fit(
     gram = whole.combine(selection.weights)
     with blaming(f"clustering {settings.clustering.name!r}"):
         labels = whole.cluster(gram)
+        # The plain lens's partitions are fixed by the first release.
+        if distinct < len(labels) and not settings.is_plain:
+            labels = _with_copies_together(labels, whole, selection.weights)
 
     kernel = CombinedKernel(list(channels), selection.weights, settings.combiner, compared)
     exact = len(references) == len(data)
@@ -117,8 +124,10 @@ def fit(
     centroids: Centroids | NearestMembers
     if count := settings.clustering.n_neighbours(len(gram), n_clusters):
         centroids = NearestMembers(labels, np.array(gram.diagonal()), count)
-        labels = centroids.nearest(block)
-        labels[references] = centroids.labels
+        if not exact:
+            # As ``predict`` would, so that a copy of a landmark gets that landmark's label.
+            labels = Predictor(stage, seed, kernel, centroids, labels).labels_of(reduced, block)
+            labels[references] = centroids.labels
     elif exact:
         centroids = Centroids.of_members(labels, gram)
     else:
@@ -135,6 +144,37 @@ def fit(
         selection=selection,
         candidates=candidates,
     )
+
+
+@contextmanager
+def _pointing_to_lenses(settings: Settings) -> Iterator[None]:
+    """To name a lens's channel in ``kernels`` or ``selector`` is, by itself, to lose the lenses."""
+    try:
+        yield
+    except InputError as error:
+        if not settings.is_plain or not re.search(r"\w/\w", str(error)):
+            raise
+        raise type(error)(
+            f"{error}. Only the plain lens is in use; add --lens default (lenses='default')"
+        ) from None
+
+
+def _pooled(grams: Sequence[Array]) -> Array:
+    """A Gram matrix in which two items are alike only if they are in every channel."""
+    return np.asarray(sum(gram / (np.abs(gram).max() or 1) for gram in grams))
+
+
+def _with_copies_together(labels: Labels, problem: WeightProblem, weights: Array) -> Labels:
+    """Undo any cut between items that no channel tells apart, as ``predict`` cannot repeat it."""
+    pooled = _pooled(problem.grams)
+    alike = squared_distances(pooled) <= _ROUNDING * np.abs(pooled.diagonal()).max()
+    originals, copy_of = np.unique(alike.argmax(axis=1), return_inverse=True)
+    kept = labels[originals]
+    if len(np.unique(kept)) < problem.n_clusters:
+        fewer = problem.among(originals)
+        kept = fewer.cluster(fewer.combine(weights))
+    first_members = np.unique(kept, return_index=True)[1]
+    return np.asarray(np.argsort(np.argsort(first_members))[kept][copy_of])
 
 
 def _classes(settings: Settings, truth: Sequence[object] | None, count: int) -> Labels | None:

@@ -49,7 +49,7 @@ def load(path: str | os.PathLike[str]) -> ExplainedModel:
     try:
         with zipfile.ZipFile(path) as archive:
             size = sum(member.file_size for member in archive.infolist())
-            limits.MEMORY.check(size, "TrainingRun the model with landmarks")
+            limits.MEMORY.check(size, "Fit the model with landmarks")
             stored = json.loads(archive.read("model.json"))
             check_format(stored, FORMAT, "model")
             arrays = {
