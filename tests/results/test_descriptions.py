@@ -106,3 +106,14 @@ def test_components_are_counted_with_the_one_that_never_dies(rng):
 )
 def test_singular(many, one):
     assert singular(many) == one
+
+
+def test_quantiles_are_not_counted_as_features():
+    nx = pytest.importorskip("networkx")
+    # Every node of a wheel is in a triangle, and under half of those of a small wheel with a tail.
+    graphs = [nx.wheel_graph(20 + k) for k in range(8)]
+    graphs += [nx.compose(nx.wheel_graph(9), nx.path_graph(22 + k)) for k in range(8)]
+    result = tk.TopologicalKMeans(2, lenses=["triangles"], random_state=0).fit(graphs).result_
+    traits = [trait for each in result.descriptions for trait in each.traits]
+    assert traits
+    assert ("triangles/levels", "count") not in {(t.channel, t.statistic) for t in traits}

@@ -20,7 +20,7 @@ from topokern.stages.kernels import POINTS_VIEW
 
 _SEARCHED_ITEMS = 600
 _FEWEST_SEARCHED = 25
-_LIKELY_CUT = 100
+_LIKELY_CUT, _LIKELY_FIXED = 100, 20
 _WEAK_FIT = 0.5
 _WEAK_CONTRAST = 0.1
 
@@ -151,9 +151,12 @@ class Explanation:
 
 
 def _statistics(ruler: Ruler, items: list[ItemDiagrams], view: str) -> Array:
-    """Less the counts, where a lens or a filter seems to have cut the diagrams short."""
-    values, most = ruler.statistics(items, view), max(len(item.view(view)) for item in items)
-    if most >= _LIKELY_CUT and (values[:, 0] >= most).sum() > 1:
+    """Less the counts, where the diagrams seem cut short, or are bars from 0 to quantiles."""
+    values, sizes = ruler.statistics(items, view), [len(item.view(view)) for item in items]
+    most = max(sizes)
+    is_cut = most >= _LIKELY_CUT and (values[:, 0] >= most).sum() > 1
+    is_fixed = "/" in view and most >= _LIKELY_FIXED and sizes.count(most) > len(sizes) / 4
+    if is_cut or (is_fixed and not any(item.view(view)[:, 0].any() for item in items)):
         values[:, 0] = most
     return values
 

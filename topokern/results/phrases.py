@@ -51,7 +51,7 @@ def measured(statistic: str, noun: str, value: float) -> str:
     """One item's own value."""
     if statistic == "count":
         return counted(int(value), noun)
-    words = {"longest": "size", "total": "in all", "centre": "level"}[statistic]
+    words = {"longest": "largest", "total": "in all", "centre": "level"}[statistic]
     return f"{words} {figures_of([value], fewest=3)[0]}"
 
 

@@ -172,7 +172,10 @@ const filters = new Map([
 
 function row(item) {
   const outlier = item.isOutlier ? element("span", "flag", " outlier") : "";
-  const name = element("div", "", thumbnail(item), element("span", "", item.name, outlier));
+  // A blank keeps the names in line where only some items have a picture.
+  const picture = thumbnail(item) || (tiles.size ? element("span", "thumb blank") : "");
+  if (picture) picture.style.aspectRatio = data.isWide ? 2 : 1;
+  const name = element("div", "", picture, element("span", "", item.name, outlier));
   const cells = [element("td", "", name), element("td", "", swatch(item.cluster))];
   if (data.truth) cells.push(element("td", item.disagrees && "flag", item.disagrees ? "× " : "", item.class));
   const made = element("tr", "", ...cells, element("td", "", item.silhouette.toFixed(2)));
