@@ -48,7 +48,8 @@ def order_of(rows: Array, decide: Decide, note: Note) -> str:
         return orders[0] if orders else _nearest(rows)
     chosen = answer.removeprefix(_PROBABLY)
     if chosen not in orders:
-        answer = settle([_guess(rows, orders)]) if answer != _UNKNOWN else _PROBABLY + orders[0]
+        own = _guess(rows, orders) if answer != _UNKNOWN else None
+        answer = settle([own]) if own else _PROBABLY + orders[0]
         chosen = answer.removeprefix(_PROBABLY)
     # One bar each in H0 and H1 is no sign of numbered rows.
     if answer != chosen and (DEGREE_LAST in orders or len(rows) > 2):

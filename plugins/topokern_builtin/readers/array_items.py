@@ -46,6 +46,8 @@ def items_of_array(source: Source, array: Any, key: str | None = None) -> Sequen
     if options.columns and kind in ("cloud", "series") and array.ndim > 1:
         array = array[..., _positions(options.columns, array.shape[-1])]
     if not _is_stack(source, array, kind):
+        if kind == "series" and not options.columns and _starts_with_clock(array):
+            source.note("column 1 runs like a time, but was kept as a channel; see --columns")
         return [Found(convert(array), kind, key)]
     if not array.size:
         raise InputError("is empty")
@@ -55,6 +57,12 @@ def items_of_array(source: Source, array: Any, key: str | None = None) -> Sequen
     if options.layout == "ucr" and array.ndim == 2:
         return [Found(row[1:], kind, f"{prefix}{k}", str(row[0])) for k, row in enumerate(array)]
     return Stack(array, kind, prefix, convert)
+
+
+def _starts_with_clock(array: Any) -> bool:
+    if array.ndim != 2 or array.shape[1] < 2 or len(array) < 8 or array.dtype.kind not in "fiu":
+        return False
+    return bool((array[1:, 0] > array[:-1, 0]).all())
 
 
 def _coordinate_fields(array: Any) -> Any:

@@ -8,15 +8,24 @@ from topokern.plugin import Found, InputError, Reader, Source, Table, bar_column
 from topokern_builtin.kinds import bar_orders
 from topokern_builtin.kinds.diagram_layouts import CRIPSER_WIDTHS, is_cripser, looks_like_diagrams
 from topokern_builtin.readers import columns
-from topokern_builtin.readers.lines import cells_of, opening, table_without_numbering
+from topokern_builtin.readers.lines import (
+    cells_of,
+    opening,
+    starts_like_number,
+    table_without_numbering,
+)
 
 _ENDLESS = re.compile(rb"(?i)inf|e\+?3[08]")
+_LENGTH = re.compile(r"pers(istence)?|life\w*|length|duration")
+_DEGREE_NAME = re.compile(r"[Hh]\d")
 
 
 class _Columns(NamedTuple):
     degree: int | None
     birth: int
     death: int
+    is_length: bool = False
+    """Whether ``death`` holds the time since the birth."""
 
 
 class Pers(Reader):
@@ -78,17 +87,50 @@ def _stated(source: Source, table: Table, taken: Any = ()) -> _Columns | None:
             raise InputError("for diagrams, --columns names [degree,] birth and death")
         return _last_columns(table, [table.find(name, "--columns") for name in asked])
     named = bar_columns(table.names or table.first_row.cells)
+    if named is None and source.options.kind == "diagrams":
+        return _by_words(source, table, taken)
+    if named and named[0] is None:
+        named = (_degree_column(table, taken), *named[1:])
     if named:
         hint = "see --id-column" if named[0] is not None else "with no column 'degree', all is H0"
         columns.note_unused(source, table, [*named, *taken], hint)
     return _Columns(*named) if named else None
 
 
+def _by_words(source: Source, table: Table, taken: Any) -> _Columns | None:
+    """Names such as ``BirthTime``, or a birth and a lifetime."""
+    names = columns.bare_names(table)
+    births, deaths = ([c for c, n in enumerate(names) if word in n] for word in ("birth", "death"))
+    ends = deaths or [c for c, name in enumerate(names) if _LENGTH.fullmatch(name)]
+    if not (len(births) == len(ends) == 1 and births != ends):
+        return None
+    degree = _degree_column(table, taken)
+    free = [c for c in table.numeric if c not in (*births, *ends, *taken)]
+    if degree is None and deaths and any(not _is_index(table, c) for c in free):
+        return None
+    if not deaths:
+        source.note(f"each death is the birth plus {table.describe(ends[0])}")
+    hint = "see --columns" if degree is not None else "with no column 'degree', all is H0"
+    columns.note_unused(source, table, [degree, *births, *ends, *taken], hint)
+    return _Columns(degree, births[0], ends[0], not deaths)
+
+
+def _degree_column(table: Table, taken: Any) -> int | None:
+    """One that is named so, or that holds H0, H1, ... under any name."""
+    for column, name in enumerate(table.names or ()):
+        is_text = column not in table.numeric and column not in taken
+        if column_role(name) == "degree" or (
+            is_text and all(map(_DEGREE_NAME.fullmatch, table.cells(column)))
+        ):
+            return column
+    return None
+
+
 def _guessed(source: Source, table: Table, taken: list[int | None]) -> _Columns:
     free = [c for c in range(table.width) if c not in taken and not _is_index(table, c)]
     degrees = [c for c in free if table.names and column_role(table.names[c]) == "degree"]
     if len(free) in CRIPSER_WIDTHS and is_cripser(table.numbers(free, finite=False)):
-        return _Columns(*free[:3])
+        return _Columns(free[0], free[1], free[2])
     if len(free) == 3 and degrees:
         free.sort(key=lambda column: column != degrees[0])
     elif len(free) in (3, 4) and set(free[-3:]) <= set(table.numeric):
@@ -100,7 +142,10 @@ def _guessed(source: Source, table: Table, taken: list[int | None]) -> _Columns:
     elif len(free) == 3 and free[-1] not in table.numeric:
         free = [free[2], *free[:2]]
     chosen = _last_columns(table, free)
-    columns.note_unused(source, table, [*chosen, *taken], "see --columns")
+    if table.names and not starts_like_number(table.names[chosen.death] or "0"):
+        birth, death = table.describe(chosen.birth), table.describe(chosen.death)
+        source.note(f"{birth} was taken for the birth and {death} for the death; see --columns")
+    columns.note_unused(source, table, [*chosen[:3], *taken], "see --columns")
     return chosen
 
 
@@ -125,6 +170,7 @@ def _bars(source: Source, table: Table, chosen: _Columns) -> Any:
         return bar_orders.named_rows([], [])
     births = table.numbers([chosen.birth])[:, 0]
     deaths = table.numbers([chosen.death], finite=False)[:, 0]
+    deaths = deaths + births if chosen.is_length else deaths
     wrong = ~(deaths >= births)
     if wrong.any():
         raise InputError(

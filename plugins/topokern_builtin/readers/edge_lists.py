@@ -11,12 +11,14 @@ from topokern_builtin.readers.edge_tables import (
     NUMBER,
     Row,
     adjacency_table,
+    counts_rows,
     named_ends,
     node_name,
     plain_name,
     rows_of,
     split_header,
 )
+from topokern_builtin.readers.tables import Delimited, Sheets
 from topokern_builtin.readers.tu import Tu
 
 _STRENGTHS, _LENGTHS = ("weight", "weights", "strength"), ("length", "distance", "dist")
@@ -29,7 +31,7 @@ class EdgeList(Reader):
     extensions = (".edges", ".edgelist")
 
     def claims(self, source: Source) -> bool:
-        is_table = source.extension in (".csv", ".tsv", ".txt", ".dat")
+        is_table = source.extension in (*Delimited.extensions, *Sheets.extensions)
         # The edges of a TU folder are many graphs, and have a reader of their own.
         return is_table and source.options.kind == "graph" and not Tu().claims(source)
 
@@ -96,10 +98,24 @@ class _Edges:
             return [self._find(column, "--columns") for column in given]
         free = [c for c in range(max(2, len(self.rows[0][1]), len(self.names))) if c not in taken]
         free = [c for c in free if c or self.names[:1] != [""]]
-        ends = named_ends(self.names) or free[:2]
+        ends = named_ends(self.names) or self._without_index(free)[:2]
         if len(ends) < 2 or self._name(ends[1]) in _STRENGTHS:
             raise InputError(f"line {self.rows[0][0]}: an edge needs two columns for its ends")
         return ends + self._weight_column([c for c in free if c not in ends], max(ends))
+
+    def _without_index(self, free: list[int]) -> list[int]:
+        """A tree's children count up too, so only a name makes the column an index."""
+        if len(free) < 3 or not counts_rows(self.rows, free[0]):
+            return free
+        if column_role(self._name(free[0])) in ("index", "id") and not column_role(self._name(1)):
+            self.source.note(
+                f"column {free[0] + 1} counts the rows, and was left out; see --columns"
+            )
+            return free[1:]
+        self.source.note(
+            f"column {free[0] + 1} counts the rows, but was read as nodes; see --columns"
+        )
+        return free
 
     def _weight_column(self, others: Sequence[int], last_end: int) -> list[int]:
         if named := [c for c in others if self._name(c) in (*_STRENGTHS, *_LENGTHS)]:
@@ -107,7 +123,9 @@ class _Edges:
         column = last_end + 1
         is_numeric = any(NUMBER.fullmatch("".join(c[column:][:1])) for _, c in self.rows[:20])
         is_weight = column in others and is_numeric and not column_role(self._name(column))
-        if is_weight and (self.names or len(others) > 1):
+        # Whole numbers may as well be times, signs or kinds of edges.
+        is_whole = is_weight and all("".join(c[column:][:1]).isdecimal() for _, c in self.rows[:20])
+        if is_weight and (self.names or len(others) > 1 or is_whole):
             self.source.note(f"column {column + 1} was read as the edges' weights; see --columns")
         elif others and not is_weight:
             self.source.note("was read without weights; see --columns")

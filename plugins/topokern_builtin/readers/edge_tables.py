@@ -20,7 +20,7 @@ _WEIGHT = re.compile(r"'weight': *(?:np\.\w+\()?([^,)}]+)")
 
 def rows_of(source: Source) -> tuple[list[Row], list[Row]]:
     """The rows, and the comments above them."""
-    text = source.text()
+    text = "" if source.sheets else source.text()
     if not _ATTRIBUTES.search(text[:5000]):
         split = source.rows()
         return [(r.line, r.cells) for r in split.rows], [(r.line, r.cells) for r in split.comments]
@@ -44,6 +44,9 @@ def adjacency_table(source: Source, rows: Sequence[Row]) -> Array | None:
     if width < 3 or any(_is_header(cells, set(cells[2:])) for _, cells in rows[:10]):
         return None
     named = _by_names(rows)
+    if not named and width == len(rows) + 1 > _WIDEST_EDGE and counts_rows(rows, 0):
+        source.note("column 1 counts the rows, and was left out")
+        named = [(line, cells[1:]) for line, cells in rows]
     body = named or (rows[1:] if len(rows) == width + 1 else rows)
     cells = [cell for _, row in body for cell in row]
     # A few edges can make a small square table too.
@@ -58,6 +61,13 @@ def adjacency_table(source: Source, rows: Sequence[Row]) -> Array | None:
             "matrix with the same names above and beside it. For edges, set --columns"
         )
     return None
+
+
+def counts_rows(rows: Sequence[Row], column: int) -> bool:
+    return len(rows) > 3 and any(
+        all(cells[column : column + 1] == [str(k)] for k, (_, cells) in enumerate(rows, start))
+        for start in (0, 1)
+    )
 
 
 def _by_names(rows: Sequence[Row]) -> list[Row]:
@@ -86,6 +96,8 @@ def split_header(
     line = source.options.header
     if line is None:
         line = _header_line(rows, comments)
+        if not line and _is_no_edge(source, rows):
+            return [], rows[1:]
     names = next((cells for number, cells in (*comments, *rows[: line + 1]) if number == line), [])
     body = [row for row in rows if row[0] > line]
     if not body:
@@ -99,6 +111,8 @@ def split_header(
 
 def _header_line(rows: list[Row], comments: list[Row]) -> int:
     """Nodes may have any names, so a header shows by its words, or by text above numbers."""
+    if len(top := rows[0][1]) > 2 and top == ["", *map(str, range(len(top) - 1))]:
+        return rows[0][0]
     body = rows[10:] or rows[-1:]
     nodes = {cell for _, cells in rows[1:] for cell in cells[:2]}
     for line, cells in (*rows[:10], *comments[-1:]):
@@ -111,6 +125,24 @@ def _header_line(rows: list[Row], comments: list[Row]) -> int:
             return line
         line = number
     return 0
+
+
+def _is_no_edge(source: Source, rows: list[Row]) -> bool:
+    """Whether the first row counts the nodes and edges. Any other doubt on it gets a note."""
+    (line, top), below = rows[0], rows[1:]
+    if len(below) < 4:
+        return False
+    nodes = {cell for _, cells in below for cell in cells[:2]}
+    has_counts = len(top) == 2 and top[1] == str(len(below)) and top[0].isdecimal()
+    has_counts = has_counts and len(nodes) <= float(top[0]) and all(map(str.isdecimal, nodes))
+    if has_counts and top[1] not in nodes:
+        source.note(f"line {line} counts the nodes and edges, and was left out; see --header")
+        return True
+    is_numbering = source.extension == ".csv" and top == [str(k) for k in range(len(top))]
+    is_apart = nodes.isdisjoint(top[:2]) and not any(map(NUMBER.fullmatch, top))
+    if has_counts or is_numbering or is_apart:
+        source.note(f"line {line} was read as an edge; if it is a header, set --header {line}")
+    return False
 
 
 def _is_header(cells: Sequence[str], nodes: set[str]) -> bool:

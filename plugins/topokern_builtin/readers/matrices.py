@@ -1,6 +1,7 @@
 """Distance and correlation matrices as text: full, or one triangle."""
 
 import math
+import re
 
 import numpy as np
 
@@ -103,11 +104,22 @@ def _without_names(source: Source, rows: _Lines, above: list[str]) -> _Lines:
     is_wide = count > 1 and all(len(cells) == count + 1 for _, cells in rows)
     if all(name and not _starts_like_number(name) for name in names) or (is_named and all(names)):
         return [(line, cells[1:]) for line, cells in rows]
-    if is_wide and _counts(names):
-        source.note("column 1 counts the rows, and was left out")
+    if is_wide and (_counts(names) or _has_diagonal([cells[1:] for _, cells in rows])):
+        source.note(
+            f"column 1 {'counts' if _counts(names) else 'names'} the rows, and was left out"
+        )
         return [(line, cells[1:]) for line, cells in rows]
-    is_numbering = len(top) == count - 1 > 1 and _counts(top)
+    below = [cells for _, cells in rows[1:]]
+    is_numbering = len(top) == count - 1 > 1 and (_counts(top) or _has_diagonal(below))
     return rows[1:] if is_numbering and source.options.header is None else rows
+
+
+def _has_diagonal(rows: list[list[str]]) -> bool:
+    """Whether they make a square with zeros or ones down its diagonal."""
+    if len(rows) < 3 or any(len(cells) != len(rows) for cells in rows):
+        return False
+    diagonal = {cells[k] for k, cells in enumerate(rows)}
+    return len(diagonal) == 1 and bool(re.fullmatch(r"[01]([.,]0*)?([eE][-+]?0+)?", diagonal.pop()))
 
 
 def _counts(cells: list[str]) -> bool:

@@ -14,6 +14,7 @@ _FACE_KEYS = ("faces", "triangles", "tri", "triv")
 _LABELS_OF = re.compile(r"(?:labels?|targets?|y)[_-]?(.+)|(.+?)[_-]?(?:labels?|targets?|y)")
 _DEGREE = re.compile(r"(?:h|dim(?:ension)?|deg(?:ree)?)_?(\d)")
 _USUAL_DEGREES = 4
+_MOST_PARTS = 6
 
 Arrays = dict[str, Any]
 """Each is an array, or a list of arrays that are an item each."""
@@ -38,11 +39,59 @@ def items_of_arrays(source: Source, arrays: Arrays, first_vertex: int = 0) -> li
         arrays = {points: arrays[points]}
     if not arrays:
         raise InputError("holds no array of data")
+    if labels is None and not own_labels:
+        labels = arrays.pop(_unnamed_labels(source, arrays), None)
+    _note_unlike_arrays(source, arrays)
     found: list[Found] = []
     for key, value in arrays.items():
         items = _items(source, value, key if len(arrays) > 1 else None)
         found += _described(source, items, "label", own_labels.get(key))
     return _described(source, _described(source, found, "label", labels), "name", names)
+
+
+def _unnamed_labels(source: Source, arrays: Arrays) -> str:
+    """The key of the only array beside a stack, if it has a class for each item."""
+    if len(arrays) != 2:
+        return ""
+    key, stack = sorted(arrays, key=lambda key: _axes(arrays[key]) != 1)
+    is_stack = isinstance(arrays[stack], list) or _axes(arrays[stack]) > 2
+    if not (is_stack and _axes(arrays[key]) == 1 and len(arrays[key]) == len(arrays[stack])):
+        return ""
+    if arrays[key].dtype.kind not in "biuSU" and not _is_whole(arrays[key]):
+        return ""
+    source.note(f"the array {key!r} was taken for the items' labels")
+    return key
+
+
+def _note_unlike_arrays(source: Source, arrays: Arrays) -> None:
+    """A few arrays with unrelated names may be parts of one item, such as points and normals."""
+    single = [key for key, value in arrays.items() if _axes(value) in (1, 2)]
+    stems = {re.sub(r"\d+", "", key) for key in single}
+    if 1 < len(stems) <= _MOST_PARTS:
+        source.note(
+            f"the arrays {', '.join(single[:_MOST_PARTS])} were not joined, but each read by "
+            "itself; if they are parts of one item, save just its values"
+        )
+
+
+def _is_whole(value: Any) -> bool:
+    if value.dtype.kind != "f":
+        return value.dtype.kind in "iu"
+    return bool(np.isfinite(value).all() and (value == np.floor(value)).all())
+
+
+def _unnamed_mesh(arrays: Arrays, first_vertex: int) -> tuple[str, str]:
+    """The keys of faces and vertices, if one of two arrays indexes nearly all the other."""
+    if len(arrays) == 2 and all(_axes(a) == 2 and a.shape[1] == 3 for a in arrays.values()):
+        faces, vertices = sorted(arrays, key=lambda key: not _is_whole(arrays[key]))
+        if _is_whole(arrays[faces]) and not _is_whole(arrays[vertices]):
+            used, count = np.unique(arrays[faces]), len(arrays[vertices])
+            if (
+                len(used) > 0.9 * count
+                and first_vertex <= used[0] <= used[-1] < count + first_vertex
+            ):
+                return faces, vertices
+    return "", ""
 
 
 def _items(source: Source, value: Any, key: str | None) -> list[Found]:
@@ -94,6 +143,10 @@ def _named_points(source: Source, arrays: Arrays, first_vertex: int) -> Any:
     """One cloud from the arrays x, y and z, or one mesh from vertices and faces."""
     axes = [key for axis in "xyz" for key in arrays if key.lower() == axis]
     faces, vertices = _key_among(arrays, _FACE_KEYS), _key_among(arrays, _POINT_KEYS)
+    if not faces and source.options.kind in (None, "cloud"):
+        faces, vertices = _unnamed_mesh(arrays, first_vertex)
+        if faces:
+            source.note(f"the array {faces!r} was taken for the faces of {vertices!r}")
     if len(axes) > 1 and all(_axes(arrays[key]) == 1 for key in axes):
         if len({arrays[key].shape for key in axes}) > 1:
             raise InputError("its arrays of coordinates differ in length")

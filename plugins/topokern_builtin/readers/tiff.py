@@ -67,6 +67,8 @@ def _stack(source: Source, series: Any) -> Samples:
     axes, page = series.axes.replace("S", ""), series.keyframe
     if len(page.dataoffsets) < math.prod(page.chunked):
         raise ValueError("it lists too few strips or tiles for its size")
+    if any(each is not None and 0 in each.databytecounts for each in series.pages):
+        source.note("some of its tiles or strips were never written, and were read as 0")
     pixels = _own_pixels(source, series) or _pillow_pixels(source, series)
     grey = brightness(source, pixels)
     if axes == "CYX" and len(grey) > _MOST_COLOURS and source.options.columns is None:

@@ -15,10 +15,16 @@ from topokern_builtin.readers.lines import (
     table_without_numbering,
 )
 
-_COUNT = re.compile(r'[\s"]*([0-9]{1,18})[\s",;]*(?:#.*)?')
-_PROPERTIES = re.compile(r'properties="?((?:\w+:[sril]:\d{1,3}:)*?)pos:r:3', re.IGNORECASE)
+# Tinker puts a title after the count, and numbers its atoms.
+_ATOM = r"\s+[A-Za-z]\S*(?:\s+[-+]?\.?\d\S*){3}"
+_COUNT = re.compile(rf'[\s"]*([0-9]{{1,18}})(?:[\s",;]*(?:#.*)?|(?!{_ATOM})\s+[A-Za-z].*)')
+_NUMBERED_ATOM = re.compile(rf"\s*\d+(?!\s+(?i:nan|inf)\b){_ATOM}")
+_PROPERTIES = re.compile(
+    r'properties="?((?:\w+:[sril]:\d{1,3}:)*?)pos(?:itions?)?:r:3', re.IGNORECASE
+)
 _ONLY_THREE = "only the first 3 numbers of each line are coordinates; see --columns"
 _LAST_ELEMENT = 118
+_LIGHT = ("H", "He", "Li", "Be", "B", "C", "N", "O", "F")
 
 
 class _Block(NamedTuple):
@@ -41,7 +47,8 @@ class Xyz(Reader):
         clouds = [_points(source, block) for block in blocks if block.rows]
         if not clouds:
             raise InputError("holds no points")
-        if len(clouds) > 1 and blocks[0].comment is not None:
+        is_molecule = blocks[0].comment is not None or _has_numbered_atoms(blocks[0].rows)
+        if len(clouds) > 1 and is_molecule:
             return [Found(cloud, "cloud", f"frame {k}") for k, cloud in enumerate(clouds, 1)]
         if len({cloud.shape[1] for cloud in clouds}) > 1:
             raise InputError("its scans differ in their number of coordinates")
@@ -57,6 +64,9 @@ def _plain_points(source: Source) -> Array:
     numeric = table.numeric[bool(table.names and not table.names[0]) :]
     if len(numeric) < 2:
         raise InputError(f"line {table.line(0)}: expected the numbers x, y and z")
+    if len(numeric) > 3 and columns.is_row_index(table, numeric[0]):
+        source.note(f"left out {table.describe(numeric[0])}, which counts the rows; see --columns")
+        numeric = numeric[1:]
     if table.width > 3:
         source.note(_ONLY_THREE)
     return table.numbers(range(numeric[0], min(numeric[0] + 3, table.width)))
@@ -66,14 +76,24 @@ def _first_count(lines: list[str]) -> int | None:
     """The position of the count, if one comes before any other line of numbers."""
     for position, line in enumerate(lines):
         if _COUNT.fullmatch(line):
-            return position
+            # A plain list's title may start with a number too.
+            is_bare = not _is_titled(line)
+            atom = "".join(lines[position + 2 :][:1])
+            if is_bare or _NUMBERED_ATOM.match(atom) or not starts_like_number(atom.strip()):
+                return position
         if _is_row(line):
             break
     return None
 
 
+def _is_titled(count: str) -> bool:
+    return any(map(str.isalpha, count.partition("#")[0]))
+
+
 def _is_row(line: str) -> bool:
     """Whether it could be a point, perhaps after an element's symbol."""
+    if _NUMBERED_ATOM.match(line):
+        return True
     cells = cells_of(line)
     numbers = cells[not starts_like_number(line.lstrip(' \t"')) :][:3]
     is_remark = line.lstrip().startswith(("#", "VEC"))
@@ -84,8 +104,9 @@ def _blocks(source: Source) -> list[_Block]:
     lines = source.text().rstrip().split("\n")
     at, blocks = _first_count(lines) or 0, list[_Block]()
     has_comment = _has_comment(source, lines, at)
+    has_titles = _is_titled(lines[at])
     while at < len(lines):
-        if count := _COUNT.fullmatch(lines[at]):
+        if (count := _COUNT.fullmatch(lines[at])) and (has_titles or not _is_titled(lines[at])):
             limits.POINTS.check(int(count[1]), "Thin the item out")
             start = at + 1 + has_comment
             rows = lines[start : start + int(count[1])]
@@ -115,9 +136,15 @@ def _has_comment(source: Source, lines: list[str], at: int) -> bool:
     end = at + 1 + (int(count[1]) if count else 0)
     # With a comment the count runs out one point early, or else the file is cut short.
     is_one_more = end < len(lines) and _is_row(lines[end])
+    if _has_numbered_atoms([row]):
+        return not _has_numbered_atoms([after])
     is_odd = _form(after) != _form(row) and _is_row(row)
     is_atom = len(cells_of(row)) > 3 and _is_element(cells_of(row)[0])
     return source.extension != ".pts" and (is_odd or (is_one_more and is_atom))
+
+
+def _has_numbered_atoms(rows: list[str]) -> bool:
+    return bool(rows and _NUMBERED_ATOM.match(rows[0]))
 
 
 def _form(line: str) -> tuple[int, bool]:
@@ -149,11 +176,24 @@ def _axes(source: Source, block: _Block) -> list[int]:
         first = sum(map(int, properties[1].split(":")[2::3]))
     elif {"x", "y"} <= set(names):
         return [names.index(axis) for axis in "xyz" if axis in names]
+    elif _has_numbered_atoms(block.rows):
+        first = 2
+    elif len(cells) == 5 and _has_nuclear_charges(block.rows):
+        source.note("the number after each element was taken for its charge; see --columns")
+        first = 2
     else:
         first = int(_starts_with_elements(source, block))
     if len(cells) > first + 3:
         source.note(_ONLY_THREE)
     return list(range(first, first + (2 if len(cells) == first + 2 else 3)))
+
+
+def _has_nuclear_charges(rows: list[str]) -> bool:
+    """GAMESS follows each symbol with its atomic number."""
+    light = [cells for cells in map(cells_of, rows) if len(cells) > 1 and cells[0] in _LIGHT]
+    return bool(light) and all(
+        re.fullmatch(rf"{_LIGHT.index(cells[0]) + 1}(\.0*)?", cells[1]) for cells in light
+    )
 
 
 def _starts_with_elements(source: Source, block: _Block) -> bool:
@@ -172,7 +212,8 @@ def _starts_with_elements(source: Source, block: _Block) -> bool:
 def _points(source: Source, block: _Block) -> Array:
     axes = _axes(source, block)
     # Atoms may differ in what follows them, but a scan's row that lacks a number has shifted.
-    width = len(cells_of(block.rows[0])) if block.comment is None else None
+    is_scan = block.comment is None and not _has_numbered_atoms(block.rows)
+    width = len(cells_of(block.rows[0])) if is_scan else None
     if source.options.decimal != "," and block.rows[0].strip():
         with contextlib.suppress(ValueError, IndexError):
             kept = None if width else axes

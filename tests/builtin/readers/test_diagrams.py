@@ -159,3 +159,8 @@ def test_the_sets_cap_is_kept_and_spares_a_bar_born_above_it():
     new = [np.array([[0, 1.0]]), np.array([[2, np.inf], [20, np.inf]])]
     assert step.apply(new)[1].tolist() == [[2, 11], [20, 22]]
     assert InfiniteBars().calibrate([[np.array(H0)]]).note() is None
+
+
+def test_items_whose_diagrams_are_all_empty_say_so():
+    with pytest.raises(tk.InputError, match=r"diagrams are empty.* Try "):
+        tk.TopologicalKMeans(2, kind="diagrams", n_jobs=1).fit([[np.empty((0, 2))]] * 4)

@@ -139,3 +139,21 @@ def test_mangled_stacks_give_clean_errors(path, volume, write, rng, caplog, opti
     tifffile.imwrite(path, volume, **options)
     assert_clean(mangled_messages(write, "b.tif", path.read_bytes(), rng), "b.tif")
     assert not caplog.records
+
+
+def test_tiles_that_were_never_written_get_a_note(path):
+    tile = np.full((16, 16), 7, np.uint8)
+    tifffile.imwrite(path, iter([tile, None]), shape=(16, 32), dtype="u1", tile=(16, 16))
+    data = tk.load(path)
+    assert np.array_equal(data.items[0], np.hstack([tile, 0 * tile]))
+    assert "never written" in data.notes[0]
+
+
+def test_a_list_of_tiles_that_is_too_short_is_refused(path):
+    tifffile.imwrite(path, np.ones((32, 32), np.uint8), tile=(16, 16))
+    with tifffile.TiffFile(path, mode="r+b") as file:
+        for name in ("TileOffsets", "TileByteCounts"):
+            tag = file.pages[0].tags[name]
+            tag.overwrite(tag.value[:3])
+    with pytest.raises(tk.InputError, match="too few strips or tiles"):
+        tk.load(path)

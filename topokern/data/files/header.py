@@ -41,15 +41,16 @@ def find_header(
         return wide and not (numbers_in(row) or damaged or missing)
 
     verdict = judge_first_row(rows, width, numeric)
-    if verdict in ("header", "likely"):
-        return Head(rows[0].cells, 1, [], verdict)
+    is_header = verdict in ("header", "likely")
     top = rows[:_LOOKAHEAD]
-    clean = next((k for k, row in enumerate(top) if numbers_in(row) == len(numeric)), len(top))
-    candidates = [k for k in range(clean) if could_name(rows[k])]
+    full = (k for k in range(is_header, len(top)) if numbers_in(top[k]) == len(numeric))
+    clean = next(full, len(top))
+    candidates = [k for k in range(is_header, clean) if could_name(rows[k])]
+    # A first row with numbers may yet be a logger's setting, or have units below it.
+    if is_header and not (candidates and clean < len(top)):
+        return Head(rows[0].cells, 1, [], verdict)
     if candidates:
-        chosen = max(candidates, key=lambda k: (_merit(rows[k].cells, width), k))
-        start = candidates[-1] + 1
-        return Head(rows[chosen].cells, start, [*rows[:chosen], *rows[chosen + 1 : start]])
+        return _among(rows, [0] * is_header + candidates, width)
     start = 0
     while start < clean and _is_title(rows[start], width, count - clean, numbers_in(rows[start])):
         start += 1
@@ -62,6 +63,17 @@ def find_header(
     if named and any(_AXIS.match(cell) for cell in comments[-1].cells):
         return Head(comments[-1].cells, start, rows[:start])
     return Head(None, start, rows[:start], verdict)
+
+
+def _among(rows: list[Row], candidates: list[int], width: int) -> Head:
+    chosen = max(candidates, key=lambda k: (_merit(rows[k].cells, width), k))
+    names, start = rows[chosen].cells, candidates[-1] + 1
+    ignored = [*rows[:chosen], *rows[chosen + 1 : start]]
+    # Below several rows of names, pandas gives the name of its index a row of its own.
+    below = rows[start].cells if start < len(rows) - 1 else []
+    if len(candidates) > 1 and len(below) == 1 < width == len(names) and below[0].isidentifier():
+        return Head([*below, *names[1:]], start + 1, ignored)
+    return Head(names, start, ignored)
 
 
 def _merit(cells: list[str], width: int) -> tuple[bool, bool, int]:

@@ -41,7 +41,9 @@ def judge_first_row(rows: list[Row], width: int, numeric: list[int]) -> Verdict:
     has_role = any(column_role(cells[c]) for c in words)
     if over_numbers := [c for c in words if c in numeric or not cells[c]]:
         is_named = any(_is_name(cells[c], columns[c], c) for c in over_numbers)
-        return "header" if is_named and (has_role or signs or not cells[0]) else "data"
+        # Above fractions, an empty corner alone could be a missing value.
+        is_corner = not cells[0] and all(value.is_integer() for value in _values(columns[0]))
+        return "header" if is_named and (has_role or signs or is_corner) else "data"
     if has_role:
         return "header"
     if not signs or len(cells) < 2:
@@ -72,7 +74,7 @@ def _is_name(cell: str, below: list[str], column: int) -> bool:
     """Whether a cell above numbers is their name, and not a spoilt number."""
     if not cell:
         fractions = (looks_numeric(each) and _FRACTION.search(each) for each in below)
-        return column == 0 and all(below) and not any(fractions)
+        return column == 0 and all(below) and (not any(fractions) or _is_even(_values(below)))
     return cell.lower() not in MISSING and not is_damaged(cell) and any(map(str.isalpha, cell))
 
 
@@ -99,7 +101,9 @@ def _signs(numerals: list[str], columns: list[list[str]]) -> int:
     # A few numbers are evenly spaced by chance, and a recording may start with a jolt.
     by_steps = by_steps and (len(top) > 3 or by_range)
     if not (by_form or by_steps):
-        return int(by_range and len(top) > 3)
+        is_alone = not any(map(_is_monotone, map(list, zip(*below, strict=False))))
+        by_order = len(top) > 7 and _is_monotone(top) and is_alone
+        return int(by_order or (by_range and len(top) > 3))
     return by_form + by_steps + (by_range and len(top) > 2) + (by_steps and len(top) > 7)
 
 

@@ -3,9 +3,10 @@
 import csv
 import importlib
 import io
+import re
 import warnings
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from topokern.common import limits
@@ -13,6 +14,7 @@ from topokern.errors import InputError
 
 _TOO_LARGE = "Split the table"
 _BYTES_OF_A_CELL = 100
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
 
 
 def holds_sheets(content: bytes) -> bool:
@@ -56,7 +58,7 @@ def _workbook(content: bytes) -> dict[str, bytes]:
         sheet.reset_dimensions()  # Some programs declare a wrong size.
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
-        for row in sheet.iter_rows(values_only=True):
+        for row in _unmerged(sheet.iter_rows(values_only=True), _merged_runs(content, sheet)):
             room += _BYTES_OF_A_CELL * (len(row) + 1)
             limits.MEMORY.check(room + 10 * text.tell(), _TOO_LARGE)
             writer.writerow(_on_one_line(row))
@@ -64,6 +66,32 @@ def _workbook(content: bytes) -> dict[str, bytes]:
             sheets[sheet.title] = text.getvalue().encode()
     # A table may start anywhere on its sheet.
     return {name: _without_margin(lines) for name, lines in sheets.items()}
+
+
+def _merged_runs(content: bytes, sheet: Any) -> dict[int, dict[int, int]]:
+    """The cells that are merged downwards: by first row and by column, the last row."""
+    # When it streams a sheet, openpyxl does not tell which cells are merged.
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        markup = archive.read(sheet._worksheet_path)
+    number_of = _library("openpyxl.utils").column_index_from_string
+    runs: dict[int, dict[int, int]] = {}
+    for letters, first, last in _MERGED.findall(markup):
+        runs.setdefault(int(first), {})[number_of(letters.decode()) - 1] = int(last)
+    return runs
+
+
+def _unmerged(rows: Iterable[Any], runs: dict[int, dict[int, int]]) -> Iterator[list[Any]]:
+    """A merged cell, as pandas writes for an outer index, holds for each of its rows."""
+    running: dict[int, tuple[int, Any]] = {}
+    for number, row in enumerate(rows, 1):
+        cells = list(row)
+        running = {column: run for column, run in running.items() if run[0] >= number}
+        for column, last in runs.get(number, {}).items():
+            running[column] = (last, cells[column] if column < len(cells) else None)
+        for column, (_, value) in running.items():
+            if column < len(cells):
+                cells[column] = value
+        yield cells
 
 
 def _on_one_line(cells: Iterable[Any]) -> list[Any]:

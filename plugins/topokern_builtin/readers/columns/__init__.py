@@ -21,6 +21,12 @@ def label_column(source: Source, table: Table) -> int | None:
     return min(named, key=lambda c: c.name.bare != "label").position if named else None
 
 
+def is_row_index(table: Table, position: int) -> bool:
+    """Whether it counts from 0 or 1, before three columns of fractions."""
+    first, *rest = columns_of(table)[position : position + 4]
+    return first.counts() and first.values[0] in (0, 1) and all(c.has_fractions for c in rest)
+
+
 def note_unused(source: Source, table: Table, used: Collection[int | None], hint: str) -> None:
     if unused := [column for column in columns_of(table) if column.position not in used]:
         source.note(f"left out {listed(unused)}; {hint}")

@@ -2,6 +2,7 @@
 
 from topokern.plugin import InputError, Kind, Source
 from topokern_builtin.readers.columns import bookkeeping
+from topokern_builtin.readers.columns.doubts import doubt_on_columns
 from topokern_builtin.readers.columns.facts import Column, Groups, listed
 from topokern_builtin.readers.columns.names import is_place
 
@@ -25,6 +26,9 @@ def guess_axes(free: list[Column], kind: Kind, items: Groups, has_time: bool) ->
 
 def _xyz(free: list[Column]) -> list[Column]:
     names = [column.name.bare for column in free]
+    if names.count("x") > 1 and free[0].title == "X" and free[0].rises() and free[0].is_whole:
+        # R's read.csv calls the row names X.
+        names[0] = ""
     if "x" not in names or "y" not in names:
         return []
     for axis in "xyz":
@@ -73,10 +77,15 @@ def note_guessed_axes(source: Source, chosen: list[Column], kind: Kind, items: G
     """Name the columns that were taken for want of a better sign."""
     names = [column.name for column in chosen]
     families = [name.axis for name in names], [name.number for name in names]
-    if len(chosen) < 2 or any(all(f) and len({p and p[0] for p in f}) == 1 for f in families):
+    if len(chosen) < 2:
         return
-    if doubt := _doubt_on_first(chosen, kind, items):
+    is_family = any(all(f) and len({p and p[0] for p in f}) == 1 for f in families)
+    if not is_family and (doubt := _doubt_on_first(chosen, kind, items)):
         source.note(f"{chosen[0]} {doubt}")
+    elif doubt := doubt_on_columns(chosen, kind, items):
+        source.note(doubt)
+    if is_family:
+        return
     if kind == "cloud" and any(name.bare in ("lat", "latitude") for name in names):
         source.note(
             f"{listed(chosen)} were taken as coordinates as they are, which mixes degrees with "

@@ -4,6 +4,7 @@ import numpy as np
 
 from topokern.plugin import Array, Source
 from topokern_builtin.readers.columns.facts import Column, given_columns, listed
+from topokern_builtin.readers.lines import starts_like_number
 
 
 def pixels_of(source: Source, columns: list[Column]) -> Array:
@@ -11,11 +12,33 @@ def pixels_of(source: Source, columns: list[Column]) -> Array:
     table = columns[0].table
     chosen = given_columns(source, columns, source.options.columns or (), "--columns")
     if not chosen:
-        start = len(table.row_names) or int(_numbers_rows(columns))
+        start = len(table.row_names) or int(_heads_rows(columns) or _numbers_rows(columns))
         if start:
             source.note(f"left out {listed(columns[:start])}, which names the rows; see --columns")
         chosen = columns[start:]
-    return table.numbers([column.position for column in chosen])
+    values = table.numbers([column.position for column in chosen])
+    if len(chosen) == 3 and (grid := _listed_pixels(values)) is not None:
+        source.note(f"each row was read as one pixel, placed by {listed(chosen[:2], ' and ')}")
+        return grid.T if chosen[0].name.bare == "x" else grid
+    return values
+
+
+def _listed_pixels(rows: Array) -> Array | None:
+    """The image, if the first two columns go through each place of a grid once."""
+    down, across = (np.unique(places, return_inverse=True)[1] for places in rows.T[:2])
+    shape = (down.max() + 1, across.max() + 1)
+    if min(shape) < 3 or shape[0] * shape[1] != len(rows):
+        return None
+    grid = np.full(shape, np.nan)
+    grid[down, across] = rows[:, 2]
+    return None if np.isnan(grid).any() else grid
+
+
+def _heads_rows(columns: list[Column]) -> bool:
+    """Whether the first column alone is named by a word, and holds each row's place."""
+    first, *rest = columns
+    is_apart = len(rest) > 1 and all(starts_like_number(column.title) for column in rest)
+    return is_apart and not starts_like_number(first.title) and first.groups.are_single
 
 
 def _numbers_rows(columns: list[Column]) -> bool:

@@ -5,6 +5,7 @@ import unicodedata
 import numpy as np
 
 from topokern.plugin import Array, Found, InputError, Kind, Labels, Source
+from topokern_builtin.readers.columns.doubts import note_lookalike_ids, note_summary_rows
 from topokern_builtin.readers.columns.facts import Column, Groups
 from topokern_builtin.readers.columns.ids import find_ids
 from topokern_builtin.readers.columns.roles import value_columns
@@ -19,6 +20,8 @@ class LongTable:
         self._id_texts = [_texts_of(column) for column in self.ids]
         self.items = Groups.joint([groups for groups, _ in self._id_texts], len(self.table))
         self.label = self._label_column()
+        for _, texts in self._id_texts:
+            note_lookalike_ids(source, texts)
 
     def points(self) -> list[Found]:
         """Clouds, or series where they are asked for or there is one column of values."""
@@ -27,11 +30,16 @@ class LongTable:
         times = find_times(source, self.columns, self.items, taken) if asked == "series" else []
         chosen = value_columns(source, self.columns, asked or "cloud", self.items, taken, times)
         values = table.numbers([column.position for column in chosen])
+        note_summary_rows(source, table, values)
+        skipped = 0 if self.ids else table.line(-1) - table.line(0) + 1 - len(table)
         if (asked or ("series" if len(chosen) == 1 else "cloud")) == "cloud":
+            # An empty line after every row parts nothing.
+            if skipped and skipped != len(table) - 1:
+                source.note("empty rows or comments part its points, but all are one cloud")
             return self.split(values, "cloud")
         if asked is None:
             times = find_times(source, self.columns, self.items, taken)
-        if table.line(-1) - table.line(0) >= len(table) and not self.ids:
+        if skipped:
             source.note("empty rows or comments inside the series were closed up")
         times = [column for column in times if column not in chosen or source.options.time_column]
         others = [c for c in self.columns if c not in (*taken, *times) and [c] != chosen]

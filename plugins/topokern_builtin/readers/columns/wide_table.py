@@ -65,10 +65,24 @@ def _bare_samples(source: Source, free: list[Column]) -> list[Column]:
         return values
     first, second = values[:2]
     if len(first.table) > 3 and first.counts() and not second.counts():
-        return values[1:]
-    if first.is_whole and second.has_fractions and len(first.table) > 2:
-        source.note(f"{first} was read as a sample; see --layout ucr for labels, or --id-column")
-    return values
+        values = values[1:]
+    return _with_ends_noted(source, values)
+
+
+def _with_ends_noted(source: Source, samples: list[Column]) -> list[Column]:
+    """An index, an id or a label stands first or last, and is unlike the samples beside it."""
+    if len(samples) < 3 or len(samples[0].table) < 2:
+        return samples
+    for end, beside in (samples[:2], samples[:-3:-1]):
+        if not (end.is_whole and end.groups.count > 1):
+            continue
+        is_index = (np.diff(end.values) == 1).all() and end.values[0] in (0, 1)
+        is_code = 3 * end.groups.count <= beside.groups.count
+        if beside.has_fractions or is_code or (is_index and not beside.counts()):
+            source.note(
+                f"{end} was read as a sample; see --id-column, --label-column and --layout ucr"
+            )
+    return samples
 
 
 def _named_samples(source: Source, free: list[Column]) -> list[Column]:
@@ -81,10 +95,13 @@ def _named_samples(source: Source, free: list[Column]) -> list[Column]:
     ]
     timed = named_by_time(values)
     if 2 * len(timed) <= len(values):
-        return [c for c in values if not c.name.role or (c.has_fractions and c.name.role != "time")]
+        kept = [c for c in values if not c.name.role or (c.has_fractions and c.name.role != "time")]
+        # A year before the months says which row it is.
+        is_key = len(kept) > 2 and kept[0].is_whole and kept[0].name.hint and not kept[1].name.hint
+        return _with_ends_noted(source, kept[bool(is_key) :])
     if timed != sorted(timed, key=lambda column: column.position):
         source.note("its columns were put in order of the numbers or dates in their names")
-    return timed
+    return _with_ends_noted(source, timed)
 
 
 def named_by_time(values: list[Column]) -> list[Column]:

@@ -1,0 +1,76 @@
+"""Notes on the columns and rows that were kept as data, though their values suggest otherwise."""
+
+import unicodedata
+
+import numpy as np
+
+from topokern.plugin import Array, Kind, Source, Table
+from topokern_builtin.readers.columns import bookkeeping
+from topokern_builtin.readers.columns.facts import Column, Groups
+
+# Fewer rows rise, repeat or add up by chance.
+_FEWEST_ROWS = 8
+# ImageJ ends its results with a mean, a deviation, a minimum and a maximum.
+_MOST_SUMMARIES = 4
+
+
+def doubt_on_columns(chosen: list[Column], kind: Kind, items: Groups) -> str | None:
+    """The first of several columns that behaves as a time, an id or a label does."""
+    if len(chosen) < 2 or len(chosen[0].table) < _FEWEST_ROWS:
+        return None
+    for column in chosen:
+        if kind == "series" and not column.name.axis and _runs_like_time(column, items):
+            return (
+                f"{column} runs like a time, but was kept as a channel; see --time-column, "
+                "--id-column and --columns"
+            )
+    whole = [column for column in chosen if column.is_whole]
+    for column in whole if 2 * len(whole) <= len(chosen) else ():
+        count = column.groups.count
+        is_code = count <= bookkeeping.MOST_CODES or column.groups.in_blocks
+        if 1 < count <= len(column.table) / 3 and is_code and not column.name.axis:
+            return (
+                f"{column} could be an id or a label, but was kept as data; see --columns and "
+                "--id-column"
+            )
+    return None
+
+
+def _runs_like_time(column: Column, items: Groups) -> bool:
+    """Whether it goes one way, or ticks evenly and starts again."""
+    steps = items.steps(column.values)
+    if len(steps) < _FEWEST_ROWS - 1:
+        return False
+    ahead = steps[steps > 0]
+    if len(ahead) == len(steps) or (steps < 0).all():
+        return True
+    return len(ahead) > 0.8 * len(steps) and bool(np.ptp(ahead) < 0.01 * ahead[0])
+
+
+def note_summary_rows(source: Source, table: Table, values: Array) -> None:
+    """A spreadsheet's sum or mean may have any name, in any language."""
+    if len(values) < _FEWEST_ROWS or np.count_nonzero(values[:64]) < _FEWEST_ROWS:
+        return
+    last = values[: -_MOST_SUMMARIES - 1 : -1]
+    counts = len(values) - np.arange(1, len(last) + 1)[:, None]
+    with np.errstate(over="ignore", invalid="ignore"):
+        sums = np.einsum("ij->j", values) - np.cumsum(last, axis=0)
+        fits = (np.abs(sums - last) <= 1e-6 * np.abs(last)).all(axis=1) & last.any(axis=1)
+        # A lone value often meets the mean by chance, and a bare point may be a shape's centre.
+        if 1 < values.shape[1] < table.width:
+            slack = 2e-4 * np.ptp(values[:64], axis=0)
+            fits |= (np.abs(sums / counts - last) <= slack).all(axis=1) & last.any(axis=1)
+    if fits.any():
+        source.note(
+            f"line {table.line(-1 - int(fits.argmax()))} is the sum or the mean of the rows above "
+            "it, but was kept as data; if it is a summary, delete it"
+        )
+
+
+def note_lookalike_ids(source: Source, texts: list[str]) -> None:
+    seen: dict[str, str] = {}
+    for text in texts:
+        key = unicodedata.normalize("NFKC", text).casefold().rstrip(".")
+        if (first := seen.setdefault(key, text)) != text:
+            source.note(f"the ids {first!r} and {text!r} look alike, but are different items")
+            return
