@@ -1,10 +1,11 @@
 """Lenses for silhouettes, textures and volumes."""
 
+from topokern.plugin import Lens
 from topokern_builtin.lenses.images.outlines import OutlineBends, OutlineHeights, OutlineTips
 from topokern_builtin.lenses.images.solids import Holes, SolidLimbs
 from topokern_builtin.lenses.images.textures import Grains, Spots, Streaks
 
-COMPONENTS = (
+COMPONENTS: tuple[type[Lens], ...] = (
     Grains,
     Holes,
     OutlineBends,
