@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -20,7 +20,7 @@ _UNUSUAL = re.compile(r'^\s*(#|//|%|`)| "|\0', re.MULTILINE)
 
 
 def read_table(text: str, options: ReadOptions) -> Table:
-    return _in_bulk(text, options) or Table(outline(split_rows(text, options), options), options)
+    return _in_bulk(text, options) or Table.of(split_rows(text, options), options)
 
 
 def _in_bulk(text: str, options: ReadOptions) -> Table | None:
@@ -57,7 +57,7 @@ def _attempt(
     start = shape.rows[0].line - 1
     if has_text and _is_unusual(text, sum(map(len, lines[:start])) + start, delimiter):
         return None
-    table = BulkTable(shape, options, lines[start:])
+    table = BulkTable.over(shape, options, lines[start:])
     if len(table.records) != len(table):
         return None
     if has_text:
@@ -76,28 +76,47 @@ def _is_unusual(text: str, start: int, delimiter: str) -> bool:
 class BulkTable(Table):
     """One row on each line, all of one width. Lines are split into cells only on demand."""
 
-    def __init__(self, shape: Outline, options: ReadOptions, lines: list[str]) -> None:
-        super().__init__(shape, options)
-        self._lines, self._first = lines, shape.rows[0].line
-        self._is_plain = len(self.numeric) == self.width
-        numeric = set(self.numeric)
-        fields = [
-            (str(c), "f8" if c in numeric else "O")
-            for c in range(self.width * (not self._is_plain))
-        ]
-        self.records = self._parsed(fields or "f8", None, 2 if self._is_plain else 1)
-        if self._is_plain and self.records.shape[1] != self.width:
+    _outline: Outline
+    _lines: list[str]
+
+    def __new__(cls, *fields: Any, **named: Any) -> Any:
+        # What dataclasses.replace makes of it no longer matches the lines.
+        return Table(*fields, **named) if fields or named else super().__new__(cls)
+
+    @classmethod
+    def over(cls, shape: Outline, options: ReadOptions, lines: list[str]) -> Self:
+        table = object.__new__(cls)
+        vars(table).update(vars(Table.outlined(shape, options)), _outline=shape, _lines=lines)
+        del vars(table)["rows"]
+        if table._is_plain and table.records.shape[1] != table.width:
             raise ValueError("the rows are not as wide as the header")
+        return table
+
+    @cached_property
+    def records(self) -> Any:
+        if self._is_plain:
+            return self._parsed("f8", None, 2)
+        numeric = set(self.numeric)
+        fields = [(str(c), "f8" if c in numeric else "O") for c in range(self.width)]
+        return self._parsed(fields, None, 1)
+
+    @property
+    def _is_plain(self) -> bool:
+        return len(self.numeric) == self.width
+
+    @property
+    def first_row(self) -> Row:
+        return self._outline.rows[0]
 
     def __len__(self) -> int:
         return len(self._lines)
 
     def line(self, row: int) -> int:
-        return self._first + row % len(self)
+        return self.first_row.line + row % len(self)
 
     @cached_property
     def rows(self) -> list[Row]:
-        return list(split_lines(self._lines, self._outline.delimiter, self._first))
+        return list(split_lines(self._lines, self._outline.delimiter, self.first_row.line))
 
     def last_rows(self) -> list[Row]:
         return list(split_lines(self._lines[-2:], self._outline.delimiter, self.line(-2)))

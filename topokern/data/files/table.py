@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import takewhile
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from topokern.common.validation import suggest
 from topokern.data.files.column_names import column_role
 from topokern.data.files.header import Head, find_header
 from topokern.data.files.numbers import MISSING, decimal_mark, looks_numeric, parse_numbers
+from topokern.data.files.numeric_header import Verdict
 from topokern.data.files.options import ReadOptions
 from topokern.data.files.rows import Row, Rows
 from topokern.data.files.text import clean_name
@@ -73,34 +75,49 @@ def refuse_totals(body: list[Row]) -> None:
         raise InputError(f"line {body[-1].line}: {last!r} is a summary row; delete it")
 
 
+@dataclass(frozen=True)
 class Table:
     """Rows of text under an optional header. Columns count from 0 here, and from 1 in messages."""
 
-    def __init__(self, shape: Outline, options: ReadOptions) -> None:
-        self.names = shape.names
-        self.width = shape.width
-        self.numeric = shape.numeric
-        """The columns that mostly hold numbers."""
-        self.notes = _notes(shape)
-        """What was left out or assumed above the data."""
-        self.verdict = shape.head.verdict
-        """Whether a first row that holds numbers is a header."""
-        self.first_row = shape.rows[0]
-        self.decimal = options.decimal
-        self.semicolons = shape.delimiter == ";"
-        self._outline = shape
+    names: list[str] | None
+    rows: list[Row]
+    """Splitting a large file takes time, which ``len``, ``line`` and ``numbers`` save."""
+
+    width: int
+    numeric: list[int]
+    """The columns that mostly hold numbers."""
+
+    notes: list[str]
+    """What was left out or assumed above the data."""
+
+    decimal: str | None
+    semicolons: bool
+    verdict: Verdict | None = None
+    """Whether a first row that holds numbers is a header."""
 
     @classmethod
     def of(cls, split: Rows, options: ReadOptions) -> "Table":
-        return Table(outline(split, options), options)
+        return Table.outlined(outline(split, options), options)
+
+    @staticmethod
+    def outlined(shape: Outline, options: ReadOptions) -> "Table":
+        return Table(
+            shape.names,
+            shape.rows,
+            shape.width,
+            shape.numeric,
+            _notes(shape),
+            options.decimal,
+            shape.delimiter == ";",
+            shape.head.verdict,
+        )
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    @cached_property
-    def rows(self) -> list[Row]:
-        """Splitting a large file takes time, which ``len``, ``line`` and ``numbers`` save."""
-        return self._outline.rows
+    @property
+    def first_row(self) -> Row:
+        return self.rows[0]
 
     def line(self, row: int) -> int:
         return self.rows[row].line
