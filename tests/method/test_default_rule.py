@@ -129,3 +129,9 @@ def test_a_neighbour_graph_tells_communities_from_one_long_group(rng):
     assert found(noise + 4 * np.eye(6)[np.arange(120) % 6])
     assert not found(noise)
     assert not found(noise * [10, 1, 1, 1, 1, 1])
+
+
+def test_two_classes_cut_into_three_clusters_are_not_called_one_group(real_data):
+    result = fitted(tk.load(real_data / "series" / "Coffee"), 3).result_
+    assert result.ari > 0.5
+    assert result.has_structure

@@ -49,6 +49,12 @@ def neighbours_stand_apart(gram: Array, labels: Labels) -> bool:
     return bool(ratios and np.median(ratios) > _separation_needed(count))
 
 
+def one_stands_apart(gram: Array, labels: Labels) -> bool:
+    """Whether a gap parts some cluster from the rest together, which may be one group cut up."""
+    singled = ((labels == cluster).astype(np.int64) for cluster in range(labels.max() + 1))
+    return labels.max() > 1 and any(all_separated(gram, each) for each in singled)
+
+
 def _touching_pairs(gram: Array, labels: Labels) -> Iterator[tuple[int, int]]:
     for a, b, low, high in _lined_up(gram, labels):
         far_apart = _separation(low, high) > _separation_needed(min(len(low), len(high)))

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from topokern.method.gaps import has_structure, neighbours_stand_apart
+from topokern.method.gaps import has_structure, neighbours_stand_apart, one_stands_apart
 from topokern.method.one_group import has_communities
 from topokern.method.pipeline import TrainingRun
 from topokern.method.settings import Settings
@@ -48,4 +48,4 @@ def structure_of(fit: TrainingRun) -> Structure:
     if has_structure(gram, labels):
         return "gaps"
     touch = neighbours_stand_apart(gram, labels) or has_communities(problem.grams)
-    return "touching" if touch else "none"
+    return "touching" if touch or one_stands_apart(gram, labels) else "none"
