@@ -263,6 +263,13 @@ def test_the_neurons_package_works_as_one_file_and_as_a_wheel(write, cli, tmp_pa
     assert json.loads(installed.stdout)["labels"] == local["labels"]
 
 
+def test_a_sketch_may_be_made_of_lists(write, folder, cli, tmp_path):
+    listed = PLUGIN.replace("places=places)", "places=list(places), lines=[[0, 1]])")
+    done = cli("cluster", folder, "--plugin", write("lists.py", listed), "--out", tmp_path / "out")
+    assert done.code == 0, done.err
+    assert "<img" in (tmp_path / "out" / "report.html").read_text()
+
+
 def test_a_kind_of_other_objects_is_told_to_define_arrays(write, folder, cli):
     done = cli("cluster", folder, "--plugin", write("bare.py", PLUGIN.replace("def arr", "def _")))
     assert done.code == 2
@@ -287,6 +294,8 @@ def test_the_cache_tells_apart_what_floats_cannot(pair):
         ('{"peaks": "high notes"}', '["peaks"]', "lens 'melody': parts must map names to nouns"),
         ('return ["melody"]', 'return "melody"', "kind 'tune': default_lenses must return a list"),
         ('[item["pitches"], np.array([item["key"]])]', 'item["pitches"]', "a list of arrays"),
+        ('np.array([item["key"]])]', 'item["mode"]]', ".tune: kind 'tune' failed: KeyError"),
+        ("return Sketch(", "return dict(", "kind 'tune': sketch must return a Sketch or None"),
         ('("tune", "tunes")', '"tunes"', "Tunes.nouns is a pair"),
         ('Measure("the number of notes")', '"notes"', "Tunes.measures maps each name"),
         ("def parts", "def calibrate(*_): pass\n    def parts", "calibrate must return self"),

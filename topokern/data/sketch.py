@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from topokern.common.types import Array, Labels
 
 
@@ -27,3 +29,9 @@ class Sketch:
 
     unit: str | None = None
     """What a scale bar counts, or "" for the item's own unit. A mere layout has none."""
+
+    def __post_init__(self) -> None:
+        for name in ("points", "lines", "triangles", "pixels", "places"):
+            if isinstance(value := getattr(self, name), list | tuple):
+                dtype = float if name in ("points", "pixels") else int
+                object.__setattr__(self, name, np.array(value, dtype))

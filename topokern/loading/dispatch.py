@@ -185,5 +185,5 @@ class Dispatcher:
             raise ComponentError(f"reader {reader.name!r}{package} returned an {error}") from None
         asked = self.options.kind
         if asked not in (None, found, *kind.also_read_as):
-            raise InputError(f"holds items of kind {found}, but --kind is {asked}")
+            raise InputError(f"holds items of kind {found}, where kind {asked} is wanted")
         return asked or found

@@ -46,7 +46,10 @@ def describe_notes(notes: Mapping[str, list[str]]) -> list[str]:
 def checked(kind: ItemKind, value: Any) -> Item:
     """The item, or an ``InputError`` even where a plugin's check trips over the value."""
     try:
-        return kind.check(value)
+        item = kind.check(value)
+        # Tried here, where a slip in arrays or shape can still be put down to the item.
+        kind.shape(item)
+        return item
     except TopokernError:
         raise
     except Exception as error:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from topokern.common.types import Item, Kind, Shape
 from topokern.components.resolver import kind_named
 from topokern.data.files.decisions import Guess, as_stored
@@ -127,7 +129,7 @@ class _Pass:
         if doubt := kind.suspicion(item):
             source.note(doubt)
         if keep:
-            self.kept_bytes += sum(array.nbytes for array in kind.arrays(item))
+            self.kept_bytes += sum(np.asarray(array).nbytes for array in kind.arrays(item))
         is_kept = keep and (source.alone or self.kept_bytes <= KEPT_BYTES)
         name = _item_name(file, found.name, source.alone)
         label = None if found.label is None else clean_name(found.label)

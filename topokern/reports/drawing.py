@@ -174,7 +174,7 @@ def item(sketch: Sketch, ax: Any, colour: str = _INK) -> None:
 def representative(outcome: ExplainedModel, cluster: int, ax: Any) -> None:
     sketch = _portrait_of(outcome, cluster).sketch
     if sketch is None:
-        raise InputError("the items were diagrams, so there is nothing else to draw of them")
+        raise InputError("there is nothing to draw of these items but their diagrams")
     item(sketch, ax, palette.of_cluster(cluster))
 
 

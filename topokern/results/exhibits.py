@@ -8,7 +8,11 @@ from typing import Self
 import numpy as np
 
 from topokern.common.types import Array, Item, Labels
+from topokern.components.resolver import kind_named
 from topokern.data.dataset import Dataset
+from topokern.data.sketch import Sketch
+from topokern.errors import ComponentError
+from topokern.execution.runtime import blaming
 from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.pipeline import TrainingRun
 from topokern.results.album import Role
@@ -92,3 +96,11 @@ def _members(members: Labels, gaps: Array, silhouettes: Array, most: int) -> dic
     borderline = rest[np.argsort(silhouettes[rest], kind="stable")][: most - len(typical)]
     roles: dict[int, Role] = dict.fromkeys(typical.tolist(), "typical")
     return roles | dict.fromkeys(borderline[::-1].tolist(), "borderline")
+
+
+def sketch_of(kind: str, item: Item, most: int) -> Sketch | None:
+    with blaming(f"kind {kind!r}"):
+        sketch: object = kind_named(kind).sketch(item, most)
+        if sketch is None or isinstance(sketch, Sketch):
+            return sketch
+        raise ComponentError(f"sketch must return a Sketch or None, not a {type(sketch).__name__}")

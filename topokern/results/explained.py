@@ -22,7 +22,7 @@ from topokern.results import confidence, confounds
 from topokern.results.album import Album
 from topokern.results.bars import Ruler
 from topokern.results.cautions import cautions_for
-from topokern.results.exhibits import Exhibits
+from topokern.results.exhibits import Exhibits, sketch_of
 from topokern.results.explanation import Explanation
 from topokern.results.layout import Layout, laid_out
 from topokern.results.lens_summary import channel_nouns, lens_infos
@@ -211,5 +211,5 @@ def _notes(settings: Settings, fit: TrainingRun) -> list[str]:
 
 
 def _portrait(data: Dataset, fit: TrainingRun, position: int) -> Portrait:
-    sketch = kind_named(data.kind).sketch(data.items[position], PORTRAIT_POINTS)
+    sketch = sketch_of(data.kind, data.items[position], PORTRAIT_POINTS)
     return Portrait(sketch, fit.reduced[position].by_view())

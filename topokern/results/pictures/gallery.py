@@ -11,13 +11,13 @@ from topokern.common.types import Diagram, Item
 from topokern.components.resolver import kind_named
 from topokern.data.sketch import Sketch
 from topokern.errors import InputError, TopokernError, TopokernWarning
-from topokern.execution.runtime import Runtime, blaming
+from topokern.execution.runtime import Runtime
 from topokern.execution.threads import thread_map
 from topokern.method.predictor import Predictor
 from topokern.results import features, phrases
 from topokern.results.album import Album, Contents, Plate, Row
 from topokern.results.bars import STATISTICS, Ruler
-from topokern.results.exhibits import Exhibits
+from topokern.results.exhibits import Exhibits, sketch_of
 from topokern.results.lens_summary import view_of
 from topokern.results.pictures import palette, plates
 from topokern.results.pictures.paint import Paint, on_sketch
@@ -146,8 +146,7 @@ class Gallery:
         return on_sketch(sketch, colours, marks or (), are_loops=view == "H1")
 
     def _sketch(self, item: Item, most: int) -> Sketch | None:
-        with blaming(f"kind {self.model.stage.kind!r}"):
-            return kind_named(self.model.stage.kind).sketch(item, most)
+        return sketch_of(self.model.stage.kind, item, most)
 
 
 def _marked(trait: Trait, most: int) -> str:
