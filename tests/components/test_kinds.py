@@ -153,7 +153,7 @@ def test_dask_gives_the_local_result(plugin, tunes, folder, write, cli):
     distributed = pytest.importorskip("distributed")
     tk.register(plugin)
     spec = write("spec.yaml", "plugins: [tunes.py]\ndata: {path: tunes}\nn_clusters: 2\ntrials: 2")
-    options = {"n_workers": 1, "threads_per_worker": 1, "dashboard_address": None}
+    options = {"n_workers": 1, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(processes=True, host="127.0.0.1", **options) as cluster:
         with cluster.get_client():
             remote = fitted(tunes).result_
