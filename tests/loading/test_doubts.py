@@ -79,3 +79,15 @@ def test_a_year_before_the_months_names_the_row(write):
     data = tk.load(write("a.csv", content), layout="rows")
     assert data.names == ["2001", "2002"]
     assert data.items[1].ravel().tolist() == [7, 1, 8]
+
+
+@pytest.mark.parametrize(
+    ("more", "is_noted"),
+    [(P / np.linalg.norm(P, axis=1)[:, None], True), (np.abs(60 * P).round(), True), (P**2, False)],
+    ids=["normals", "colours", "coordinates"],
+)
+def test_an_array_with_colours_or_normals_is_kept_whole_with_a_note(more, is_noted, tmp_path):
+    np.save(tmp_path / "scan.npy", np.hstack([P, more]))
+    data = tk.load(tmp_path / "scan.npy")
+    assert data.items[0].shape == (20, 6)
+    assert any("colours or normals" in note for note in data.notes) == is_noted

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from topokern.plugin import Change, Item, Measure, Mesh, Preprocessor, Shape, Sketch
+from topokern.plugin import Array, Change, Item, Measure, Mesh, Preprocessor, Shape, Sketch
 from topokern_builtin.kinds import cloud_examples, sketches
 from topokern_builtin.kinds.arrays import TableKind, spread
 from topokern_builtin.lenses.shapes.reduction import mostly_meshes
@@ -50,6 +50,11 @@ class Cloud(TableKind):
             return f"is read as {points} points in {dimension} dimensions; is it transposed?"
         if dimension == 2 and points >= 10 and _could_be_bars(item):
             return "looks like bars, with every death above its birth; if so, set kind to diagrams"
+        if dimension in (6, 9) and points >= 10 and _has_colours_or_normals(np.asarray(item)):
+            return (
+                f"is read as a cloud in {dimension} dimensions, but seems to hold colours or "
+                "normals; if so, keep only its first three columns"
+            )
         return None
 
     def marked(self, item: Item) -> Item:
@@ -99,6 +104,14 @@ def is_mesh_pair(value: Any) -> bool:
         first = list(rows[0]) if rows and isinstance(rows[0], tuple | list | np.ndarray) else []
         return len(first) == 3 and all(isinstance(each, Real) for each in first)
     return bool(getattr(rows, "shape", ())[1:] == (3,))
+
+
+def _has_colours_or_normals(points: Array) -> bool:
+    threes = points.reshape(len(points), -1, 3)
+    is_colour = ((threes >= 0) & (threes <= 255) & (threes % 1 == 0)).all(axis=(0, 2))
+    is_colour &= threes.max(axis=(0, 2)) > 1
+    is_normal = (np.abs(np.hypot.reduce(threes, axis=2) - 1) < 1e-3).all(axis=0)
+    return any(each[1:].any() and not each[0] for each in (is_colour, is_normal))
 
 
 def _could_be_bars(item: Item) -> bool:
