@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from topokern.common.files import write_output
-from topokern.components.resolver import kind_named
 from topokern.data.dataset import Dataset
 from topokern.errors import InputError
 from topokern.execution.runtime import Runtime
@@ -21,6 +20,7 @@ from topokern.experiments.spec_file import open_spec
 from topokern.method.calibration import calibrate
 from topokern.reports import drawing
 from topokern.reports.drawing import literal
+from topokern.results.exhibits import sketch_of
 
 
 def draw_figures(result: ExperimentRecord, folder: Path) -> list[str]:
@@ -91,7 +91,7 @@ def _samples(plan: Plan, figure: Figure) -> drawing.Figure:
         item = data.items[position]
         axes[0].set_title(literal(title), fontsize=10)
         seen, kind = stage.preprocessed(item, seed, position)
-        if sketch := kind_named(kind).sketch(seen, 5000):
+        if sketch := sketch_of(kind, seen, 5000):
             drawing.item(sketch, axes[0])
         if figure.diagrams:
             alone = Dataset([item], [data.names[position]], kind=data.kind, shapes=data.shapes)

@@ -43,13 +43,11 @@ def describe_notes(notes: Mapping[str, list[str]]) -> list[str]:
     return lines
 
 
-def checked(kind: ItemKind, value: Any) -> Item:
-    """The item, or an ``InputError`` even where a plugin's check trips over the value."""
+def checked(kind: ItemKind, value: Any) -> tuple[Item, Shape]:
+    """The item and its shape, or an ``InputError`` even where a plugin trips over the value."""
     try:
         item = kind.check(value)
-        # Tried here, where a slip in arrays or shape can still be put down to the item.
-        kind.shape(item)
-        return item
+        return item, kind.shape(item)
     except TopokernError:
         raise
     except Exception as error:

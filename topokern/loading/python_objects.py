@@ -76,11 +76,11 @@ def _checked(data: Dataset, decided: dict[str, Any]) -> Dataset:
     doubts: list[str] = []
     for position, name in enumerate(data.names):
         try:
-            item = checked(kind, data.items[position])
+            item, shape = checked(kind, data.items[position])
         except InputError as error:
             causes[name] = str(error)
             continue
-        shapes.append(kind.shape(item))
+        shapes.append(shape)
         if not doubts and (doubt := kind.suspicion(item)):
             doubts.append(f"{name} {doubt}")
     if not causes:

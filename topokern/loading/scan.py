@@ -125,7 +125,7 @@ class _Pass:
 
     def _entry(self, file: File, source: Source, position: int, found: Found, keep: bool) -> Entry:
         kind = self.dispatcher.kind(found.kind)
-        item = checked(kind, found.value)
+        item, shape = checked(kind, found.value)
         if doubt := kind.suspicion(item):
             source.note(doubt)
         if keep:
@@ -137,7 +137,7 @@ class _Pass:
             name,
             label,
             found.kind,
-            kind.shape(item),
+            shape,
             file,
             position,
             kind.marked(item) if is_kept else None,
