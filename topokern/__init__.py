@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from topokern import plots, testing
     from topokern.api.estimator import TopologicalKMeans, load_model
     from topokern.api.functions import distances, persistence
+    from topokern.api.result import Result
     from topokern.api.transformers import DiagramTransformer, KernelTransformer
     from topokern.components.local_plugins import register
     from topokern.data.dataset import Dataset
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from topokern.experiments.result import ExperimentResult, load_result
     from topokern.experiments.runner import run
     from topokern.loading.loader import load
-    from topokern.reports.result import Result
 
 __all__ = [
     "ComponentError",
@@ -51,7 +51,7 @@ _HOMES = {
     "ExperimentResult": "experiments.result",
     "KernelTransformer": "api.transformers",
     "Mesh": "data.mesh",
-    "Result": "reports.result",
+    "Result": "api.result",
     "TopologicalKMeans": "api.estimator",
     "distances": "api.functions",
     "load": "loading.loader",

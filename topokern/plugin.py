@@ -5,18 +5,21 @@ from topokern.common.numeric import as_floats, read_npy, read_only
 from topokern.common.pairs import pairwise
 from topokern.common.types import Array, Diagram, Diagrams, Item, Kind, Labels, Shape
 from topokern.components.hookspecs import hookimpl
+from topokern.data.census import census
 from topokern.data.dataset import Dataset
 from topokern.data.diagrams import MAX_DEGREE, NamedDiagrams, as_diagram
 from topokern.data.files.column_names import bar_columns, bare_name, column_role
 from topokern.data.files.source import Source
 from topokern.data.files.table import Table
+from topokern.data.geometry import Geometry
+from topokern.data.item_record import ItemRecord
 from topokern.data.marks import marked
 from topokern.data.mesh import Mesh
 from topokern.data.sketch import Sketch
 from topokern.errors import ComponentError, InputError
 from topokern.execution.threads import thread_map
 from topokern.method.gaps import all_separated
-from topokern.method.geometry import centred, squared_distances, u_centred
+from topokern.method.geometry import centred, same_items, squared_distances, u_centred
 from topokern.method.neighbours import neighbour_graph, neighbour_ranks, slowest_modes
 from topokern.method.scores import adjusted_rand, alignment, mean_silhouette, partition_score
 from topokern.stages.clustering import (
@@ -52,9 +55,11 @@ __all__ = [
     "Filtration",
     "Found",
     "Generator",
+    "Geometry",
     "InputError",
     "Item",
     "ItemKind",
+    "ItemRecord",
     "Kernel",
     "Kind",
     "Labels",
@@ -80,6 +85,7 @@ __all__ = [
     "as_floats",
     "bar_columns",
     "bare_name",
+    "census",
     "centred",
     "column_role",
     "hookimpl",
@@ -94,6 +100,7 @@ __all__ = [
     "partition_score",
     "read_npy",
     "read_only",
+    "same_items",
     "slowest_modes",
     "squared_distances",
     "thread_map",

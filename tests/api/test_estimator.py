@@ -14,7 +14,7 @@ from sklearn.utils import estimator_checks
 
 import topokern as tk
 from tests.support import circle, classed_diagrams, rings_and_discs
-from topokern.method import pipeline
+from topokern.method import kernel_space
 from topokern.plugin import Selection, Selector
 from topokern_builtin.kernels import SlicedWasserstein
 
@@ -231,8 +231,8 @@ def test_choosing_k_computes_no_distance_twice(blocks, rng):
 
 def test_landmarks_switch_on_by_themselves_and_match_the_exact_path(blocks, monkeypatch, rng):
     items, truth = classed_diagrams(rng, (300, 200, 100))
-    monkeypatch.setattr(pipeline, "EXACT_UP_TO", 500)
-    monkeypatch.setattr(pipeline, "SAMPLE_SIZE", 100)
+    monkeypatch.setattr(kernel_space, "EXACT_UP_TO", 500)
+    monkeypatch.setattr(kernel_space, "SAMPLE_SIZE", 100)
     model = tk.TopologicalKMeans(random_state=0).fit(items)
     assert sum(rows * columns for rows, columns in blocks) <= 2 * 600 * 100
     assert "100 landmarks" in str(model.result_)

@@ -46,7 +46,7 @@ def persim_distances(count, bars):
 def our_clustering(folder, n_clusters):
     from topokern.execution.runtime import Runtime
     from topokern.method.settings import Settings
-    from topokern.results import explained as outcome
+    from topokern.questions import cluster as outcome
 
     data = tk.load(folder)
     settings = Settings.of(n_clusters=n_clusters, lenses="plain")

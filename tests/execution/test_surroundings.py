@@ -18,7 +18,7 @@ from topokern.execution.runtime import Runtime, Task
 
 def where(_=None):
     with Runtime(-1, isolate=True) as runtime:
-        (pid,) = runtime.map(os.getpid, [Task("a", ())], stage="", total=1, threads=False)
+        (pid,) = runtime.map(os.getpid, [Task("a", ())], activity="", total=1, threads=False)
     return "here" if pid == os.getpid() else "worker"
 
 if __name__ == "__main__":
@@ -113,7 +113,7 @@ def test_a_scheduler_with_no_workers_says_so_and_goes_on_once_one_comes(client, 
     with warnings.catch_warnings(), Runtime() as runtime:
         warnings.simplefilter("always", tk.TopokernWarning)
         warnings.showwarning = start_a_worker
-        found = list(runtime.map(abs, [Task("a", (-3,))], stage="", total=1, threads=False))
+        found = list(runtime.map(abs, [Task("a", (-3,))], activity="", total=1, threads=False))
     assert found == [3]
     assert len(said) == 1
     assert "has no workers" in said[0]
@@ -123,7 +123,7 @@ def test_a_run_inside_a_dask_worker_stays_in_it(client):
     def stays():
         with Runtime(2) as runtime:
             tasks = [Task("a", ())]
-            found = runtime.map(threading.get_ident, tasks, stage="", total=1, threads=False)
+            found = runtime.map(threading.get_ident, tasks, activity="", total=1, threads=False)
             return list(found) == [threading.get_ident()]
 
     client.cluster.scale(1)

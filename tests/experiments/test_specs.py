@@ -150,7 +150,7 @@ ALIASES = "a0: &a0 [1, 1, 1, 1]\n" + "".join(
             f"[sweep]\nn_clusters = {list(range(1, 500))}\nmax_points = {list(range(2, 500))}",
             "runs is above",
         ),
-        ("s.toml", "format = 3\ndata.generator = 'planted'", "newer topokern"),
+        ("s.toml", "format = 4\ndata.generator = 'planted'", "newer topokern"),
         ("s.ini", "", "ends in .toml"),
     ],
     ids=lambda value: value[:16],

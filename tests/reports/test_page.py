@@ -12,7 +12,7 @@ from scipy.spatial.distance import pdist
 import topokern as tk
 from tests.results import planted
 from tests.support import classed_diagrams, rings_and_discs
-from topokern.results.pictures import palette
+from topokern.reports.pictures import palette
 
 
 def page_of(model, tmp_path):
@@ -83,10 +83,12 @@ def test_a_mesh_is_a_shaded_surface(rng, tmp_path):
 def test_positions_can_be_renumbered(model):
     found, whole = model._fitted(), model._fitted().among(10 * np.arange(12))
     assert (
-        whole.album().contents.thumbnails == list(whole.layout.positions) == list(range(0, 120, 10))
+        whole.pictures().contents.thumbnails
+        == list(whole.layout.positions)
+        == list(range(0, 120, 10))
     )
     assert (
-        whole.album().contents.rows[1].plates[0].position
+        whole.pictures().contents.rows[1].plates[0].position
         == 10 * found.result.clusters[1].representative
     )
 

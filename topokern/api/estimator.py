@@ -10,6 +10,8 @@ from sklearn.base import ClusterMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from topokern.api.estimator_base import TopokernEstimator
+from topokern.api.result import Result
+from topokern.api.transformers import kernel_of
 from topokern.common.seeds import as_seed
 from topokern.common.types import Array, Labels
 from topokern.components.resolver import ComponentLike
@@ -17,8 +19,8 @@ from topokern.data.dataset import Dataset
 from topokern.errors import TopokernWarning
 from topokern.loading.python_objects import as_dataset
 from topokern.method.settings import LensesLike
-from topokern.reports.result import Result
-from topokern.results import features, novelty, streamed
+from topokern.questions.cluster import cluster
+from topokern.results import features, novelty
 from topokern.results.explained import ExplainedModel
 from topokern.results.features import Feature
 from topokern.results.novelty import Assignment
@@ -66,7 +68,7 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
         for the plain lens.
     n_landmarks
         Compare items with this many landmarks, not with each other. "auto" takes 500 for sets of
-        over 3,000 items, and "all" is always exact.
+        over 1,500 items (3,000 with up to six channels), and "all" is always exact.
     n_jobs
         The number of cores, or -1 for all. An active Dask client takes over from it.
     cache
@@ -84,6 +86,9 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
         Each channel's weight, by name.
     n_clusters_
         The number of clusters.
+    kernel_
+        The fitted ``KernelTransformer``, with these weights. It compares items with the training
+        items, or with the landmarks.
     result_
         The whole ``Result``. Print it for the report.
 
@@ -142,7 +147,7 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
         settings, seed = self._settings(), as_seed(self.random_state)
         data = as_dataset(X, self.kind)
         with self._runtime() as runtime:
-            found = streamed.cluster(settings, data, data.labels if y is None else y, seed, runtime)
+            found = cluster(settings, data, data.labels if y is None else y, seed, runtime)
         for text in found.result.warnings:
             warnings.warn(text, TopokernWarning, stacklevel=2)
         return self._adopt(found)
@@ -155,22 +160,22 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
         """The nearest cluster, for each new item. ``assign`` also flags those unlike all."""
         model = self._fitted().model
         with self._runtime() as runtime:
-            return model.predict(model.reduce(self._as_trained(X), runtime), runtime)
+            return model.predict(self._as_trained(X), runtime)
 
     def assign(self, X: Any) -> Assignment:
         """New items' ``labels``, their ``distances``, and whether each is ``novel``."""
         found = self._fitted()
         with self._runtime() as runtime:
-            return novelty.assign(found.model, found.norms, self._as_trained(X), runtime)
+            return novelty.assign(found.model, found.member_gaps, self._as_trained(X), runtime)
 
     def locate(self, item: Any, channel: str, longest: int | None = None) -> list[Feature]:
         """An item's real features in a channel, longest first, with the places behind each.
 
         ``channel`` is a key of ``weights_``. ``longest`` takes that many bars, real or not.
         """
-        model = self._fitted().model
+        space = self._fitted().model.space
         with self._runtime() as runtime:
-            return features.of_item(model, self._as_trained([item]), channel, longest, runtime)
+            return features.of_item(space, self._as_trained([item]), channel, longest, runtime)
 
     def transform(self, X: Any) -> Array:
         """The (item, cluster) distances, in the combined kernel's space.
@@ -179,8 +184,7 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
         """
         model = self._fitted().model
         with self._runtime() as runtime:
-            reduced = model.reduce(self._as_trained(X), runtime)
-            return np.sqrt(model.squared_distances(reduced, runtime))
+            return np.sqrt(model.squared_distances(self._as_trained(X), runtime))
 
     def score(self, X: Any, y: Any = None) -> float:
         """Minus the sum of squared distances to the nearest clusters, as in ``KMeans``."""
@@ -203,7 +207,7 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
 
     def _as_trained(self, X: Any) -> Dataset:
         found = self._fitted()
-        return self._new_items(X, found.model.stage, found.result.settings["reading"])
+        return self._new_items(X, found.model.space.recipe, found.result.settings["reading"])
 
     def _fitted(self) -> ExplainedModel:
         check_is_fitted(self)
@@ -215,9 +219,14 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
         self.labels_: Labels = np.array(found.result.labels)
         self.weights_ = dict(found.result.weights)
         self.n_clusters_ = found.result.n_clusters
+        settings = found.settings.replace(n_clusters=self.n_clusters_)
+        self.kernel_ = kernel_of(
+            self, settings, found.model.kernel, found.result.settings["reading"]
+        )
         return self
 
     def _packed(self, state: dict[str, Any]) -> dict[str, Any]:
+        state.pop("kernel_", None)
         if state.pop("result_", None) is not None:
             state["_outcome"] = tuple(models.pack(self._outcome, by_name=False))
         return state
@@ -235,7 +244,7 @@ def load_model(path: str | os.PathLike[str]) -> TopologicalKMeans:
     found = model_file.load(path)
     estimator = TopologicalKMeans(
         **found.settings.model_dump(mode="json"),
-        kind=found.model.stage.kind,
-        random_state=found.model.seed,
+        kind=found.model.space.recipe.kind,
+        random_state=found.model.space.seed,
     )
     return estimator._adopt(found)

@@ -4,8 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from topokern.common.validation import suggest
+from topokern.components.resolver import resolve
 from topokern.errors import InputError
+from topokern.method.presets import DEFAULT_METHOD, PLAIN_METHOD
 from topokern.method.settings import KIND_LENSES, LISTS, defaults_for, lenses_of, listed_kernels
+from topokern.stages.clustering import Clustering, Selector
 from topokern.stages.component import Component
 from topokern.stages.lenses import PLAIN
 
@@ -16,10 +19,21 @@ def with_setting(settings: Mapping[str, Any], path: str, value: Any) -> dict[str
     if rest and key == "lenses":
         settings = {**settings, key: _reaching(lenses_of(settings), rest)}
     elif rest and not settings.get(key):
+        if only_default_has(path) and lenses_of(settings) == [KIND_LENSES]:
+            settings = {**settings, "lenses": KIND_LENSES}
         # Reaching into a setting counts as setting it, which can decide the default.
         defaults = defaults_for({**settings, key: path})
         settings = {**settings, key: defaults.get(key)}
     return with_value(settings, path, value)
+
+
+def only_default_has(path: str) -> bool:
+    """Whether it leads to a parameter of the default method that the plain method lacks."""
+    key, _, parameter = path.partition(".")
+    if (stage := {"selector": Selector, "clustering": Clustering}.get(key)) is None:
+        return False
+    plain, default = (resolve(stage, x.defaults[key]) for x in (PLAIN_METHOD, DEFAULT_METHOD))
+    return parameter in type(default).model_fields.keys() - type(plain).model_fields.keys()
 
 
 def _reaching(lenses: list[Any], path: str) -> list[Any]:

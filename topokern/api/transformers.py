@@ -1,5 +1,6 @@
 """scikit-learn transformers for the diagrams and for the combined kernel."""
 
+import functools
 import os
 from collections.abc import Sequence
 from typing import Any, Literal, Self
@@ -9,16 +10,22 @@ from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from topokern.api.estimator_base import TopokernEstimator
+from topokern.common import limits
 from topokern.common.seeds import as_seed
 from topokern.common.types import Array, Diagrams
 from topokern.components.resolver import ComponentLike
+from topokern.data.dataset import Dataset
+from topokern.execution.runtime import Runtime
 from topokern.loading.python_objects import as_dataset
-from topokern.method import pipeline
 from topokern.method.calibration import calibrate
-from topokern.method.diagram_stage import DiagramStage
-from topokern.method.settings import LensesLike, asked_for
+from topokern.method.item_diagrams import ItemDiagrams
+from topokern.method.kernel_space import WeightedKernel
+from topokern.method.recipe import DiagramRecipe
+from topokern.method.settings import LensesLike, Settings, asked_for
+from topokern.method.streaming import Columns, streamed
+from topokern.method.training import train_space
 from topokern.stages.lenses import PLAIN
-from topokern.storage import predictors
+from topokern.storage import kernels
 from topokern.storage.packed import Packed, plain
 
 
@@ -87,39 +94,58 @@ class DiagramTransformer(TransformerMixin, TopokernEstimator, auto_wrap_output_k
 
     def _unpack(self) -> None:
         if "_stage" in vars(self):
-            self._stage = DiagramStage.model_validate(self._stage)
+            self._stage = DiagramRecipe.model_validate(self._stage)
 
 
 class KernelTransformer(TransformerMixin, TopokernEstimator):  # type: ignore[misc]
     """Gives the combined kernel between items and the training items, for ``kernel="precomputed"``.
 
-    The parameters are those of ``TopologicalKMeans``, but weights are equal by default. For a
-    classifier, ``selector="alignment"`` learns them from ``y``. ``n_clusters`` matters only to
-    selectors that cluster. To set how diagrams are made, put a ``DiagramTransformer`` before it.
+    The parameters are those of ``TopologicalKMeans``, but weights are equal by default, and there
+    are no landmarks. For a classifier, ``selector="alignment"`` learns the weights from ``y``.
+    ``n_clusters`` matters only to selectors that cluster.
     """
 
     lenses: LensesLike = PLAIN
+    # A pickle or a subclass from before these were parameters does not set them.
+    preprocess: ComponentLike | Sequence[ComponentLike] | None = None
+    max_points: int | Literal["auto", "all"] = "auto"
+    filtration: ComponentLike = "auto"
+    max_degree: int | None = None
+    diagram_filter: ComponentLike | Sequence[ComponentLike] | None = None
+    n_landmarks: int | Literal["auto", "all"] = "all"
 
     def __init__(
         self,
         *,
         kind: str = "auto",
+        preprocess: ComponentLike | Sequence[ComponentLike] | None = None,
         lenses: LensesLike = "plain",
+        max_points: int | Literal["auto", "all"] = "auto",
+        filtration: ComponentLike = "auto",
+        max_degree: int | None = None,
+        diagram_filter: ComponentLike | Sequence[ComponentLike] | None = None,
         kernels: ComponentLike | Sequence[ComponentLike] = "sliced_wasserstein",
         combiner: ComponentLike = "convex",
         selector: ComponentLike = "equal",
         n_clusters: int | Literal["auto"] = 2,
+        n_landmarks: int | Literal["auto", "all"] = "all",
         n_jobs: int | None = -1,
         cache: bool | str | os.PathLike[str] = False,
         verbose: bool = False,
         random_state: Any = None,
     ) -> None:
         self.kind = kind
+        self.preprocess = preprocess
         self.lenses = lenses
+        self.max_points = max_points
+        self.filtration = filtration
+        self.max_degree = max_degree
+        self.diagram_filter = diagram_filter
         self.kernels = kernels
         self.combiner = combiner
         self.selector = selector
         self.n_clusters = n_clusters
+        self.n_landmarks = n_landmarks
         self.n_jobs = n_jobs
         self.cache = cache
         self.verbose = verbose
@@ -127,43 +153,70 @@ class KernelTransformer(TransformerMixin, TopokernEstimator):  # type: ignore[mi
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Fix the bandwidths and ``weights_``, and keep the training diagrams."""
-        self.fit_transform(X, y)
+        self._train(as_dataset(X, self.kind), y)
         return self
 
     def fit_transform(self, X: Any, y: Any = None) -> Array:
-        """Fit, and return the training items' Gram matrix."""
-        settings, seed = (
-            self._settings(n_landmarks="all", lenses=asked_for(self.lenses)),
-            as_seed(self.random_state),
-        )
+        """Fit, and return the training items' Gram matrix, or their values against landmarks."""
         data = as_dataset(X, self.kind)
-        with self._runtime() as runtime:
-            fit = pipeline.fit(settings, data, data.labels if y is None else y, seed, runtime)
-        self._model, self._reading = fit.model, data.reading
-        self.weights_ = dict(zip(fit.problem.channels, fit.selection.weights.tolist(), strict=True))
-        return fit.block
+        gram = self._train(data, y)
+        return gram if len(gram) == len(data) else self._values(data)
 
     def transform(self, X: Any) -> Array:
-        """Return the (new item, training item) kernel values."""
+        """Return the (new item, training item) kernel values, or those against the landmarks."""
         check_is_fitted(self)
-        with self._runtime() as runtime:
-            reduced = self._model.reduce(self._new_items(X, self._model.stage), runtime)
-            return self._model.kernel.block(reduced, runtime)
+        return self._values(self._new_items(X, self._model.space.recipe))
 
     def get_feature_names_out(self, input_features: Any = None) -> Any:
-        """A name for each training item."""
+        """A name for each training item, or landmark."""
         check_is_fitted(self)
-        count = len(self._model.kernel.references)
+        count = len(self._model.space.references)
         return np.array([f"kernel{position}" for position in range(count)], dtype=object)
+
+    def _train(self, data: Dataset, y: Any) -> Array:
+        settings = self._settings(n_landmarks=self.n_landmarks, lenses=asked_for(self.lenses))
+        truth, seed = data.labels if y is None else y, as_seed(self.random_state)
+        with self._runtime() as runtime:
+            trained = train_space(settings, data, truth, seed, runtime)
+            kernel = trained.weighed(settings, runtime).kernel
+        self._adopt(kernel, data.reading)
+        return trained.problem.combine(kernel.weights)
+
+    def _adopt(self, kernel: WeightedKernel, reading: dict[str, Any]) -> Self:
+        self._model, self._reading = kernel, reading
+        names = [channel.name for channel in kernel.space.channels]
+        self.weights_ = dict(zip(names, kernel.weights.tolist(), strict=True))
+        return self
+
+    def _values(self, data: Dataset) -> Array:
+        kernel = self._model
+        limits.MEMORY.check(8 * len(data) * len(kernel.space.references), "Use fewer landmarks")
+        with self._runtime() as runtime:
+            return streamed(kernel.space, data, functools.partial(_block, kernel), runtime)[0]
 
     def _packed(self, state: dict[str, Any]) -> dict[str, Any]:
         if "_model" in state:
-            state["_model"] = tuple(predictors.pack(self._model, by_name=False))
+            state["_model"] = tuple(kernels.pack(self._model, by_name=False))
         return state
 
     def _unpack(self) -> None:
         if packed := vars(self).get("_model"):
-            self._model = predictors.unpack(Packed(*packed))
+            self._model = kernels.unpack(Packed(*packed))
+
+
+def kernel_of(
+    owner: TopokernEstimator, settings: Settings, kernel: WeightedKernel, reading: dict[str, Any]
+) -> KernelTransformer:
+    """The transformer that another estimator's fit amounts to."""
+    chosen = {key: plain(value, by_name=False) for key, value in settings}
+    del chosen["max_clusters"], chosen["clustering"]
+    running = {key: getattr(owner, key) for key in ("n_jobs", "cache", "verbose")}
+    chosen |= {"kind": kernel.space.recipe.kind, "random_state": kernel.space.seed}
+    return KernelTransformer(**chosen, **running)._adopt(kernel, reading)
+
+
+def _block(kernel: WeightedKernel, reduced: list[ItemDiagrams], runtime: Runtime) -> Columns:
+    return [kernel.block(reduced, runtime)]
 
 
 DiagramTransformer.__module__ = KernelTransformer.__module__ = "topokern"

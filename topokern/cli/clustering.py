@@ -12,7 +12,7 @@ from topokern.components.resolver import resolve
 from topokern.errors import InputError
 from topokern.loading.python_objects import as_dataset
 from topokern.method.settings import Settings
-from topokern.results import streamed
+from topokern.questions.cluster import cluster as find_clusters
 from topokern.stages.data import Generator
 
 
@@ -22,7 +22,7 @@ def demo(out: Path | None, as_json: bool) -> None:
     with context.runtime_for(Running(no_cache=True)) as runtime:
         data = as_dataset(resolve(Generator, shapes).generate(np.random.default_rng(0)))
         settings = Settings.of(preprocess=["scale", {"name": "uniform_noise", "level": 0.1}])
-        found = streamed.cluster(settings, data, None, 0, runtime)
+        found = find_clusters(settings, data, None, 0, runtime)
     deliver(found, out, as_json)
 
 
@@ -45,5 +45,5 @@ def cluster(
                 "holds many, set --id-column or --layout"
             )
         context.prepare_folder(out)
-        found = streamed.cluster(settings, data, data.labels, as_seed(seed), runtime)
+        found = find_clusters(settings, data, data.labels, as_seed(seed), runtime)
     deliver(found, out, as_json, pairs)

@@ -54,7 +54,7 @@ def read_as_trained(
     paths: list[str], reading: Reading, model: ExplainedModel, runtime: Runtime
 ) -> Dataset:
     """Read new files the way the model's training files were read."""
-    kind, as_trained = model.model.stage.kind, dict(model.result.settings["reading"])
+    kind, as_trained = model.model.space.recipe.kind, dict(model.result.settings["reading"])
     decided = as_trained.pop("decided", None)
     if reading.kind not in (None, "auto", kind):
         raise InputError(f"the model was fitted on kind {kind}, not {reading.kind}")

@@ -32,7 +32,7 @@ def predict(
         saved = model_file.load(path)
         data = context.read_as_trained(paths, reading, saved, runtime)
         context.prepare_folder(out)
-        found = novelty.assign(saved.model, saved.norms, data, runtime)
+        found = novelty.assign(saved.model, saved.member_gaps, data, runtime)
     answer: dict[str, Any] = {"names": data.names}
     answer |= {name: values.tolist() for name, values in found._asdict().items()}
     answer["skipped"] = data.skipped

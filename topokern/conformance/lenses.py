@@ -14,7 +14,7 @@ from topokern.common.types import Diagram, Diagrams, Item
 from topokern.components.function_lenses import is_function, lens_class
 from topokern.components.resolver import ComponentLike, kind_named, resolve
 from topokern.method.calibration import calibrated_lens
-from topokern.method.diagram_stage import lens_diagrams
+from topokern.method.lens_paths import lens_diagrams, shown_to
 from topokern.stages.kernels import VIEW_PATTERN
 from topokern.stages.kinds import ItemKind
 from topokern.stages.lenses import Change, Lens
@@ -54,11 +54,11 @@ def _faults(
     if not items:
         yield "the kind has no examples, so pass items"
     before = [fingerprints.of_arrays(kind.arrays(item)) for item in items]
-    lens = calibrated_lens(lens, items, kind.name)
+    lens = calibrated_lens(lens, [shown_to(lens, item) for item in items], kind.name)
     if not (lens.phrase and all(lens.parts().values())):
         yield "it needs a phrase, and a noun for each part's bars"
     if not all(re.match(VIEW_PATTERN, view) for view in lens.views()):
-        yield f"names are letters, digits and underscores; got {', '.join(lens.views())}"
+        yield f"a part needs a name; got {', '.join(lens.views())}"
     found = [lens_diagrams(lens, item, kind) for item in items]
     if before != [fingerprints.of_arrays(kind.arrays(item)) for item in items]:
         yield "it changed its input"
@@ -66,7 +66,7 @@ def _faults(
         yield "every diagram is empty, so nothing could be checked"
     for item, diagrams in zip(items, found, strict=True):
         yield from _broken_promises(lens, kind, item, diagrams, rng)
-    yield from _places(lens, kind, items[0], found[0])
+    yield from _places(lens, kind, shown_to(lens, items[0]), found[0])
     yield from _round_trips(lens, kind, items[0], found[0])
 
 

@@ -1,10 +1,21 @@
-"""A set of items with their names, as loaded or generated."""
+"""A set of items with their names and their facts, as loaded or generated."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any, Protocol
+import functools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from numbers import Integral
+from typing import Any, NamedTuple, Protocol
 
+import numpy as np
+from numpy.typing import NDArray
+
+from topokern.common.lazy import LazyItems
 from topokern.common.types import Item, Kind, Shape
+from topokern.data.census import Contents
+from topokern.errors import InputError
+
+LABEL = "label"
+"""The fact that is the true label."""
 
 
 class Wording(Protocol):
@@ -15,9 +26,13 @@ class Origin(Protocol):
     def read_again(self, data: "Dataset", decided: dict[str, Any]) -> "Dataset": ...
 
 
+class _Facts(dict[str, NDArray[Any]]):
+    """A data set's own ``meta``, whose label column only mirrors its ``labels``."""
+
+
 @dataclass(frozen=True)
 class Dataset:
-    """Checked items of one kind."""
+    """Checked items of one kind. ``data[i]`` is an item, and ``data.take`` a smaller set."""
 
     items: Sequence[Item] = field(repr=False)
     """A list, or for a set too large for memory a sequence that reads each item on demand."""
@@ -45,8 +60,60 @@ class Dataset:
     origin: Origin | None = field(default=None, repr=False, compare=False)
     """The files that the items came from, if they did."""
 
+    meta: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    """Each fact's column, as an array in which NaN or "" is a gap. "label" is the true label."""
+
+    contents: list[Contents] | None = field(default=None, repr=False, compare=False)
+    """The fields and geometry that each item was seen to have when it was checked."""
+
+    def __post_init__(self) -> None:
+        facts = _Facts({str(name): _fact(name, x, len(self)) for name, x in self.meta.items()})
+        label = facts.pop(LABEL, None)
+        if label is not None and self.labels is None and not isinstance(self.meta, _Facts):
+            object.__setattr__(self, "labels", label.astype(str).tolist())
+        if self.labels is not None:
+            facts[LABEL] = np.array(self.labels, dtype=object)
+        object.__setattr__(self, "meta", facts)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"meta": {}} | state)
+        self.__post_init__()
+
     def __len__(self) -> int:
         return len(self.names)
+
+    def __iter__(self) -> Iterator[Item]:
+        return iter(self.items)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, Integral):
+            return self.items[int(index)]
+        # scikit-learn cuts its folds by data[positions, ...].
+        return self.take(index[0] if isinstance(index, tuple) and index[1:] == (...,) else index)
+
+    @property
+    def shape(self) -> tuple[int]:
+        """With it, scikit-learn's folds are data sets, which keep their kind and their names."""
+        return (len(self),)
+
+    def take(self, positions: Any) -> "Dataset":
+        """The items at some positions, a slice or a mask, with their names and facts."""
+        chosen = _positions(positions, len(self))
+
+        def picked(column: Sequence[Any] | None) -> Any:
+            return None if column is None else [column[i] for i in chosen]
+
+        lazily = LazyItems(len(chosen), functools.partial(_item_at, self.items, chosen))
+        return replace(
+            self,
+            items=picked(self.items) if isinstance(self.items, list) else lazily,
+            names=picked(self.names),
+            labels=picked(self.labels),
+            shapes=picked(self.shapes),
+            contents=picked(self.contents),
+            meta=_Facts({name: column[chosen] for name, column in self.meta.items()}),
+            origin=self.origin and _Taken(self, chosen),
+        )
 
     def read_as(self, reading: dict[str, Any]) -> "Dataset":
         """These items under the decisions of another set's ``reading``, such as a model's."""
@@ -67,6 +134,40 @@ class Dataset:
             classes = len(set(self.labels))
             text += f", labelled with {classes} class{'es' * (classes != 1)}"
         return text
+
+
+def without_facts(data: Dataset) -> Dataset:
+    """What a label-free method may see."""
+    return replace(data, labels=None, meta={}, origin=None)
+
+
+class _Taken(NamedTuple):
+    whole: Dataset
+    positions: list[int]
+
+    def read_again(self, data: Dataset, decided: dict[str, Any]) -> Dataset:
+        again = self.whole.read_as({"decided": decided}).take(self.positions)
+        return replace(again, labels=data.labels, meta=data.meta)
+
+
+def _item_at(items: Sequence[Item], positions: list[int], index: int) -> Item:
+    return items[positions[index]]
+
+
+def _positions(given: Any, count: int) -> list[int]:
+    try:
+        index: Any = given if isinstance(given, slice) else np.atleast_1d(given)
+        chosen = np.arange(count)[index if np.size(index) else slice(0)]
+    except IndexError as error:
+        raise InputError(f"cannot take {given!r:.60} from {count:,} items: {error}") from None
+    return list(chosen.ravel().tolist())
+
+
+def _fact(name: str, given: Any, count: int) -> NDArray[Any]:
+    column = np.asarray(given)
+    if column.shape != (count,):
+        raise InputError(f"the fact {name!r} has shape {column.shape} for {count:,} items")
+    return column
 
 
 def _counted(data: Dataset) -> str:

@@ -15,6 +15,9 @@ MAX_DEGREE = 20
 class NamedDiagrams(list[Diagram]):
     """One item's diagrams through several lenses: a list, with each one's name in ``names``."""
 
+    weights: Mapping[str, float] = {}
+    """What each bar counts for, in the diagrams whose bars do not count once."""
+
     def __init__(self, diagrams: Iterable[Diagram] = (), names: Iterable[str] = ()) -> None:
         super().__init__(diagrams)
         self.names = tuple(names)

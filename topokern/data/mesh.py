@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from topokern.common.numeric import as_floats
-from topokern.common.types import Array, Labels
+from topokern.common.types import Labels
+from topokern.data.marks import MarkedArray
 from topokern.errors import InputError
 
 
-class Mesh(np.ndarray):
+class Mesh(MarkedArray):
     """An (n, 3) array of vertices, with the triangles between them in ``faces``.
 
     ``faces`` may list polygons, which are cut into triangles. ``values`` names functions on the
@@ -18,7 +19,6 @@ class Mesh(np.ndarray):
     """
 
     faces: Labels = np.empty((0, 3), dtype=np.int64)
-    values: Mapping[str, Array] = {}
 
     def __new__(
         cls, vertices: Any, faces: Any = (), values: Mapping[str, Any] | None = None
@@ -35,36 +35,16 @@ class Mesh(np.ndarray):
                 )
         return mesh
 
-    def moved(self, vertices: Any) -> "Mesh":
-        """The same mesh, with each vertex at the same row of ``vertices``."""
-        mesh = np.asarray(vertices).view(Mesh)
-        mesh.faces, mesh.values = self.faces, self.values
-        return mesh
-
-    def copy(self, order: Any = "C") -> "Mesh":
-        return self.moved(np.array(self, order=order))
-
-    def astype(self, *arguments: Any, **options: Any) -> Any:
-        return self.moved(np.asarray(self).astype(*arguments, **options))
-
-    def __deepcopy__(self, memo: Any) -> "Mesh":
-        return self.copy()
-
     def __getitem__(self, index: Any) -> Any:
         return np.asarray(self)[index]
 
-    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
-        if return_scalar:
-            return array[()]
-        # A product from the left mixes the rows.
-        mixed = context is None or (context[0] is np.matmul and context[1][0] is not self)
-        same = not mixed and array.shape == self.shape and array.dtype.kind == "f"
-        return self.moved(array) if same else np.asarray(array)
-
     def __reduce__(self) -> tuple[Any, ...]:
-        if not (len(self.faces) or self.values):
+        if not (len(self.faces) or super()._has_parts()):
             return np.asarray, (np.asarray(self),)
-        return Mesh, (np.asarray(self), self.faces, self.values)
+        return Mesh, (np.asarray(self), self.faces), *super().__reduce__()[2:]
+
+    def _has_parts(self) -> bool:
+        return True
 
 
 Mesh.__module__ = "topokern"

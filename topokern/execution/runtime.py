@@ -21,7 +21,7 @@ from topokern.execution.threads import shared_pool
 R = TypeVar("R")
 
 Progress: TypeAlias = Callable[[str, int, int | None], None]
-"""Called with a stage's name, the units done, and their total where it is known."""
+"""Called with an activity's name, the units done, and their total where it is known."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Runtime:
         self.workers: int = _all_cores() if n_jobs == -1 else joblib.effective_n_jobs(n_jobs)
         self._isolate = isolate or self.workers > 1
         self.store = store or NoStore()
-        self.progress: Progress = progress or (lambda stage, done, total: None)
+        self.progress: Progress = progress or (lambda activity, done, total: None)
         self._cleanup = ExitStack()
 
     def __enter__(self) -> Self:
@@ -75,14 +75,14 @@ class Runtime:
         function: Callable[..., R],
         tasks: Iterable[Task],
         *,
-        stage: str,
+        activity: str,
         total: int | None,
         threads: bool,
         batch_size: int = 1,
     ) -> Iterator[R]:
         """Yield each task's result, in order, drawing tasks only a little ahead of the workers."""
         backend = self._backend(threads)
-        self.progress(stage, 0, total)
+        self.progress(activity, 0, total)
         waiting: deque[_Batch] = deque()
         remaining, done = iter(tasks), 0
         try:
@@ -95,7 +95,7 @@ class Runtime:
                     break
                 results = _collect(waiting, backend)
                 done += len(results)
-                self.progress(stage, done, total)
+                self.progress(activity, done, total)
                 yield from results
         finally:
             if waiting:

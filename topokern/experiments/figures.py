@@ -20,7 +20,7 @@ from topokern.experiments.spec_file import open_spec
 from topokern.method.calibration import calibrate
 from topokern.reports import drawing
 from topokern.reports.drawing import literal
-from topokern.results.exhibits import sketch_of
+from topokern.results.shown_items import sketch_of
 
 
 def draw_figures(result: ExperimentRecord, folder: Path) -> list[str]:
@@ -77,24 +77,24 @@ def _samples(plan: Plan, figure: Figure) -> drawing.Figure:
     panels = []
     for value, run in list(runs.items())[: None if figure.x else 1]:
         data = trials.data_for(run.setup.data, seed)
-        stage = calibrate(run.setup, data, seed)
+        recipe = calibrate(run.setup, data, seed)
         labels = data.labels or [""]
         for label in figure.classes or dict.fromkeys(labels):
             if label in labels:
                 title = f"{figure.x} {value}\n{label}" if figure.x else label
-                panels.append((title, stage, data, labels.index(label)))
+                panels.append((title, recipe, data, labels.index(label)))
     if not panels:
         raise InputError(f"figure {figure.name!r}: no run has such items")
     drawn = drawing.new_figure(2.4 * len(panels), 2.6 * (1 + figure.diagrams))
     grid = drawn.subplots(1 + figure.diagrams, len(panels), squeeze=False)
-    for axes, (title, stage, data, position) in zip(grid.T, panels, strict=True):
+    for axes, (title, recipe, data, position) in zip(grid.T, panels, strict=True):
         item = data.items[position]
         axes[0].set_title(literal(title), fontsize=10)
-        seen, kind = stage.preprocessed(item, seed, position)
+        seen, kind = recipe.after(len(recipe.steps()), item, seed, position)
         if sketch := sketch_of(kind, seen, 5000):
             drawing.item(sketch, axes[0])
         if figure.diagrams:
             alone = Dataset([item], [data.names[position]], kind=data.kind, shapes=data.shapes)
             with Runtime() as runtime:
-                drawing.diagrams(stage.run(alone, seed, runtime, position)[0].by_view(), axes[1])
+                drawing.diagrams(recipe.run(alone, seed, runtime, [position])[0].by_view, axes[1])
     return drawn

@@ -13,7 +13,7 @@ from topokern.common import limits
 from topokern.common.validation import problems, suggest
 from topokern.errors import InputError
 from topokern.experiments.axes import Step, axes_of, spelled_out
-from topokern.experiments.schema import FORMAT, Coordinate, Setup, Spec
+from topokern.experiments.schema import Coordinate, Setup, Spec
 from topokern.method.settings import PLAIN_ONCE_SET, Settings, lenses_of
 from topokern.stages.lenses import PLAIN
 
@@ -80,7 +80,7 @@ def refuse(errors: list[str]) -> None:
 def _shared_settings(document: Mapping[str, Any]) -> dict[str, Any]:
     """Format 1, which is also a spec that states none, knew only the plain lens."""
     given = {key: value for key, value in document.items() if key in Setup.model_fields}
-    return given if document.get("format", 1) != 1 else {"lenses": PLAIN} | given
+    return given if document.get("format", 1) != 1 else {"format": 1, "lenses": PLAIN} | given
 
 
 def _setup(base: dict[str, Any], steps: Iterable[Step]) -> tuple[Setup | None, list[str]]:
@@ -142,7 +142,9 @@ def _resolved(spec: Spec, base: dict[str, Any], axes: dict[str, list[Step]]) -> 
 
     def full(method: Step) -> dict[str, Any]:
         given = base | method.changes
-        spelled = Setup.model_validate(given).model_dump(mode="json", exclude={"data", "planted"})
+        spelled = Setup.model_validate(given).model_dump(
+            mode="json", include={*Settings.model_fields}
+        )
         if "lenses" in swept or (swept & set(PLAIN_ONCE_SET) and lenses_of(given) != [PLAIN]):
             # These defaults follow the lenses, which differ along the sweep.
             for key in {"lenses", *PLAIN_ONCE_SET} - given.keys():
@@ -154,7 +156,8 @@ def _resolved(spec: Spec, base: dict[str, Any], axes: dict[str, list[Step]]) -> 
         mode="json", exclude={*Settings.model_fields, "methods", "sweep", "cases"}
     )
     return rest | {
-        "format": FORMAT,
+        # Format 2 differs from 1 only in a default, which is now spelled out.
+        "format": max(2, spec.format),
         "quick": {},
         "methods": [full(method) for method in methods],
         "sweep": {

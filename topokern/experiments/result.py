@@ -5,11 +5,11 @@ import os
 from pathlib import Path
 from typing import Any, cast
 
+from topokern.api.result import Result
 from topokern.common.files import write_csv, write_output, written_together
 from topokern.errors import InputError
 from topokern.experiments.records import ExperimentRecord
 from topokern.experiments.report import experiment_report, grids
-from topokern.reports.result import Result
 from topokern.reports.terminal import as_text
 from topokern.storage import result_file
 

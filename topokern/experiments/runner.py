@@ -67,9 +67,8 @@ def _check_against_data(plan: Plan, seed: int) -> dict[str, Dataset]:
             loaded[_data_key(each)] = trials.data_for(each.setup.data, seed)
         data, planted = loaded[_data_key(each)], each.setup.planted
         try:
-            channels = [
-                c.name for c in pipeline.prepare(each.setup, data, data.labels, seed).channels
-            ]
+            planned, _ = pipeline.prepare(each.setup, data, data.labels, seed)
+            channels = [channel.name for channel in planned.channels]
             if planted not in (None, *channels):
                 raise InputError(f"planted: no channel {planted!r}. {suggest(planted, channels)}")
         except InputError as error:
@@ -113,7 +112,7 @@ def _on_generated(plan: Plan, seeds: list[int], runtime: Runtime) -> Iterator[Sc
         local = registry().needed_by_kinds()
         tasks = (Task(f"trial {t}", (runs, seeds[t], alone, local)) for runs, t in jobs)
         results = runtime.map(
-            trials.generated_trial, tasks, stage="trials", total=len(jobs), threads=False
+            trials.generated_trial, tasks, activity="trials", total=len(jobs), threads=False
         )
     for (runs, trial), scores in zip(jobs, results, strict=True):
         for each, values in zip(runs, scores, strict=True):

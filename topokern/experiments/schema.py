@@ -14,11 +14,12 @@ from pydantic import (
 from topokern.common.validation import StrictModel, suggest
 from topokern.components.resolver import Resolved
 from topokern.data.files.options import ReadOptions
+from topokern.method.presets import Preset
 from topokern.method.settings import LISTS, Settings
 from topokern.stages.data import Generator
 from topokern.stages.kernels import VIEW_PATTERN
 
-FORMAT = 2
+FORMAT = 3
 SCORES = ("ari", "error", "silhouette", "n_clusters", "weight", "alignment", "hit")
 Coordinate: TypeAlias = bool | int | float | str
 
@@ -58,6 +59,15 @@ class Setup(Settings):
 
     data: Data
     planted: str | None = Field(default=None, description="The channel that should win.")
+    format: Annotated[int, Field(ge=1, le=FORMAT)] = Field(
+        default=1,
+        description="In format 1, lenses is plain unless it is given. Before format 3, types, "
+        "cells and spacing are ignored.",
+    )
+
+    @property
+    def preset(self) -> Preset:
+        return super().preset.for_spec(self.format)
 
 
 class Published(StrictModel):
@@ -85,9 +95,6 @@ class Figure(StrictModel):
 class Spec(Setup):
     """An experiment: every method at every point of the sweep, in every trial."""
 
-    format: Annotated[int, Field(ge=1, le=FORMAT)] = Field(
-        default=1, description="In format 1, lenses is plain unless it is given."
-    )
     name: str = "experiment"
     description: str = ""
     plugins: list[str] = Field(default=[], description="Python files of components, which are run.")

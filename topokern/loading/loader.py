@@ -55,7 +55,7 @@ def read_dataset(
     options: ReadOptions,
     labels: PathLike | None = None,
     skip_bad: bool = False,
-    progress: Callable[[str, int, int | None], None] = lambda stage, done, total: None,
+    progress: Callable[[str, int, int | None], None] = lambda activity, done, total: None,
     decided: dict[str, Any] | None = None,
 ) -> Dataset:
     """``decided`` holds an earlier set's decisions, which this one is to follow."""
@@ -144,7 +144,8 @@ def _dataset(scan: Scan, dispatcher: dispatch.Dispatcher, files: list[File]) -> 
         origin = _Origin(files, dispatcher, loaded)
     kind = kind_named(entries[0].kind)
     names, shapes = [entry.name for entry in entries], [entry.shape for entry in entries]
-    return Dataset(items, names, None, kind.name, shapes, [], scan.bad, reading, kind, origin)
+    data = Dataset(items, names, None, kind.name, shapes, [], scan.bad, reading, kind, origin)
+    return replace(data, contents=[entry.contents for entry in entries])
 
 
 def _labels(
@@ -188,4 +189,5 @@ class _Origin:
             raise InputError(f"{clash}. {describe_all(bad, len(bad) + len(scan.entries))}")
         if [entry.name for entry in scan.entries] != data.names:
             raise InputError(f"{clash}. Load them with the options of the model's files")
-        return replace(_dataset(scan, dispatcher, self.files), labels=data.labels, notes=data.notes)
+        again = _dataset(scan, dispatcher, self.files)
+        return replace(again, labels=data.labels, meta=data.meta, notes=data.notes)

@@ -12,11 +12,12 @@ from topokern.common.lazy import LazyItems
 from topokern.common.types import Item, Kind, Shape
 from topokern.components.registry import registry
 from topokern.components.resolver import kind_named, resolve
+from topokern.data.census import Contents, contents_of
 from topokern.data.dataset import Dataset
 from topokern.data.marks import MarkedArray
 from topokern.errors import InputError, TopokernWarning
-from topokern.loading.arranging import arranged
 from topokern.loading.faults import checked, describe_all, odd_widths
+from topokern.loading.object_decisions import arranged
 from topokern.stages.kinds import ItemKind
 
 
@@ -72,6 +73,7 @@ def _checked(data: Dataset, decided: dict[str, Any]) -> Dataset:
     if len(data.items) != len(data.names):
         raise InputError(f"there are {len(data.items)} items, but {len(data.names)} names")
     shapes: list[Shape] = []
+    contents: list[Contents] = []
     causes: dict[str, str] = {}
     doubts: list[str] = []
     for position, name in enumerate(data.names):
@@ -81,6 +83,7 @@ def _checked(data: Dataset, decided: dict[str, Any]) -> Dataset:
             causes[name] = str(error)
             continue
         shapes.append(shape)
+        contents.append(contents_of(item))
         if not doubts and (doubt := kind.suspicion(item)):
             doubts.append(f"{name} {doubt}")
     if not causes:
@@ -91,4 +94,4 @@ def _checked(data: Dataset, decided: dict[str, Any]) -> Dataset:
         warnings.warn(doubt, TopokernWarning, stacklevel=4)
     # Converting again on demand keeps a float32 or lazily read set from being held twice.
     items: Sequence[Item] = LazyItems(len(data), lambda i: kind.check(data.items[i]))
-    return replace(data, items=items, shapes=shapes, wording=kind)
+    return replace(data, items=items, shapes=shapes, contents=contents, wording=kind)

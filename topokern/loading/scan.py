@@ -9,9 +9,11 @@ import numpy as np
 
 from topokern.common.types import Item, Kind, Shape
 from topokern.components.resolver import kind_named
+from topokern.data.census import Contents, contents_of
 from topokern.data.files.decisions import Guess, as_stored
 from topokern.data.files.source import Source
 from topokern.data.files.text import clean_name
+from topokern.data.item_record import content_beside
 from topokern.errors import ComponentError, InputError
 from topokern.loading.discovery import File
 from topokern.loading.dispatch import Dispatcher
@@ -30,6 +32,7 @@ class Entry(NamedTuple):
     file: File
     position: int
     item: Item | None
+    contents: Contents = Contents()
 
 
 class _Outcome(NamedTuple):
@@ -129,7 +132,8 @@ class _Pass:
         if doubt := kind.suspicion(item):
             source.note(doubt)
         if keep:
-            self.kept_bytes += sum(np.asarray(array).nbytes for array in kind.arrays(item))
+            arrays = [*kind.arrays(item), *content_beside(item)]
+            self.kept_bytes += sum(np.asarray(array).nbytes for array in arrays)
         is_kept = keep and (source.alone or self.kept_bytes <= KEPT_BYTES)
         name = _item_name(file, found.name, source.alone)
         label = None if found.label is None else clean_name(found.label)
@@ -141,6 +145,7 @@ class _Pass:
             file,
             position,
             kind.marked(item) if is_kept else None,
+            contents_of(item),
         )
 
 

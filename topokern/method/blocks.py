@@ -17,7 +17,7 @@ def raw_matrix(
     left: Sequence[Array],
     right: Sequence[Array] | None,
     runtime: Runtime,
-    stage: str,
+    activity: str,
 ) -> Array:
     """A distance kernel's distances, or another kernel's values. ``right=None`` means ``left``.
 
@@ -34,7 +34,7 @@ def raw_matrix(
     results = runtime.map(
         checked_tile,
         _tasks(kernel, left, right, tiles, runtime.store.enabled),
-        stage=stage,
+        activity=activity,
         total=len(tiles),
         threads=kernel.runs_in_threads(),
     )

@@ -1,78 +1,44 @@
-"""Settles the diagram stage's open choices, from the training items."""
+"""Settles a recipe's open choices, from the training items."""
 
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from topokern.common.lazy import LazyItems
 from topokern.common.types import Item, Kind, Shape
 from topokern.components.resolver import kind_named, resolve
 from topokern.data.dataset import Dataset
+from topokern.data.item_record import ASPECTS
 from topokern.errors import ComponentError, InputError
 from topokern.execution.runtime import blaming
-from topokern.method.diagram_stage import DiagramStage, apply_steps, kinds_of, steps_before
+from topokern.method.ignored import notes_on
+from topokern.method.recipe import DiagramRecipe
+from topokern.method.sample import Sample
 from topokern.method.settings import KIND_LENSES, Settings
+from topokern.method.steps import steps_before
 from topokern.stages.component import learned
 from topokern.stages.data import Preprocessor
 from topokern.stages.kinds import ItemKind
 from topokern.stages.lenses import PLAIN, Lens
 from topokern.stages.persistence import DiagramFilter, Filtration
 
-_CALIBRATION_ITEMS = 100
 
-
-@dataclass(frozen=True)
-class _Sample:
-    """Some of the training items, as they are after any steps."""
-
-    data: Dataset
-    seed: int
-
-    def after(self, steps: Sequence[Preprocessor]) -> Sequence[Item]:
-        data, fixed = self.data, tuple(steps)
-        assert data.shapes is not None
-        # The shortest item is in the sample because a delay embedding has to fit it.
-        shortest = min(range(len(data)), key=data.shapes.__getitem__)
-        chosen = sorted({shortest, *range(0, len(data), 1 + len(data) // _CALIBRATION_ITEMS)})
-        return LazyItems(len(chosen), lambda k: self._item(chosen[k], fixed))
-
-    def largest(self, steps: Sequence[Preprocessor]) -> tuple[str, Shape]:
-        """The largest item's name and shape."""
-        sizes = [math.prod(shape) for shape in self.data.shapes or ()]
-        position = sizes.index(max(sizes))
-        kind = kind_named(self.kind_after(steps))
-        return self.data.names[position], kind.shape(self._item(position, steps))
-
-    def kind_after(self, steps: Sequence[Preprocessor]) -> Kind:
-        return next((step.makes for step in reversed(steps) if step.makes), self.data.kind)
-
-    def _item(self, position: int, steps: Sequence[Preprocessor]) -> Item:
-        data, rng = self.data, np.random.default_rng(self.seed)
-        with blaming(data.names[position]):
-            kinds = kinds_of(steps, data.kind)
-            return apply_steps(steps, data.items[position], data.kind, rng, kinds)[0]
-
-
-def calibrate(settings: Settings, data: Dataset, seed: int) -> DiagramStage:
+def calibrate(settings: Settings, data: Dataset, seed: int) -> DiagramRecipe:
     """Settle every open choice from the training items, and refuse what would be too costly."""
     assert data.shapes is not None
-    kind, sample = kind_named(data.kind), _Sample(data, seed)
+    kind = kind_named(data.kind)
     filters = settings.diagram_filter
     if not any(step.removes_infinite for step in filters):
-        filters = (settings.implied.infinite_bars, *filters)
+        filters = (settings.added.infinite_bars, *filters)
     common: dict[str, Any] = {
         "kind": data.kind,
         "width": kind.width(data.shapes[0]),
         "keeps_clouds": any(kernel.compares_points() for kernel in settings.kernels),
     }
     if kind.holds_diagrams:
-        return DiagramStage(**common, **_for_diagrams(settings, data, filters))
+        return DiagramRecipe(**common, **_for_diagrams(settings, data, filters))
+    sample = Sample(data, seed, settings.preset)
     steps, converted = _calibrate_steps(settings, sample)
     filtration = _plain_filtration(settings, sample.kind_after(steps))
-    wanted = _wanted_lenses(settings, sample, steps, filtration is not None)
+    wanted = _wanted_lenses(settings, sample, steps, filtration)
     plain: dict[str, Any] = {"filtration": None, "max_degree": -1}
     if filtration and PLAIN in wanted:
         plain = _calibrate_plain(settings, filtration, sample, steps)
@@ -83,12 +49,11 @@ def calibrate(settings: Settings, data: Dataset, seed: int) -> DiagramStage:
         if kernel.compares_points() and kernel.takes != (found := sample.kind_after(steps)):
             raise InputError(f"a cloud kernel needs clouds, but the items are of kind {found!r}")
     lenses = [_calibrate_lens(resolve(Lens, x), sample, steps) for x in wanted if x != PLAIN]
-    if len({lens.name for lens in lenses}) < len(lenses):
-        raise InputError(
-            f"lenses: one is listed twice in {', '.join(x.name for x in lenses)}. Each needs its "
-            "own name: define a function with def, or subclass a lens and set name"
-        )
-    return DiagramStage(preprocess=steps, lenses=lenses, diagram_filter=filters, **common, **plain)
+    common |= {"preprocess": steps, "lenses": lenses, "aspects": sample.aspects}
+    recipe = DiagramRecipe(diagram_filter=filters, **common, **plain)
+    # The paths come first, since they refuse a lens that is listed twice.
+    notes = tuple(notes_on(recipe, sample, settings.preset)) if recipe.paths() else ()
+    return recipe.model_copy(update={"notes": notes})
 
 
 def _for_diagrams(
@@ -111,7 +76,7 @@ def _for_diagrams(
     }
 
 
-def _calibrate_steps(settings: Settings, sample: _Sample) -> tuple[list[Preprocessor], int | None]:
+def _calibrate_steps(settings: Settings, sample: Sample) -> tuple[list[Preprocessor], int | None]:
     """The steps, and the position of a conversion that was added for the filtration's sake."""
     wanted, kind, at = list(settings.preprocess), kind_named(sample.data.kind), None
     unfit = kind.name not in settings.filtration.kinds and not any(step.makes for step in wanted)
@@ -121,7 +86,7 @@ def _calibrate_steps(settings: Settings, sample: _Sample) -> tuple[list[Preproce
     steps: list[Preprocessor] = []
     for step in wanted:
         _check_kind(step, sample.kind_after(steps))
-        steps.append(step.calibrate(sample.after(steps), sample.kind_after(steps)))
+        steps.append(step.calibrate(sample.after(steps, step.honours), sample.kind_after(steps)))
     return steps, at
 
 
@@ -133,26 +98,38 @@ def _plain_filtration(settings: Settings, kind: Kind) -> Filtration | None:
 
 
 def _wanted_lenses(
-    settings: Settings, sample: _Sample, steps: Sequence[Preprocessor], has_plain: bool
+    settings: Settings, sample: Sample, steps: Sequence[Preprocessor], plain: Filtration | None
 ) -> list[Any]:
-    kind = kind_named(sample.data.kind)
-    asked: list[Any] = [KIND_LENSES] if settings.is_plain and not has_plain else [*settings.lenses]
+    asked: list[Any] = [*settings.lenses]
+    if plain is None and settings.preset.leaves_out_lenses:
+        asked = [KIND_LENSES]
     if KIND_LENSES in asked:
-        with blaming(f"kind {kind.name!r}"):
-            own = kind.default_lenses(sample.after(steps[: steps_before(None, steps, kind.name)]))
-            if isinstance(own, str) or not isinstance(own, Sequence):
-                raise ComponentError(f"default_lenses must return a list; got {own!r:.60}")
-            own = [lens if lens == PLAIN else resolve(Lens, lens) for lens in own]
         # A lens that is listed takes the place of the default one of its name.
         listed = {lens.name for lens in asked if isinstance(lens, Lens)}
+        own = _default_lenses(settings, sample, steps, plain)
         kept = [lens for lens in own if lens == PLAIN or lens.name not in listed]
         asked = [*kept, *(lens for lens in asked if lens != KIND_LENSES)]
-    wanted = [lens for lens in asked if has_plain or lens != PLAIN]
+    wanted = [lens for lens in asked if plain or lens != PLAIN]
     if not wanted:
         raise ComponentError(
-            f"kind {kind.name!r} has no default lens or filtration: set lenses or filtration"
+            f"kind {sample.data.kind!r} has no default lens or filtration: set lenses or filtration"
         )
     return wanted
+
+
+def _default_lenses(
+    settings: Settings, sample: Sample, steps: Sequence[Preprocessor], plain: Filtration | None
+) -> list[Any]:
+    kind = kind_named(sample.data.kind)
+    early = steps[: steps_before(None, steps, kind.name)]
+    with blaming(f"kind {kind.name!r}"):
+        own = kind.default_lenses(sample.after(early, ASPECTS * settings.preset.sees_records))
+        if isinstance(own, str) or not isinstance(own, Sequence):
+            raise ComponentError(f"default_lenses must return a list; got {own!r:.60}")
+        own = [lens if lens == PLAIN else resolve(Lens, lens) for lens in own]
+    if not sample.has("cell", early):
+        return own
+    return [x for x in own if "cell" in getattr(plain if x == PLAIN else x, "honours", ())] or own
 
 
 def calibrated_lens(lens: Lens, items: Sequence[Item], kind: Kind) -> Lens:
@@ -167,12 +144,12 @@ def calibrated_lens(lens: Lens, items: Sequence[Item], kind: Kind) -> Lens:
     return lens
 
 
-def _calibrate_lens(lens: Lens, sample: _Sample, steps: Sequence[Preprocessor]) -> Lens:
+def _calibrate_lens(lens: Lens, sample: Sample, steps: Sequence[Preprocessor]) -> Lens:
     steps = steps[: steps_before(lens, steps, sample.data.kind)]
     kind = sample.kind_after(steps)
     _check_kind(lens, kind)
     with blaming(f"lens {lens.name!r}"):
-        lens = calibrated_lens(lens, sample.after(steps), kind)
+        lens = calibrated_lens(lens, sample.after(steps, lens.honours), kind)
     name, shape = sample.largest(steps)
     with blaming(f"{name}: lens {lens.name!r}"):
         lens.check(shape, kind)
@@ -180,7 +157,7 @@ def _calibrate_lens(lens: Lens, sample: _Sample, steps: Sequence[Preprocessor]) 
 
 
 def _calibrate_plain(
-    settings: Settings, filtration: Filtration, sample: _Sample, steps: Sequence[Preprocessor]
+    settings: Settings, filtration: Filtration, sample: Sample, steps: Sequence[Preprocessor]
 ) -> dict[str, Any]:
     kind = kind_named(sample.kind_after(steps))
     _check_kind(filtration, kind.name)
@@ -189,7 +166,10 @@ def _calibrate_plain(
         top = _top_degree(settings, kind.usual_degree(shape))
         filtration = filtration.calibrate(shape, kind.name, top)
         fields: dict[str, Any] = {"filtration": filtration, "max_degree": top}
-        if size := _sample_size(settings, filtration, shape, kind, top):
+        size = _sample_size(settings, filtration, shape, kind, top)
+        # A thinned crystal has voids that the crystal has not.
+        is_periodic = "cell" in filtration.honours and sample.has("cell", steps)
+        if size and not (is_periodic and settings.max_points == "auto"):
             fields["subsample"] = {"name": kind.subsampler, "n_points": size}
             if shape[0] > size:
                 fields["subsampled_from"], shape = shape[0], kind.subsampled(shape, size)

@@ -12,8 +12,8 @@ from topokern.components.resolver import Resolved
 from topokern.errors import ComponentError
 from topokern.execution.runtime import Runtime, blaming
 from topokern.method.blocks import raw_matrix
-from topokern.method.diagram_stage import DiagramStage
 from topokern.method.item_diagrams import ItemDiagrams
+from topokern.method.recipe import DiagramRecipe
 from topokern.stages.component import learned
 from topokern.stages.kernels import POINTS_VIEW, DistanceKernel, Kernel
 
@@ -26,7 +26,8 @@ class Channel(StrictModel):
     kernel: Annotated[Kernel, Resolved()]
 
     def inputs(self, reduced: Sequence[ItemDiagrams]) -> list[Array]:
-        return [item.view(self.view) for item in reduced]
+        view = ItemDiagrams.weighted if self.kernel.weighs_bars else ItemDiagrams.view
+        return [view(item, self.view) for item in reduced]
 
     def fit(self, reduced: Sequence[ItemDiagrams], runtime: Runtime) -> tuple["Channel", Array]:
         """Calibrate on the training items, and return their Gram matrix too."""
@@ -71,9 +72,9 @@ class Channel(StrictModel):
         return None
 
 
-def plan_channels(kernels: Sequence[Kernel], stage: DiagramStage) -> list[Channel]:
+def plan_channels(kernels: Sequence[Kernel], recipe: DiagramRecipe) -> list[Channel]:
     """A channel for each view of each kernel, named by the view alone where that is unique."""
-    pairs = [(view, kernel) for kernel in kernels for view in _views(kernel, stage)]
+    pairs = [(view, kernel) for kernel in kernels for view in _views(kernel, recipe)]
     uses = Counter(view for view, _ in pairs)
     seen: Counter[str] = Counter()
     channels = []
@@ -112,13 +113,13 @@ def gram_fault(gram: Array, definite: bool) -> str | None:
     return None
 
 
-def _views(kernel: Kernel, stage: DiagramStage) -> Sequence[str]:
-    usual = [POINTS_VIEW] if kernel.compares_points() else stage.views()
+def _views(kernel: Kernel, recipe: DiagramRecipe) -> Sequence[str]:
+    usual = [POINTS_VIEW] if kernel.compares_points() else recipe.views()
     allowed = [*usual, *["union"] * ("H0" in usual)]
     for view in kernel.views or ():
         if view not in allowed:
-            is_degree = "/" not in view and stage.max_degree >= 0
-            limit = f"max_degree {stage.max_degree}" if is_degree else "these lenses"
+            is_degree = "/" not in view and recipe.max_degree >= 0
+            limit = f"max_degree {recipe.max_degree}" if is_degree else "these lenses"
             raise ComponentError(
                 f"kernel {kernel.name!r} cannot take the view {view}. With {limit} it takes "
                 f"{', '.join(allowed)}"

@@ -48,10 +48,14 @@ def memberships(labels: Labels, n_clusters: int | None = None) -> Array:
     return np.eye(n_clusters or int(labels.max()) + 1)[labels]
 
 
+def same_items(gram: Array) -> NDArray[np.bool_]:
+    """For each two items, whether the kernel parts them by no more than rounding."""
+    return np.asarray(squared_distances(gram) <= 1e-10 * np.abs(gram.diagonal()).max())
+
+
 def count_distinct(gram: Array) -> int:
-    """How many items differ from all before them by more than rounding."""
-    same = squared_distances(gram) <= 1e-10 * np.abs(gram.diagonal()).max()
-    return int((same.argmax(axis=1) == np.arange(len(gram))).sum())
+    """How many items differ from all before them."""
+    return int((same_items(gram).argmax(axis=1) == np.arange(len(gram))).sum())
 
 
 def isolated(distances: Array, among: NDArray[np.int64] | None = None) -> NDArray[np.bool_]:

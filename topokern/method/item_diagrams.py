@@ -13,33 +13,40 @@ from topokern.stages.kernels import POINTS_VIEW
 
 @dataclass(frozen=True, slots=True)
 class ItemDiagrams:
-    diagrams: Diagrams
-    """The plain lens's, by degree."""
-
+    by_view: Mapping[str, Diagram]
     cloud: Array | None = None
     """The points, only where a kernel compares them."""
 
-    by_lens: Mapping[str, Diagram] = field(default_factory=dict)
-    """The other lenses' diagrams, by view."""
+    weights: Mapping[str, float] = field(default_factory=dict)
+    """What each bar counts for, in the views whose bars do not count once."""
 
     def arrays(self) -> list[Array]:
-        points = [] if self.cloud is None else [self.cloud]
-        return [*self.diagrams, *self.by_lens.values(), *points]
+        return [*self.by_view.values(), *([] if self.cloud is None else [self.cloud])]
 
     def view(self, name: str) -> Array:
-        if name in self.by_lens:
-            return self.by_lens[name]
         if name == POINTS_VIEW:
             assert self.cloud is not None
             return self.cloud
         if name == "union":
-            return read_only(np.concatenate(self.diagrams))
-        return self.diagrams[int(name[1:])]
+            degrees = [bars for view, bars in self.by_view.items() if "/" not in view]
+            return read_only(np.concatenate(degrees))
+        return self.by_view[name]
 
-    def by_view(self) -> dict[str, Diagram]:
-        return {f"H{q}": bars for q, bars in enumerate(self.diagrams)} | dict(self.by_lens)
+    def weight(self, view: str) -> float:
+        return self.weights.get("H0" if view == "union" else view, 1.0)
+
+    def weighted(self, view: str) -> Array:
+        """The view, with a third column where its bars do not count once."""
+        bars, weight = self.view(view), self.weight(view)
+        if weight == 1:
+            return bars
+        return read_only(np.column_stack([bars, np.full(len(bars), weight)]))
 
     def for_caller(self) -> Diagrams:
-        """Writable copies in a list, which names them if any comes through a lens."""
-        copies = {view: np.array(bars) for view, bars in self.by_view().items()}
-        return NamedDiagrams.of(copies) if self.by_lens else list(copies.values())
+        """Writable copies in a list, which names them if any has a lens or a weight."""
+        copies = {view: np.array(bars) for view, bars in self.by_view.items()}
+        if not (self.weights or any("/" in view for view in copies)):
+            return list(copies.values())
+        named = NamedDiagrams.of(copies)
+        named.weights = dict(self.weights)
+        return named

@@ -1,78 +1,37 @@
-"""A fitted model: all that is needed to place new items."""
+"""A fitted clustering: all that is needed to place new items."""
 
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from topokern.common import fingerprints, limits
+from topokern.common import fingerprints
 from topokern.common.types import Array, Labels
 from topokern.data.dataset import Dataset
 from topokern.execution.runtime import Runtime
 from topokern.method.centroids import Centroids, NearestMembers
-from topokern.method.channels import Channel
-from topokern.method.diagram_stage import DiagramStage
 from topokern.method.item_diagrams import ItemDiagrams
-from topokern.stages.kernels import Combiner
-
-_ROWS_AT_ONCE = 4096
-
-
-@dataclass(frozen=True)
-class CombinedKernel:
-    """The weighted channels, and the reference items that others are compared with."""
-
-    channels: list[Channel]
-    weights: Array
-    combiner: Combiner
-    references: list[ItemDiagrams]
-
-    def blocks(self, reduced: Sequence[ItemDiagrams], runtime: Runtime) -> Iterator[Array]:
-        """The (item, reference) kernel values, a few thousand rows at a time."""
-        many = len(reduced) > _ROWS_AT_ONCE
-        inner = runtime.variant(quiet=many)
-        for start in range(0, len(reduced), _ROWS_AT_ONCE):
-            rows = reduced[start : start + _ROWS_AT_ONCE]
-            yield self._combine([c.block(rows, self.references, inner) for c in self._used()])
-            if many:
-                runtime.progress("comparing", start + len(rows), len(reduced))
-
-    def block(self, reduced: Sequence[ItemDiagrams], runtime: Runtime) -> Array:
-        limits.MEMORY.check(8 * len(reduced) * len(self.references), "Use fewer landmarks")
-        values, start = np.empty((len(reduced), len(self.references))), 0
-        for rows in self.blocks(reduced, runtime):
-            values[start : start + len(rows)] = rows
-            start += len(rows)
-        return values
-
-    def diagonal(self, reduced: Sequence[ItemDiagrams]) -> Array:
-        return self._combine([channel.diagonal(reduced) for channel in self._used()])
-
-    def _used(self) -> list[Channel]:
-        return [self.channels[c] for c in np.flatnonzero(self.weights)]
-
-    def _combine(self, parts: list[Array]) -> Array:
-        return self.combiner.combine(parts, self.weights[self.weights > 0])
+from topokern.method.kernel_space import KernelSpace, WeightedKernel
+from topokern.method.streaming import Columns, streamed
 
 
 @dataclass(frozen=True)
 class Predictor:
-    """All that is needed to place new items."""
-
-    stage: DiagramStage
-    seed: int
-    kernel: CombinedKernel
+    kernel: WeightedKernel
     centroids: Centroids | NearestMembers
     reference_labels: Labels
 
-    def reduce(self, data: Dataset, runtime: Runtime) -> list[ItemDiagrams]:
-        return self.stage.run(data, self.seed, runtime)
+    @property
+    def space(self) -> KernelSpace:
+        return self.kernel.space
 
-    def predict(self, reduced: Sequence[ItemDiagrams], runtime: Runtime) -> Labels:
-        starts = range(0, len(reduced), _ROWS_AT_ONCE)
-        blocks = zip(starts, self.kernel.blocks(reduced, runtime), strict=True)
-        return np.concatenate([self.labels_of(reduced[i : i + len(b)], b) for i, b in blocks])
+    def predict(self, data: Dataset, runtime: Runtime) -> Labels:
+        return streamed(self.space, data, self._labels, runtime)[0]
+
+    def squared_distances(self, data: Dataset, runtime: Runtime) -> Array:
+        """(item, cluster) squared distances to the clusters."""
+        return streamed(self.space, data, self._squared_distances, runtime)[0]
 
     def labels_of(self, reduced: Sequence[ItemDiagrams], block: Array) -> Labels:
         """The clusters of items with these kernel values against the references."""
@@ -82,13 +41,15 @@ class Predictor:
 
     @functools.cached_property
     def _known(self) -> dict[str, int]:
-        return dict(zip(map(_content, self.kernel.references), self.reference_labels, strict=True))
+        return dict(zip(map(_content, self.space.references), self.reference_labels, strict=True))
 
-    def squared_distances(self, reduced: Sequence[ItemDiagrams], runtime: Runtime) -> Array:
-        """(item, cluster) squared distances to the clusters."""
+    def _labels(self, reduced: list[ItemDiagrams], runtime: Runtime) -> Columns:
+        return [self.labels_of(reduced, self.kernel.block(reduced, runtime))]
+
+    def _squared_distances(self, reduced: list[ItemDiagrams], runtime: Runtime) -> Columns:
         block = self.kernel.block(reduced, runtime)
-        return self.centroids.squared_distances(block, self.kernel.diagonal(reduced))
+        return [self.centroids.squared_distances(block, self.kernel.diagonal(reduced))]
 
 
 def _content(item: ItemDiagrams) -> str:
-    return fingerprints.of_arrays(item.arrays())
+    return fingerprints.of_arrays([*item.arrays(), np.array(list(item.weights.values()))])

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import Annotated, Any, Literal, TypeAlias, cast
+from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import (
     ConfigDict,
@@ -18,6 +18,7 @@ from topokern.common.validation import StrictModel
 from topokern.components.function_lenses import is_function, lens_of_function
 from topokern.components.resolver import ComponentLike, Resolved
 from topokern.data.diagrams import MAX_DEGREE
+from topokern.method.presets import DEFAULT_METHOD, PLAIN_METHOD, Preset
 from topokern.stages.clustering import Clustering, DiagramClustering, Selector
 from topokern.stages.data import Preprocessor
 from topokern.stages.kernels import POINTS_VIEW, VIEW_PATTERN, Combiner, Kernel
@@ -45,26 +46,13 @@ PLAIN_ONCE_SET = (
 )
 """Setting any of these assumes the plain lens's channels, so ``lenses="auto"`` keeps to it."""
 
-_PLAIN_DEFAULTS: dict[str, Any] = {
-    "filtration": "auto",
-    "kernels": "sliced_wasserstein",
-    "combiner": "convex",
-    "selector": "auto",
-    "clustering": "kernel_kmeans",
-}
-_LENS_DEFAULTS = _PLAIN_DEFAULTS | {
-    "kernels": {"name": "sliced_wasserstein", "n_directions": 12},
-    "selector": "consensus",
-    "clustering": "neighbourhoods",
-}
-
 
 def _by_name(name: str) -> Any:
     """A default that validation turns into a component."""
     return Field(default=name)
 
 
-class Implied(StrictModel):
+class AddedSteps(StrictModel):
     """The steps that a run adds by itself where the items call for them."""
 
     model_config = ConfigDict(validate_default=True)
@@ -93,21 +81,21 @@ class Settings(StrictModel):
     n_landmarks: AtLeastTwo | Literal["auto", "all"] = "auto"
 
     # Resolved with the rest, so that a worker which is sent settings needs no registry.
-    _implied: Implied = PrivateAttr(default_factory=Implied)
+    _added: AddedSteps = PrivateAttr(default_factory=AddedSteps)
 
     @property
-    def implied(self) -> Implied:
-        return self._implied
+    def added(self) -> AddedSteps:
+        return self._added
 
     @property
     def active_selector(self) -> Selector:
         """A clustering of the diagrams themselves counts every channel alike."""
         unweighted = isinstance(self.clustering, DiagramClustering)
-        return self.implied.equal_weights if unweighted else self.selector
+        return self.added.equal_weights if unweighted else self.selector
 
     @property
-    def is_plain(self) -> bool:
-        return not any(lens != cast(Any, PLAIN) for lens in self.lenses)
+    def preset(self) -> Preset:
+        return _preset_of(self.lenses)
 
     @property
     def by_centroids(self) -> bool:
@@ -117,9 +105,8 @@ class Settings(StrictModel):
     def selects_for_each_count(self) -> bool:
         """Whether automatic K runs the selector at every K, which needs a cap on K."""
         on_diagrams = isinstance(self.clustering, DiagramClustering)
-        return (
-            (self.is_plain and self.by_centroids) or on_diagrams or self.active_selector.supervised
-        )
+        by_preset = self.preset.selects_for_each_count and self.by_centroids
+        return by_preset or on_diagrams or self.active_selector.supervised
 
     @property
     def most_clusters(self) -> int | None:
@@ -161,8 +148,15 @@ def asked_for(lenses: Any) -> Any:
     return KIND_LENSES if _listed(lenses) == ["auto"] else lenses or PLAIN
 
 
-def defaults_for(given: Mapping[str, Any]) -> dict[str, Any]:
-    return _PLAIN_DEFAULTS if lenses_of(given) == [PLAIN] else _LENS_DEFAULTS
+def defaults_for(given: Mapping[str, Any]) -> Mapping[str, Any]:
+    preset = _preset_of(lenses_of(given))
+    # Only a spec has a format.
+    stated = given.get("format")
+    return (preset.for_spec(stated) if isinstance(stated, int) else preset).defaults
+
+
+def _preset_of(lenses: Sequence[Any]) -> Preset:
+    return PLAIN_METHOD if all(lens == PLAIN for lens in lenses) else DEFAULT_METHOD
 
 
 def _is_unset(value: Any) -> bool:
@@ -181,7 +175,7 @@ def _listed(value: Any) -> list[Any]:
 
 def _kernel_for(entry: Any) -> Any:
     """A view's name stands for the sliced Wasserstein kernel on that view."""
-    if isinstance(entry, Mapping) or not re.match(VIEW_PATTERN, str(entry)):
+    if not (isinstance(entry, str) and re.match(VIEW_PATTERN, entry)):
         return entry
     name = "cloud_sliced_wasserstein" if entry == POINTS_VIEW else "sliced_wasserstein"
     return {"name": name, "views": [entry]}

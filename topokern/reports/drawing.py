@@ -11,10 +11,10 @@ from topokern.common.printable import printable
 from topokern.common.types import Array, Diagram, Diagrams
 from topokern.data.sketch import Sketch
 from topokern.errors import InputError
+from topokern.reports.pictures import camera, palette
 from topokern.reports.wording import has_lenses
 from topokern.results.explained import ExplainedModel
 from topokern.results.lens_summary import meaning, view_of
-from topokern.results.pictures import camera, palette
 from topokern.stages.lenses import lens_of
 
 __all__ = ["Figure"]
@@ -172,7 +172,7 @@ def item(sketch: Sketch, ax: Any, colour: str = _INK) -> None:
 
 
 def representative(outcome: ExplainedModel, cluster: int, ax: Any) -> None:
-    sketch = _portrait_of(outcome, cluster).sketch
+    sketch = _representative_of(outcome, cluster).sketch
     if sketch is None:
         raise InputError("there is nothing to draw of these items but their diagrams")
     item(sketch, ax, palette.of_cluster(cluster))
@@ -180,11 +180,13 @@ def representative(outcome: ExplainedModel, cluster: int, ax: Any) -> None:
 
 def cluster_diagrams(outcome: ExplainedModel, cluster: int, ax: Any) -> None:
     """All degrees of the plain lens, or with lenses the channels that set the cluster apart."""
-    shown, result = _portrait_of(outcome, cluster).diagrams, outcome.result
+    shown, result = _representative_of(outcome, cluster).diagrams.by_view, outcome.result
     if has_lenses(result) and result.descriptions:
-        views = [view_of(trait.channel) for trait in result.descriptions[cluster].traits]
+        views = [view_of(trait.channel, shown) for trait in result.descriptions[cluster].traits]
         shown = {view: shown[view] for view in views if view in shown} or shown
-    spans = np.array([_span([each.diagrams[v] for v in shown]) for each in outcome.portraits])
+    spans = np.array(
+        [_span([each.diagrams.view(v) for v in shown]) for each in outcome.representatives]
+    )
     # All clusters share their axes, unless that would shrink some to a speck.
     shared = np.ptp(spans) <= 8 * np.diff(spans).min()
     diagrams(shown, ax, (spans.min(), spans.max()) if shared else None)
@@ -202,10 +204,12 @@ def _span(by_degree: Diagrams) -> tuple[float, float]:
     return (values.min(), values.max()) if len(values) and np.ptp(values) else (0.0, 1.0)
 
 
-def _portrait_of(outcome: ExplainedModel, cluster: int) -> Any:
-    if cluster not in range(len(outcome.portraits)):
-        raise InputError(f"cluster must be from 0 to {len(outcome.portraits) - 1}; got {cluster!r}")
-    return outcome.portraits[cluster]
+def _representative_of(outcome: ExplainedModel, cluster: int) -> Any:
+    if cluster not in range(len(outcome.representatives)):
+        raise InputError(
+            f"cluster must be from 0 to {len(outcome.representatives) - 1}; got {cluster!r}"
+        )
+    return outcome.representatives[cluster]
 
 
 def _cloud(points: Array, ax: Any, colour: Any) -> None:

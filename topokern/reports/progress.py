@@ -11,7 +11,7 @@ from topokern.execution.runtime import Progress
 
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
-    """A callback that draws a bar for each stage. The bars vanish at the end, and in a pipe."""
+    """A callback that draws a bar for each activity. The bars vanish at the end, and in a pipe."""
     console = Console(stderr=True)
     display = bars.Progress(
         bars.TextColumn("{task.description}", markup=False),
@@ -24,10 +24,10 @@ def progress_bars() -> Iterator[Progress]:
     )
     tasks: dict[str, bars.TaskID] = {}
 
-    def update(stage: str, done: int, total: int | None) -> None:
-        if stage not in tasks:
-            tasks[stage] = display.add_task(stage, total=total)
-        display.update(tasks[stage], completed=done, total=total)
+    def update(activity: str, done: int, total: int | None) -> None:
+        if activity not in tasks:
+            tasks[activity] = display.add_task(activity, total=total)
+        display.update(tasks[activity], completed=done, total=total)
 
     with display:
         yield update

@@ -8,7 +8,7 @@ import numpy as np
 
 from topokern.common.types import Array, Diagram, Labels
 from topokern.method.item_diagrams import ItemDiagrams
-from topokern.method.predictor import Predictor
+from topokern.method.kernel_space import KernelSpace
 
 Statistic = Literal["count", "longest", "total", "centre"]
 STATISTICS: tuple[Statistic, ...] = get_args(Statistic)
@@ -45,7 +45,7 @@ class _Stack(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Ruler:
+class NoiseRule:
     """Applies ``RULE`` to a model's items, old or new."""
 
     typical: Sequence[ItemDiagrams]
@@ -55,20 +55,20 @@ class Ruler:
     """1 if a filter drops the oldest component's bar, which then has to be counted."""
 
     @classmethod
-    def of(cls, model: Predictor) -> Self:
-        references = model.kernel.references
-        closing = next((x for x in model.stage.diagram_filter if x.removes_infinite), None)
+    def of(cls, space: KernelSpace) -> Self:
+        references = space.references
+        closing = next((x for x in space.recipe.diagram_filter if x.removes_infinite), None)
         kept = len(closing.apply([np.array([[0, 1], [0, np.inf]])])[0]) if closing else 1
         return cls(references[:: 1 + len(references) // _TYPICAL_ITEMS], int(kept < 2))
 
     def grows_balls(self) -> bool:
         """Whether the plain lens does: all its components are then born at 0."""
-        return not any(item.diagrams[0][:, 0].any() for item in self.typical)
+        return not any(item.view("H0")[:, 0].any() for item in self.typical)
 
     def noise(self, items: Sequence[ItemDiagrams], view: str) -> Array:
         """For each item, the length up to which a bar is noise."""
         if "/" not in view and self.grows_balls():
-            least = SPACINGS * np.array([_spacing(item.diagrams[0]) for item in items])
+            least = SPACINGS * np.array([_spacing(item.view("H0")) for item in items])
         else:
             least = SHARE_OF_RANGE * np.median(_ranges(self.typical, view), keepdims=True)
         return np.asarray(np.maximum(SHARE_OF_RANGE * _ranges(items, view), least))

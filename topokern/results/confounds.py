@@ -7,7 +7,7 @@ import numpy as np
 from topokern.common.types import Array, Item, Labels
 from topokern.components.resolver import kind_named
 from topokern.execution.runtime import blaming
-from topokern.method.predictor import Predictor
+from topokern.method.kernel_space import KernelSpace
 from topokern.method.scores import adjusted_rand
 from topokern.results.record import Cause
 
@@ -18,14 +18,14 @@ _MOST_ROUNDS = 50
 
 
 def check(
-    model: Predictor, items: Iterable[tuple[int, Item]], labels: Labels
+    space: KernelSpace, items: Iterable[tuple[int, Item]], labels: Labels
 ) -> tuple[dict[str, float], list[Cause]]:
     """Each measure's ARI, and those worth naming. Items are measured once preprocessed."""
-    kind = kind_named(model.stage.kind)
+    kind = kind_named(space.recipe.kind)
     rows: dict[int, Mapping[str, float]] = {}
     with blaming(f"kind {kind.name!r}"):
         for position, item in items if kind.measures else ():
-            rows[position] = kind.measure(model.stage.shown_to(None, item, model.seed, position)[0])
+            rows[position] = kind.measure(space.recipe.after(None, item, space.seed, position)[0])
         columns = {name: np.array([row[name] for row in rows.values()]) for name in kind.measures}
     labels = np.unique(labels[list(rows)], return_inverse=True)[1]
     scores = {name: round(agreement(values, labels), 4) for name, values in columns.items()}
@@ -64,7 +64,10 @@ def _cuts(values: Array, labels: Labels) -> tuple[Labels, Labels]:
 
 
 def _beyond_chance(values: Array, labels: Labels) -> bool:
-    """Whether Kruskal and Wallis's statistic is three deviations above its mean under chance."""
+    """Whether Kruskal and Wallis's statistic is three deviations above its mean under chance.
+
+    It is written out, since importing ``scipy.stats`` would add a third of a second to every run.
+    """
     ordered, freedom = np.sort(values), labels.max()
     ranks = np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right")
     offsets = ranks - ranks.mean()

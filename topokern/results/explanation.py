@@ -13,7 +13,7 @@ from topokern.method.geometry import memberships, squared_distances
 from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.pipeline import TrainingRun
 from topokern.results import phrases
-from topokern.results.bars import STATISTICS, Ruler
+from topokern.results.bars import STATISTICS, NoiseRule
 from topokern.results.record import Description, Separation, Trait
 from topokern.results.traits import Band, Mask, Table
 from topokern.stages.kernels import POINTS_VIEW
@@ -31,7 +31,7 @@ class Explanation:
 
     fit: TrainingRun
     nouns: Mapping[str, str]
-    ruler: Ruler
+    noise_rule: NoiseRule
     channels: list[Channel]
     """Those that have bars."""
 
@@ -50,23 +50,23 @@ class Explanation:
 
     @classmethod
     def of(cls, fit: TrainingRun, nouns: Mapping[str, str]) -> Self:
-        count, ruler = fit.problem.n_clusters, Ruler.of(fit.model)
+        count, noise_rule = fit.problem.n_clusters, NoiseRule.of(fit.model.space)
         each = max(_FEWEST_SEARCHED, _SEARCHED_ITEMS // count)
         groups = (np.flatnonzero(fit.labels == cluster) for cluster in range(count))
         searched = np.concatenate([group[:: 1 + len(group) // each] for group in groups])
-        pairs = zip(fit.model.kernel.channels, fit.problem.grams, strict=True)
+        pairs = zip(fit.model.space.channels, fit.problem.grams, strict=True)
         kept = [(channel, gram) for channel, gram in pairs if channel.view != POINTS_VIEW]
         items = [fit.reduced[i] for i in searched]
-        columns = [_statistics(ruler, items, channel.view) for channel, _ in kept]
+        columns = [_statistics(noise_rule, items, channel.view) for channel, _ in kept]
         grams = [*(gram for _, gram in kept), fit.problem.combine(fit.selection.weights)]
         means = np.array([_mean_distances(g, fit.labels[fit.sample], count) for g in grams])
         values = np.hstack([np.empty((len(items), 0)), *columns])
         channels = [channel for channel, _ in kept]
-        own_points = not any(step.makes for step in fit.model.stage.preprocess)
+        own_points = not any(step.makes for step in fit.model.space.recipe.preprocess)
         holes = np.array([c.view[1:].isdecimal() and c.view != "H0" for c in channels], dtype=bool)
-        holes &= bool(holes.any() and own_points and ruler.grows_balls())
+        holes &= bool(holes.any() and own_points and noise_rule.grows_balls())
         labels = fit.labels[searched]
-        return cls(fit, nouns, ruler, channels, holes, labels, values, means[:-1], means[-1])
+        return cls(fit, nouns, noise_rule, channels, holes, labels, values, means[:-1], means[-1])
 
     def distances(self) -> list[list[float]]:
         """The root mean square distance between two items, of each two clusters."""
@@ -82,7 +82,7 @@ class Explanation:
             for band in bands:
                 view = self.channels[band.column // len(STATISTICS)].view
                 if view not in everyone:
-                    everyone[view] = self.ruler.statistics(self.fit.reduced, view)
+                    everyone[view] = self.noise_rule.statistics(self.fit.reduced, view)
                 values = everyone[view][:, band.column % len(STATISTICS)]
                 traits.append(self._trait(band, values[own], values[fitting & ~own]))
                 fitting &= band.holds(values)
@@ -137,7 +137,7 @@ class Explanation:
         statistic, noun = STATISTICS[band.column % len(STATISTICS)], self.nouns[channel.name]
         if channel.view == "union":
             noun = "features"
-        elif channel.view == "H0" and statistic != "count" and self.ruler.grows_balls():
+        elif channel.view == "H0" and statistic != "count" and self.noise_rule.grows_balls():
             noun = "gaps between points"
         sides = own[band.holds(own)], rest[rest < band.low], rest[rest > band.high]
         return Trait(
@@ -150,9 +150,9 @@ class Explanation:
         )
 
 
-def _statistics(ruler: Ruler, items: list[ItemDiagrams], view: str) -> Array:
+def _statistics(noise_rule: NoiseRule, items: list[ItemDiagrams], view: str) -> Array:
     """Less the counts, where the diagrams seem cut short, or are bars from 0 to quantiles."""
-    values, sizes = ruler.statistics(items, view), [len(item.view(view)) for item in items]
+    values, sizes = noise_rule.statistics(items, view), [len(item.view(view)) for item in items]
     most = max(sizes)
     is_cut = most >= _LIKELY_CUT and (values[:, 0] >= most).sum() > 1
     is_fixed = "/" in view and most >= _LIKELY_FIXED and sizes.count(most) > len(sizes) / 4

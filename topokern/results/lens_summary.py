@@ -1,24 +1,21 @@
 """Sums the channels' weights by lens, and gives each its everyday words."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 
-from topokern.method.diagram_stage import DiagramStage
+from topokern.method.plain_lens import PlainLens, noun_of
+from topokern.method.recipe import DiagramRecipe
 from topokern.results.record import LensInfo
 from topokern.stages.kernels import POINTS_VIEW
 from topokern.stages.lenses import PLAIN, lens_of
 
-_PLAIN_PHRASE = "components, loops and voids"
-_PLAIN_NOUNS = {
-    "H0": "components",
-    "H1": "loops",
-    "H2": "voids",
-    "union": "all degrees together",
-    POINTS_VIEW: "the points themselves",
-}
+_JOINT_NOUNS = {"union": "all degrees together", POINTS_VIEW: "the points themselves"}
+_KERNEL_SUFFIX = re.compile(r":[A-Za-z_][\w.-]*(#\d+)?$")
 
 
-def view_of(channel: str) -> str:
-    return channel.partition(":")[0]
+def view_of(channel: str, views: Collection[str] = ()) -> str:
+    """The channel less its kernel's name. ``views`` protects a part with a colon of its own."""
+    return channel if channel in views else _KERNEL_SUFFIX.sub("", channel)
 
 
 def channel_nouns(lenses: Sequence[LensInfo]) -> dict[str, str]:
@@ -28,12 +25,16 @@ def channel_nouns(lenses: Sequence[LensInfo]) -> dict[str, str]:
 def meaning(channel: str) -> str:
     """The everyday word for what a channel sees, from its name alone."""
     view = view_of(channel)
-    return view.partition("/")[2] or _PLAIN_NOUNS.get(view) or f"holes of degree {view[1:]}"
+    return view.partition("/")[2] or _JOINT_NOUNS.get(view) or noun_of(view)
 
 
-def lens_infos(stage: DiagramStage, weights: Mapping[str, float]) -> list[LensInfo]:
-    phrases = {PLAIN: _PLAIN_PHRASE} | {lens.name: lens.phrase for lens in stage.lenses}
-    nouns = {f"{x.name}/{part}": noun for x in stage.lenses for part, noun in x.parts().items()}
+def lens_infos(recipe: DiagramRecipe, weights: Mapping[str, float]) -> list[LensInfo]:
+    phrases = {PLAIN: PlainLens.phrase} | {path.title: path.lens.phrase for path in recipe.paths()}
+    nouns = {
+        view: noun
+        for path in recipe.paths()
+        for view, noun in zip(path.views, path.lens.parts().values(), strict=True)
+    }
     infos = []
     for lens in dict.fromkeys(map(lens_of, weights)):
         own = [channel for channel in weights if lens_of(channel) == lens]
@@ -42,7 +43,7 @@ def lens_infos(stage: DiagramStage, weights: Mapping[str, float]) -> list[LensIn
                 name=lens,
                 phrase=phrases.get(lens) or lens.replace("_", " "),
                 weight=sum(weights[channel] for channel in own),
-                channels={c: nouns.get(view_of(c)) or meaning(c) for c in own},
+                channels={c: nouns.get(view_of(c, nouns)) or meaning(c) for c in own},
             )
         )
     return infos

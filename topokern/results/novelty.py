@@ -4,6 +4,7 @@ Each channel is judged on its own, since a new sort of item often stands out in 
 their sum would hide it.
 """
 
+import functools
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Self
 
@@ -16,6 +17,7 @@ from topokern.execution.runtime import Runtime
 from topokern.method.geometry import squared_distances, unsaturated
 from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.predictor import Predictor
+from topokern.method.streaming import Columns, streamed
 
 NOVEL_BEYOND = 1.6
 # Added to every gap and spread, so that a channel in which members are all alike has a unit.
@@ -34,7 +36,7 @@ class Assignment(NamedTuple):
     """Whether the item is unlike every cluster."""
 
 
-class Norms(NamedTuple):
+class MemberGaps(NamedTuple):
     """The gap from a member to the nearest other member of its cluster."""
 
     members: Labels
@@ -70,10 +72,10 @@ class Norms(NamedTuple):
     @classmethod
     def afresh(cls, model: Predictor, runtime: Runtime) -> Self:
         """For a model of the first release, which stored none."""
-        kernel = model.kernel
-        members = np.arange(0, len(kernel.references), 1 + len(kernel.references) // _MOST_MEMBERS)
-        items = [kernel.references[i] for i in members]
-        return cls.of(model, members, (c.block(items, items, runtime) for c in kernel.channels))
+        space = model.space
+        members = np.arange(0, len(space.references), 1 + len(space.references) // _MOST_MEMBERS)
+        items = [space.references[i] for i in members]
+        return cls.of(model, members, (c.block(items, items, runtime) for c in space.channels))
 
     def strangeness(
         self, model: Predictor, items: Sequence[ItemDiagrams], runtime: Runtime
@@ -82,9 +84,9 @@ class Norms(NamedTuple):
 
         It is in standard deviations, as a root mean square over the channels.
         """
-        members = [model.kernel.references[i] for i in self.members]
+        members = [model.space.references[i] for i in self.members]
         labels, squares = model.reference_labels[self.members], []
-        for channel, slack, usual, spread in zip(model.kernel.channels, *self[1:], strict=True):
+        for channel, slack, usual, spread in zip(model.space.channels, *self[1:], strict=True):
             sides = channel.diagonal(items), channel.diagonal(members)
             apart = unsaturated(channel.block(items, members, runtime), *sides) + slack
             ratios = [apart[:, labels == c].min(axis=1) / usual[c] for c in np.unique(labels)]
@@ -92,18 +94,22 @@ class Norms(NamedTuple):
         return np.asarray(np.sqrt(np.mean(squares, axis=0).min(axis=0)))
 
 
-def assign(model: Predictor, norms: Norms | None, data: Dataset, runtime: Runtime) -> Assignment:
-    kernel, reduced = model.kernel, model.reduce(data, runtime)
-    norms, sides = norms or Norms.afresh(model, runtime), kernel.diagonal(kernel.references)
-    parts, start = [], 0
-    for block in kernel.blocks(reduced, runtime):
-        rows = reduced[start : start + len(block)]
-        start += len(block)
-        labels, diagonal = model.labels_of(rows, block), kernel.diagonal(rows)
-        squares = model.centroids.squared_distances(block, diagonal)[np.arange(len(rows)), labels]
-        novel = norms.strangeness(model, rows, runtime.variant(quiet=True)) > NOVEL_BEYOND
-        if len(norms.members) < len(sides):
-            # A training item is never novel, though only some are members here.
-            novel &= squared_distances(block, diagonal, sides).min(axis=1) > 1e-9 * sides.max()
-        parts.append((labels, np.sqrt(squares), novel))
-    return Assignment(*map(np.concatenate, zip(*parts, strict=True)))
+def assign(
+    model: Predictor, gaps: MemberGaps | None, data: Dataset, runtime: Runtime
+) -> Assignment:
+    visit = functools.partial(_assigned, model, gaps or MemberGaps.afresh(model, runtime))
+    return Assignment(*streamed(model.space, data, visit, runtime))
+
+
+def _assigned(
+    model: Predictor, gaps: MemberGaps, rows: list[ItemDiagrams], runtime: Runtime
+) -> Columns:
+    kernel = model.kernel
+    block, sides = kernel.block(rows, runtime), kernel.diagonal(model.space.references)
+    labels, diagonal = model.labels_of(rows, block), kernel.diagonal(rows)
+    squares = model.centroids.squared_distances(block, diagonal)[np.arange(len(rows)), labels]
+    novel = gaps.strangeness(model, rows, runtime.variant(quiet=True)) > NOVEL_BEYOND
+    if len(gaps.members) < len(sides):
+        # A training item is never novel, though only some are members here.
+        novel &= squared_distances(block, diagonal, sides).min(axis=1) > 1e-9 * sides.max()
+    return labels, np.sqrt(squares), novel

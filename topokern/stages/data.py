@@ -8,6 +8,7 @@ import numpy as np
 
 from topokern.common.types import Array, Kind, Labels
 from topokern.data.dataset import Dataset
+from topokern.data.item_record import Aspect
 from topokern.stages.component import Component
 
 
@@ -37,6 +38,12 @@ class Preprocessor(Component):
 
     keeps_order: ClassVar[bool] = False
     """True declares that each point stays in its row, so that a mesh keeps its faces."""
+
+    honours: ClassVar[tuple[Aspect, ...]] = ()
+    """The parts of an item's record that it sees, and passes on in its result.
+
+    The others are carried past it, as far as its rows can be followed.
+    """
 
     def note(self) -> str | None:
         """What the report should say about this step, once it is calibrated."""

@@ -12,7 +12,7 @@ from topokern.errors import ComponentError
 from topokern.stages.component import Component
 
 POINTS_VIEW = "cloud"
-VIEW_PATTERN = r"^(H(0|[1-9][0-9]*)|union|cloud|\w+/[\w.-]+)$"
+VIEW_PATTERN = r"^(H(0|[1-9][0-9]*)|union|cloud|[^/]+/.+)$"
 View = Annotated[str, StringConstraints(pattern=VIEW_PATTERN)]
 _BANDWIDTH_SAMPLE = 200
 
@@ -27,6 +27,9 @@ class Kernel(Component):
 
     definite: ClassVar[bool] = True
     """False declares that its Gram matrices can have negative eigenvalues."""
+
+    weighs_bars: ClassVar[bool] = False
+    """True declares that a diagram may have a third column: what each bar counts for."""
 
     block_size: ClassVar[int] = 32
     """The most items on each side of one call, which is one task for a worker."""

@@ -99,7 +99,7 @@ class ItemKind(Component):
         return self.check(after)
 
     def arrays(self, item: Item) -> Sequence[NDArray[Any]]:
-        """All of an item's content as numbers, which identify it in the cache."""
+        """An item's content as numbers, which with its record identify it in the cache."""
         try:
             array = np.asarray(item)
             if array.ndim and not array.dtype.hasobject:
@@ -129,7 +129,11 @@ class ItemKind(Component):
         return 1
 
     def default_lenses(self, items: Sequence[Item]) -> Sequence[Any]:
-        """The lenses for a set, given a sample of it: names, mappings, instances or "plain"."""
+        """The lenses for a set, given a sample of it: names, mappings, instances or "plain".
+
+        ``census(items)`` tells of the whole set's fields. Where the items have a periodic cell,
+        the lenses that do not honour it are left out.
+        """
         return ["plain"]
 
     def measure(self, item: Item) -> Mapping[str, float]:

@@ -7,6 +7,7 @@ from contextvars import ContextVar
 from typing import Any, ClassVar, Literal, Self, TypeAlias, TypeVar
 
 from topokern.common.types import Array, Diagrams, Item, Kind, Labels, Shape
+from topokern.data.item_record import Aspect
 from topokern.stages.component import Component
 
 R = TypeVar("R")
@@ -35,8 +36,14 @@ class Lens(Component):
     tolerance: ClassVar[float] = 1e-6
     """How far those changes may still move a bar, as a share of the diagram's range."""
 
+    honours: ClassVar[tuple[Aspect, ...]] = ()
+    """The parts of an item's record that it sees. With none, it gets the bare array."""
+
     def calibrate(self, items: Sequence[Item], kind: Kind) -> Self:
-        """Fix, from a sample of the training items, whatever must be the same for all items."""
+        """Fix, from a sample of the training items, whatever must be the same for all items.
+
+        ``census(items)`` counts the categories of the whole set.
+        """
         return self
 
     def check(self, shape: Shape, kind: Kind) -> None:
@@ -49,6 +56,10 @@ class Lens(Component):
     @abstractmethod
     def diagrams(self, item: Item, kind: Kind) -> Diagrams:
         """Return a float64 (n, 2) array of bars for each of ``parts``, in order."""
+
+    def bar_weights(self, item: Item, kind: Kind) -> Sequence[float] | None:
+        """For each of ``parts``, what each of its bars counts for, such as 1 / len(item)."""
+        return None
 
     def colours(self, item: Item, kind: Kind, part: str) -> tuple[Labels, Array] | None:
         """Places in the item, and the lens's value at each, to colour a picture by.

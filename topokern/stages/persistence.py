@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import ClassVar, Self
 
 from topokern.common.types import Array, Diagrams, Kind, Labels, Shape
+from topokern.data.item_record import Aspect
 from topokern.stages.component import Component
 
 
@@ -15,6 +16,9 @@ class Filtration(Component):
 
     kinds: ClassVar[tuple[Kind, ...]] = ("cloud",)
     """The kinds of item it takes."""
+
+    honours: ClassVar[tuple[Aspect, ...]] = ()
+    """The parts of an item's record that it sees. With none, it gets the bare array."""
 
     def calibrate(self, shape: Shape, kind: Kind, max_degree: int) -> "Filtration":
         """Return the filtration for a set of items, given the shape of its largest one."""

@@ -52,7 +52,7 @@ class VertexLens(Lens):
         return _places(function), np.asarray(function.values)
 
     def locate(self, item: Item, kind: Kind, part: str, bars: Array) -> list[Labels]:
-        from topokern.stages import level_sets
+        from topokern.algorithms import level_sets
 
         function = self._function(item, kind, part)
         find = level_sets.cycles_of if function.finds == "cycles" else level_sets.basins_of
@@ -83,7 +83,7 @@ def _graph(function: VertexFunction) -> tuple[Array, Labels]:
 
 
 def _bars(function: VertexFunction) -> Diagram:
-    from topokern.stages import level_sets
+    from topokern.algorithms import level_sets
 
     find = level_sets.cycle_bars if function.finds == "cycles" else level_sets.valley_bars
     return find(*_graph(function))

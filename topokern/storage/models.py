@@ -2,6 +2,7 @@
 
 sample, sample_gram    some of the items, and their combined kernel
 portrait_C_Q           diagram number Q of cluster C's representative
+portrait_weights       what their bars count for, unless all count once
 sketch_C_FIELD         the picture of that item
 layout_FIELD           where the items lie along the kernel's main axes
 plate_C_P, sheet       the bytes of the gallery's and the thumbnails' JPEG images
@@ -17,13 +18,14 @@ import numpy as np
 from topokern.common.version import __version__
 from topokern.components.resolver import kind_named
 from topokern.data.sketch import Sketch
+from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.settings import Settings
-from topokern.results.album import Album, Contents
-from topokern.results.explained import PORTRAIT_POINTS, ExplainedModel, Portrait
+from topokern.results.explained import REPRESENTATIVE_POINTS, ExplainedModel, Representative
 from topokern.results.layout import AXES, Layout, laid_out
-from topokern.results.novelty import Norms
+from topokern.results.novelty import MemberGaps
 from topokern.results.record import Record, ResultRecord
-from topokern.storage import predictors
+from topokern.results.stored_pictures import Contents, StoredPictures
+from topokern.storage import kernels, predictors
 from topokern.storage.packed import FORMAT, Packed, check_shapes, plain
 
 
@@ -35,25 +37,34 @@ class _Document(Record):
 
 def pack(model: ExplainedModel, by_name: bool) -> Packed:
     document, arrays = predictors.pack(model.model, by_name)
-    album = model.album()
+    pictures = model.pictures()
     document |= {
         "format": FORMAT,
         "version": __version__,
         "settings": plain(model.settings, by_name),
         "result": model.result.model_dump(),
-        "album": album.contents.model_dump(),
+        "album": pictures.contents.model_dump(),
     }
     arrays |= {"sample": model.sample, "sample_gram": model.sample_gram}
     arrays |= {f"layout_{name}": part for name, part in model.layout._asdict().items()}
     arrays |= {
-        f"norms_{name}": x for name, x in zip(Norms._fields, model.norms or (), strict=False)
+        f"norms_{name}": x
+        for name, x in zip(MemberGaps._fields, model.member_gaps or (), strict=False)
     }
-    images = {f"plate_{c}_{p}": x for c, row in enumerate(album.images) for p, x in enumerate(row)}
-    for name, image in (images | {"sheet": album.sheet}).items():
+    images = {
+        f"plate_{c}_{p}": x for c, row in enumerate(pictures.images) for p, x in enumerate(row)
+    }
+    for name, image in (images | {"sheet": pictures.sheet}).items():
         arrays[name] = np.frombuffer(image, dtype=np.uint8)
-    for cluster, portrait in enumerate(model.portraits):
-        arrays |= {f"portrait_{cluster}_{q}": x for q, x in enumerate(portrait.diagrams.values())}
-        arrays |= _sketch_arrays(portrait.sketch, f"sketch_{cluster}_")
+    for cluster, representative in enumerate(model.representatives):
+        arrays |= {
+            f"portrait_{cluster}_{q}": x
+            for q, x in enumerate(representative.diagrams.by_view.values())
+        }
+        arrays |= _sketch_arrays(representative.sketch, f"sketch_{cluster}_")
+    if "bar_weights" in arrays:
+        shown = [representative.diagrams for representative in model.representatives]
+        arrays["portrait_weights"] = kernels.bar_weights_of(shown)
     return Packed(document, arrays)
 
 
@@ -63,24 +74,30 @@ def unpack(packed: Packed) -> ExplainedModel:
     document, arrays = _Document.model_validate(packed.document), packed.arrays
     predictor, n_clusters = predictors.unpack(packed), document.result.n_clusters
     check_shapes(arrays, {"sample_gram": arrays["sample"].shape * 2})
-    portraits = [
-        Portrait(
+    views = predictor.space.recipe.views()
+    weights = kernels.by_view(views, arrays.get("portrait_weights"), n_clusters)
+    representatives = [
+        Representative(
             _sketch(arrays, f"sketch_{c}_"),
-            {view: arrays[f"portrait_{c}_{q}"] for q, view in enumerate(predictor.stage.views())},
+            ItemDiagrams(
+                {v: arrays[f"portrait_{c}_{q}"] for q, v in enumerate(views)}, None, weights[c]
+            ),
         )
         for c in range(n_clusters)
     ]
-    stored = _stored_album(document.album, arrays) if document.album else None
+    stored = _stored_pictures(document.album, arrays) if document.album else None
     return ExplainedModel(
         settings=document.settings,
         model=predictor,
         result=document.result,
         sample=arrays["sample"],
         sample_gram=arrays["sample_gram"],
-        portraits=portraits,
+        representatives=representatives,
         layout=_layout(arrays),
-        album=functools.cache(lambda: stored or _first_album(portraits, document.result)),
-        norms=_norms(arrays, len(predictor.kernel.channels), n_clusters),
+        pictures=functools.cache(
+            lambda: stored or _first_pictures(representatives, document.result)
+        ),
+        member_gaps=_member_gaps(arrays, len(predictor.space.channels), n_clusters),
     )
 
 
@@ -91,25 +108,25 @@ def _layout(arrays: dict[str, Any]) -> Layout:
     return Layout(*(arrays[f"layout_{name}"] for name in Layout._fields))
 
 
-def _norms(arrays: dict[str, Any], n_channels: int, n_clusters: int) -> Norms | None:
+def _member_gaps(arrays: dict[str, Any], n_channels: int, n_clusters: int) -> MemberGaps | None:
     if "norms_members" not in arrays:
         return None
     check_shapes(arrays, {"norms_usual": (n_channels, n_clusters)})
-    return Norms(*(arrays[f"norms_{name}"] for name in Norms._fields))
+    return MemberGaps(*(arrays[f"norms_{name}"] for name in MemberGaps._fields))
 
 
-def _stored_album(contents: Contents, arrays: dict[str, Any]) -> Album:
+def _stored_pictures(contents: Contents, arrays: dict[str, Any]) -> StoredPictures:
     images = [
         [arrays[f"plate_{c}_{p}"].tobytes() for p in range(len(row.plates))]
         for c, row in enumerate(contents.rows)
     ]
-    return Album(contents, images, arrays["sheet"].tobytes())
+    return StoredPictures(contents, images, arrays["sheet"].tobytes())
 
 
-def _first_album(portraits: list[Portrait], result: ResultRecord) -> Album:
-    from topokern.results.pictures.gallery import of_representatives
+def _first_pictures(representatives: list[Representative], result: ResultRecord) -> StoredPictures:
+    from topokern.reports.pictures.gallery import of_representatives
 
-    return of_representatives([portrait.sketch for portrait in portraits], result)
+    return of_representatives([representative.sketch for representative in representatives], result)
 
 
 def _from_format_1(packed: Packed) -> Packed:
@@ -118,7 +135,7 @@ def _from_format_1(packed: Packed) -> Packed:
     kind = kind_named(document["stage"]["kind"])
     for cluster in range(document["result"]["n_clusters"]):
         if (item := arrays.pop(f"portrait_{cluster}", None)) is not None:
-            arrays |= _sketch_arrays(kind.sketch(item, PORTRAIT_POINTS), f"sketch_{cluster}_")
+            arrays |= _sketch_arrays(kind.sketch(item, REPRESENTATIVE_POINTS), f"sketch_{cluster}_")
     return Packed(document | {"combiner": document["settings"]["combiner"]}, arrays)
 
 

@@ -1,5 +1,6 @@
 """What the kinds whose items are one array share."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ from topokern.plugin import (
     InputError,
     Item,
     ItemKind,
+    ItemRecord,
     Preprocessor,
     Shape,
     as_floats,
@@ -25,6 +27,14 @@ from topokern.plugin import (
 class ArrayKind(ItemKind):
     filtration = "auto"
 
+    @abstractmethod
+    def array_of(self, value: Any) -> Array:
+        """``check``, for a value that has no fields or geometry."""
+
+    def check(self, value: Any) -> Item:
+        record = ItemRecord.of(value)
+        return record.moved(self.array_of(record.array)).item()
+
     def marked(self, item: Item) -> Item:
         return marked(item, self.name)
 
@@ -32,7 +42,8 @@ class ArrayKind(ItemKind):
         item = read_only(np.asarray(after, dtype=np.float64))
         if not item.size or not np.isfinite(item).all():
             raise ComponentError(f"preprocessor {step.name!r} returned no points, or NaN")
-        return item
+        record = ItemRecord.of(after)
+        return ItemRecord(item, record.fields, record.geometry).item() if step.honours else item
 
 
 class TableKind(ArrayKind):
@@ -53,7 +64,7 @@ class TableKind(ArrayKind):
             note(f"its columns are not {', '.join(map(str, used))}, and were matched by place")
         return value
 
-    def check(self, value: Any) -> Item:
+    def array_of(self, value: Any) -> Array:
         array = as_floats(_coordinate_columns(value))
         if array.size == 0:
             raise InputError("is empty")

@@ -1,12 +1,23 @@
 """Point clouds, and meshes, which are clouds that carry faces."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from topokern.plugin import Array, Change, Item, Measure, Mesh, Preprocessor, Shape, Sketch
+from topokern.plugin import (
+    Array,
+    Change,
+    Item,
+    ItemRecord,
+    Measure,
+    Mesh,
+    Preprocessor,
+    Shape,
+    Sketch,
+)
 from topokern_builtin.kinds import cloud_examples, sketches
 from topokern_builtin.kinds.arrays import TableKind, spread
 from topokern_builtin.lenses.shapes.reduction import mostly_meshes
@@ -37,10 +48,10 @@ class Cloud(TableKind):
             value = Mesh(*value)
         elif hasattr(value, "vertices") and not hasattr(value, "columns"):
             value = _from_library(value)
-        points = super().check(value)
-        return value.moved(points) if isinstance(value, Mesh) else points
+        return super().check(value)
 
     def suspicion(self, item: Item) -> str | None:
+        item = np.asarray(item)
         points, dimension = item.shape
         if points == dimension > 3 and not item.diagonal().any() and np.allclose(item, item.T):
             return (
@@ -50,7 +61,7 @@ class Cloud(TableKind):
             return f"is read as {points} points in {dimension} dimensions; is it transposed?"
         if dimension == 2 and points >= 10 and _could_be_bars(item):
             return "looks like bars, with every death above its birth; if so, set kind to diagrams"
-        if dimension in (6, 9) and points >= 10 and _has_colours_or_normals(np.asarray(item)):
+        if dimension in (6, 9) and points >= 10 and _has_colours_or_normals(item):
             return (
                 f"is read as a cloud in {dimension} dimensions, but seems to hold colours or "
                 "normals; if so, keep only its first three columns"
@@ -64,13 +75,10 @@ class Cloud(TableKind):
         points = super().changed(before, after, step)
         # A step that leaves a small item alone returns the item itself.
         in_place = after is before or (step.keeps_order and len(points) == len(before))
-        return before.moved(points) if isinstance(before, Mesh) and in_place else points
-
-    def arrays(self, item: Item) -> Sequence[Any]:
-        if not isinstance(item, Mesh):
-            return [item]
-        names = np.frombuffer(repr(list(item.values)).encode(), dtype=np.uint8)
-        return [item, item.faces, names, *item.values.values()]
+        if not (isinstance(before, Mesh) and in_place):
+            return points
+        record = ItemRecord.of(points)
+        return replace(record, fields={**before.values, **record.fields}, faces=before.faces).item()
 
     def usual_degree(self, shape: Shape) -> int:
         return min(2, shape[1] - 1)

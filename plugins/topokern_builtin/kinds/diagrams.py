@@ -33,9 +33,11 @@ class GivenDiagrams(ItemKind):
 
     def check(self, value: Any) -> Item:
         diagrams = [read_only(diagram) for diagram in as_diagrams(value)]
-        return (
-            NamedDiagrams(diagrams, value.names) if isinstance(value, NamedDiagrams) else diagrams
-        )
+        if not isinstance(value, NamedDiagrams):
+            return diagrams
+        named = NamedDiagrams(diagrams, value.names)
+        named.weights = value.weights
+        return named
 
     def arrays(self, item: Item) -> Sequence[Any]:
         return list(item)

@@ -5,7 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from topokern.plugin import Change, Item, Measure, Preprocessor, Shape, Sketch, as_floats, read_only
+from topokern.plugin import (
+    Array,
+    Change,
+    Item,
+    Measure,
+    Preprocessor,
+    Shape,
+    Sketch,
+    as_floats,
+    read_only,
+)
 from topokern_builtin.kinds import sketches
 from topokern_builtin.kinds.arrays import ArrayKind
 from topokern_builtin.kinds.matrix_layouts import as_distances
@@ -22,7 +32,7 @@ class Distances(ArrayKind):
         "count": Measure("the number of points", "--preprocess subsample:n_points=N"),
     }
 
-    def check(self, value: Any) -> Item:
+    def array_of(self, value: Any) -> Array:
         return read_only(as_distances(as_floats(value)))
 
     def changed(self, before: Item, after: Any, step: Preprocessor) -> Item:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from topokern.plugin import Change, Item, ItemKind, Measure, Shape, Sketch
+from topokern.plugin import Change, Item, ItemKind, ItemRecord, Measure, Shape, Sketch
 from topokern_builtin.adjacency import (
     as_adjacency,
     edges_of,
@@ -39,7 +39,9 @@ class Graph(ItemKind):
         return is_sparse(value) or is_networkx(value)
 
     def check(self, value: Any) -> Item:
-        return as_adjacency(value)
+        record = ItemRecord.of(value)
+        graph = as_adjacency(record.array)
+        return record.moved(graph).item() if record.fields or record.geometry else graph
 
     def suspicion(self, item: Item) -> str | None:
         if (item.data < 0).any():
@@ -47,9 +49,7 @@ class Graph(ItemKind):
         return None
 
     def arrays(self, item: Item) -> Sequence[Any]:
-        # The names are content too, since a lens picks its values by name.
-        names = np.frombuffer("\0".join(item.values).encode(errors="replace"), np.uint8)
-        return [item.indptr, item.indices, item.data, names, *item.values.values()]
+        return [item.indptr, item.indices, item.data]
 
     def shape(self, item: Item) -> Shape:
         return item.shape[0], item.nnz // 2

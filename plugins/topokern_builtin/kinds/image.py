@@ -24,7 +24,7 @@ class Image(ArrayKind):
         "count": Measure("the number of pixels"),
     }
 
-    def check(self, value: Any) -> Item:
+    def array_of(self, value: Any) -> Array:
         array = as_floats(value)
         if array.size == 0:
             raise InputError("is empty")

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from topokern.plugin import Change, InputError, Item, Measure, Shape, Sketch, as_floats
+from topokern.plugin import Array, Change, InputError, Item, Measure, Shape, Sketch, as_floats
 from topokern_builtin.kinds import sketches
 from topokern_builtin.kinds.arrays import TableKind, spread
-from topokern_builtin.lenses.series import COMPONENTS, channels
+from topokern_builtin.lenses.series import COMPONENTS, columns
 
 
 class Series(TableKind):
@@ -34,8 +34,8 @@ class Series(TableKind):
             or (isinstance(value, list | tuple) and bool(value) and np.isscalar(value[0]))
         )
 
-    def check(self, value: Any) -> Item:
-        return super().check(_without_padding(value))
+    def array_of(self, value: Any) -> Array:
+        return super().array_of(_without_padding(value))
 
     def suspicion(self, item: Item) -> str | None:
         samples, width = item.shape
@@ -45,7 +45,7 @@ class Series(TableKind):
 
     def default_lenses(self, items: Sequence[Item]) -> Sequence[Any]:
         # Measured here once, as each lens would otherwise read the sample again.
-        measures = channels.measured(items)
+        measures = columns.measured(items)
         return ["plain", *(lens(**measures) for lens in COMPONENTS)]
 
     def usual_degree(self, shape: Shape) -> int:

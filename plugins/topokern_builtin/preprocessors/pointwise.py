@@ -1,5 +1,7 @@
 """Steps that move the points and keep their number."""
 
+from typing import cast
+
 import numpy as np
 from pydantic import Field, NonNegativeFloat, NonNegativeInt
 
@@ -14,7 +16,10 @@ class NumpyStep(Preprocessor):
 
 
 class PointwiseStep(NumpyStep):
+    """Arithmetic on an item moves its cell along, and keeps its fields."""
+
     keeps_order = True
+    honours = ("fields", "spacing", "cell", "unit")
 
 
 class Center(PointwiseStep):
@@ -25,7 +30,7 @@ class Center(PointwiseStep):
     deterministic = True
 
     def apply(self, item: Array, kind: Kind, rng: np.random.Generator) -> Array:
-        return np.asarray(item - item.mean(axis=None if kind == "image" else 0))
+        return cast(Array, item - item.mean(axis=None if kind == "image" else 0))
 
 
 class Scale(PointwiseStep):
@@ -47,7 +52,7 @@ class Scale(PointwiseStep):
         reach = np.abs(offsets).max()
         if reach == 0:
             return item
-        return np.asarray(item / (reach * np.sqrt(np.mean((offsets / reach) ** 2))))
+        return cast(Array, item / (reach * np.sqrt(np.mean((offsets / reach) ** 2))))
 
 
 class UniformNoise(PointwiseStep):
@@ -82,4 +87,4 @@ class RandomRotation(PointwiseStep):
 
         if item.shape[1] == 1:
             return item
-        return np.asarray(item @ special_ortho_group.rvs(item.shape[1], random_state=rng))
+        return cast(Array, item @ special_ortho_group.rvs(item.shape[1], random_state=rng))

@@ -4,7 +4,7 @@ import numba
 import numpy as np
 from pydantic import Field, PositiveInt
 
-from topokern.plugin import Array, InputError, Kind, Labels
+from topokern.plugin import Array, InputError, ItemRecord, Kind, Labels
 from topokern_builtin.filtrations.metric import normalised_cloud, power_of_two
 from topokern_builtin.preprocessors.pointwise import NumpyStep
 
@@ -15,6 +15,7 @@ class Subsample(NumpyStep):
     name = "subsample"
     kinds = ("cloud", "distances")
     deterministic = True
+    honours = ("fields", "cell", "unit")
 
     n_points: PositiveInt = Field(default=1000, description="Smaller items are left whole.")
 
@@ -28,10 +29,12 @@ class Subsample(NumpyStep):
             return sample
         # Sorted, and started farthest from the centroid, the sample is the same for any order of
         # rows and, ties aside, any rotation.
-        cloud = item[np.lexsort(item.T)]
-        columns = np.ascontiguousarray(normalised_cloud(cloud)[0].T)
+        record = ItemRecord.of(item)
+        order = np.lexsort(record.array.T)
+        columns = np.ascontiguousarray(normalised_cloud(record.array[order])[0].T)
         start = np.square(columns - columns.mean(axis=1, keepdims=True)).sum(axis=0).argmax()
-        return cloud[_farthest(columns, start, self.n_points)]
+        farthest: Array = record.take(order[_farthest(columns, start, self.n_points)]).item()
+        return farthest
 
     def origins(self, item: Array, kind: Kind) -> Labels | None:
         if kind != "distances":

@@ -16,6 +16,7 @@ from topokern.plugin import (
     lens_of,
     neighbour_ranks,
     partition_score,
+    same_items,
     squared_distances,
     u_centred,
 )
@@ -62,7 +63,7 @@ def _variety(gram: Array) -> float:
 
     A channel with few distinct values has perfect gaps, whether or not they mean anything.
     """
-    alike = squared_distances(gram) <= 1e-9 * np.abs(gram).max()
+    alike = same_items(gram)
     if alike.all() or (len(gram) > 3 and not u_centred(gram).any()):
         return 0.0
     return float(min(1, 1 / alike.mean() / min(_FULL_VARIETY, len(gram) / 2)))

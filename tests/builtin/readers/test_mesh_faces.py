@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import topokern as tk
+from topokern.data.item_record import content_beside
 from topokern_builtin.distinct import distinct_rows
 from topokern_builtin.kinds.cloud import Cloud
 
@@ -115,7 +116,7 @@ def test_bars_are_told_from_a_cloud_far_above_the_diagonal(rng):
 
 
 def test_values_that_differ_in_name_alone_differ_in_the_cache():
-    first, second = (Cloud().arrays(tk.Mesh(POINTS, values={name: range(5)})) for name in "ab")
+    first, second = (content_beside(tk.Mesh(POINTS, values={name: range(5)})) for name in "ab")
     assert not all(map(np.array_equal, first, second))
 
 

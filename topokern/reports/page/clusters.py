@@ -7,22 +7,22 @@ from topokern.reports import wording
 from topokern.reports.html import Markup, joined, jpeg_source, tag
 from topokern.reports.page.diagram import diagram
 from topokern.reports.page.terms import term
-from topokern.results.album import Plate, Row
-from topokern.results.bars import Ruler
+from topokern.reports.pictures import palette
+from topokern.results.bars import NoiseRule
 from topokern.results.explained import ExplainedModel
 from topokern.results.lens_summary import view_of
 from topokern.results.phrases import counted, figures_of
-from topokern.results.pictures import palette
 from topokern.results.record import ResultRecord
+from topokern.results.stored_pictures import Plate, Row
 from topokern.stages.lenses import lens_of
 
 _MOST_PAIRS = 200
 
 
 def section(result: ResultRecord, found: ExplainedModel | None) -> Markup:
-    rows = found.album().contents.rows if found else []
+    rows = found.pictures().contents.rows if found else []
     most = max((len(row.plates) for row in rows), default=0)
-    is_wide = bool(found and found.album().contents.is_wide)
+    is_wide = bool(found and found.pictures().contents.is_wide)
     layout = f"cards{' compact' * (most <= 2)}{' wide' * is_wide}"
     cards = (_card(result, found, cluster) for cluster in range(result.n_clusters))
     return tag(
@@ -88,8 +88,8 @@ def _classes(result: ResultRecord, cluster: int) -> str:
 
 
 def _pictures(found: ExplainedModel, cluster: int) -> Markup:
-    album = found.album()
-    row, images = album.contents.rows[cluster], album.images[cluster]
+    pictures = found.pictures()
+    row, images = pictures.contents.rows[cluster], pictures.images[cluster]
     plates = [_plate(found.result, *each) for each in zip(row.plates, images, strict=True)]
     return joined(
         [
@@ -123,21 +123,24 @@ def _breakable(name: str) -> list[str]:
 
 def _diagram(found: ExplainedModel, cluster: int, row: Row) -> Markup:
     """The representative's bars in the channel shown, or else in the weightiest that has any."""
-    result, portrait = found.result, found.portraits[cluster]
+    result, representative = found.result, found.representatives[cluster]
     traits = result.descriptions[cluster].traits if result.descriptions else []
     by_weight = sorted(result.weights, key=result.weights.__getitem__, reverse=True)
-    views = [view_of(c) for c in (row.channel, *(t.channel for t in traits), *by_weight) if c]
-    view = next((view for view in views if view in portrait.diagrams), None)
+    known = representative.diagrams.by_view
+    views = [
+        view_of(c, known) for c in (row.channel, *(t.channel for t in traits), *by_weight) if c
+    ]
+    view = next((view for view in views if view in known), None)
     if view is None:
         return Markup()
-    noise = Ruler.of(found.model).noise([portrait.item()], view)[0]
+    noise = NoiseRule.of(found.model.space).noise([representative.diagrams], view)[0]
     whose = result.names[result.clusters[cluster].representative]
     where = "" if row.channel else f" in {view}"
     caption = (
         tag("b", term("bar", "Bars"), f" of {'the first' if row.plates else whose}{where}"),
         "grey is noise",
     )
-    picture = diagram(portrait.diagrams[view], noise)
+    picture = diagram(known[view], noise)
     return tag("figure", picture, tag("figcaption", *caption), class_="diagram")
 
 

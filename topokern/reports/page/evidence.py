@@ -91,7 +91,7 @@ def _confounds(result: ResultRecord) -> Markup:
 
 
 def _likeness(found: ExplainedModel) -> Markup:
-    from topokern.results.pictures.plates import heat_map
+    from topokern.reports.pictures.plates import heat_map
 
     labels = np.array(found.result.labels)[found.sample]
     order = np.argsort(labels, kind="stable")

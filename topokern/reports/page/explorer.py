@@ -8,8 +8,8 @@ import numpy as np
 from topokern.common.printable import printable
 from topokern.reports.html import Markup, jpeg_source, tag
 from topokern.reports.page.terms import term
+from topokern.reports.pictures import palette
 from topokern.results.explained import ExplainedModel
-from topokern.results.pictures import palette
 from topokern.results.record import ResultRecord
 
 _MOST_ITEMS = 30_000
@@ -17,14 +17,14 @@ _STEPS = 2000
 
 
 def section(found: ExplainedModel) -> Markup:
-    result, album = found.result, found.album()
+    result, pictures = found.result, found.pictures()
     guide: list[object] = ["Items that are alike by the ", term("kernel"), " lie close together. "]
     guide.append("Point at one to see it, or search the list. ")
     if result.true_labels:
         guide.append("A cross marks one whose true class is not the main one of its cluster. ")
     for count, words in (
         (len(found.layout.positions), "are on the map"),
-        (len(album.contents.thumbnails), "have a picture"),
+        (len(pictures.contents.thumbnails), "have a picture"),
         (len(_listed(found)), "are listed"),
     ):
         if 0 < count < len(result.names):
@@ -70,13 +70,13 @@ def section(found: ExplainedModel) -> Markup:
 
 
 def style(found: ExplainedModel) -> Markup:
-    sheet = found.album().sheet
+    sheet = found.pictures().sheet
     return Markup(f".thumb{{background-image:url({jpeg_source(sheet)})}}" if sheet else "")
 
 
 def data(found: ExplainedModel) -> Markup:
     """Columns of JSON, in which items are numbered by their place in ``positions``."""
-    result, contents, listed = found.result, found.album().contents, _listed(found)
+    result, contents, listed = found.result, found.pictures().contents, _listed(found)
     reach = np.abs(found.layout.coordinates).max() or 1
     steps = np.rint(found.layout.coordinates / reach * _STEPS).astype(int).tolist()
     places = dict(zip(found.layout.positions.tolist(), steps, strict=True))
@@ -112,7 +112,7 @@ def _listed(found: ExplainedModel) -> list[int]:
     count = len(found.result.names)
     if count <= _MOST_ITEMS:
         return list(range(count))
-    shown = {*found.layout.positions[:_MOST_ITEMS].tolist(), *found.album().contents.thumbnails}
+    shown = {*found.layout.positions[:_MOST_ITEMS].tolist(), *found.pictures().contents.thumbnails}
     return sorted(shown)
 
 

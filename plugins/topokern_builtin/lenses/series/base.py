@@ -19,7 +19,7 @@ from topokern.plugin import (
     limits,
     once,
 )
-from topokern_builtin.lenses.series import channels, curves
+from topokern_builtin.lenses.series import columns, curves
 
 _BYTES_PER_VALUE = 400
 
@@ -49,7 +49,7 @@ class SeriesLens(VertexLens):
     axes: tuple[tuple[FiniteFloat, ...], ...] = Field(
         default=(),
         description="Mixtures of the scaled channels, seen in their place. The principal axes, "
-        f"where there are over {channels.MOST_CHANNELS} channels.",
+        f"where there are over {columns.MOST_CHANNELS} channels.",
     )
 
     def runs_in_threads(self) -> bool:
@@ -61,7 +61,7 @@ class SeriesLens(VertexLens):
     def calibrate(self, items: Sequence[Item], kind: Kind) -> Self:
         if self.centres and self.scales:
             return self
-        found = channels.measured(items)
+        found = columns.measured(items)
         return self.replace(**{name: getattr(self, name) or found[name] for name in found})
 
     def check(self, shape: Shape, kind: Kind) -> None:
@@ -95,7 +95,7 @@ class SeriesLens(VertexLens):
 
 
 def _on_one_scale(item: Item, *measures: Sequence[object]) -> Array:
-    return channels.on_one_scale(item, *map(np.array, measures))
+    return columns.on_one_scale(item, *map(np.array, measures))
 
 
 def _times(count: int, length: int) -> Array:

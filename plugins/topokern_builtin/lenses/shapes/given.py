@@ -37,6 +37,7 @@ class VertexValues(VertexLens):
     kinds = ("cloud", "graph")
     phrase = "the values on their vertices"
     ignores = ("order",)
+    honours = ("fields",)
 
     key: str | None = Field(
         default=None, description="The name of the values. Default: the only ones there are."
@@ -66,7 +67,7 @@ class VertexValues(VertexLens):
         if not carried:
             raise InputError(
                 "has no values on its vertices. They come from PLY properties, node attributes "
-                "or topokern.Mesh(vertices, faces, values), and subsampling drops them"
+                "or topokern.Mesh(vertices, faces, values)"
             )
         if self.key is None and len(carried) > 1:
             raise InputError(f"has the values {names}; name one, as in vertex_values:key=NAME")

@@ -9,10 +9,10 @@ from PIL import Image
 
 from topokern.common.types import Array, Labels
 from topokern.data.sketch import Sketch
-from topokern.results.album import Plate
-from topokern.results.pictures import geometry, palette, pixels
-from topokern.results.pictures.canvas import Canvas
-from topokern.results.pictures.paint import Paint
+from topokern.reports.pictures import geometry, palette, pixels
+from topokern.reports.pictures.canvas import Canvas
+from topokern.reports.pictures.paint import Paint
+from topokern.results.stored_pictures import Plate
 
 _SQUARE = (336, 336)
 _WIDE = (640, 320)

@@ -6,9 +6,9 @@ import numpy as np
 
 from topokern.common.types import Array, Labels
 from topokern.data.sketch import Sketch
-from topokern.results.pictures import camera, palette
-from topokern.results.pictures.canvas import Canvas
-from topokern.results.pictures.paint import Paint
+from topokern.reports.pictures import camera, palette
+from topokern.reports.pictures.canvas import Canvas
+from topokern.reports.pictures.paint import Paint
 
 _FILLED = 0.88
 _MOST_LANES = 9

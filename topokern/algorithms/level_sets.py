@@ -3,8 +3,8 @@
 import numba
 import numpy as np
 
+from topokern.algorithms.spanning_forest import lowest_on_cycles
 from topokern.common.types import Array, Diagram, Labels
-from topokern.stages.spanning_forest import lowest_on_cycles
 
 _ROUNDING = 1e-9
 

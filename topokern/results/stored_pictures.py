@@ -44,14 +44,14 @@ class Contents(Record):
     columns: int = 1
 
 
-class Album(NamedTuple):
+class StoredPictures(NamedTuple):
     contents: Contents
     images: list[list[bytes]]
     """Each row's plates, as JPEG."""
 
     sheet: bytes = b""
 
-    def among(self, positions: Labels) -> "Album":
+    def among(self, positions: Labels) -> "StoredPictures":
         """The same, where the items were those at ``positions`` of a larger set."""
         contents = self.contents.model_dump()
         contents["thumbnails"] = positions[contents["thumbnails"]].tolist()

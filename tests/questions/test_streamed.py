@@ -3,7 +3,8 @@ import pytest
 
 import topokern as tk
 from tests.support import classed_diagrams
-from topokern.results import streamed
+from topokern.method import kernel_space, streaming
+from topokern.questions import cluster
 
 
 @pytest.mark.parametrize("settings", [{"n_jobs": 1}, {"n_jobs": 2, "lenses": "plain"}])
@@ -15,13 +16,15 @@ def test_a_mapped_array_streams_through_a_model_settled_on_a_sample(
     mapped = np.load(tmp_path / "bars.npy", mmap_mode="r")
     data = tk.Dataset(mapped, list(map(str, range(300))), list(map(str, truth)), "diagrams")
     whole = tk.TopologicalKMeans(3, random_state=0, **settings).fit(data).result_
-    for name, value in {"SETTLING_ITEMS": 60, "WHOLE_WITH_CENTROIDS": 0, "_MOST_ROWS": 128}.items():
-        monkeypatch.setattr(streamed, name, value)
+    monkeypatch.setattr(cluster, "SETTLING_ITEMS", 60)
+    monkeypatch.setattr(cluster, "WHOLE_WITH_CENTROIDS", 0)
+    monkeypatch.setattr(kernel_space, "ROWS_AT_ONCE", 128)
+    monkeypatch.setattr(streaming, "ON_WORKERS_FROM", 400 // settings["n_jobs"])
     model = tk.TopologicalKMeans(3, random_state=0, **settings).fit(data)
     result = model.result_
     assert "settled on 60 of the items" in result.notes[-1]
     assert (result.ari, result.names, result.read) == (1, whole.names, whole.read)
-    assert sorted(cluster.size for cluster in result.clusters) == [50, 100, 150]
+    assert sorted(each.size for each in result.clusters) == [50, 100, 150]
     assert [result.labels[c.representative] for c in result.clusters] == [0, 1, 2]
     assert np.mean(result.silhouettes) == pytest.approx(np.mean(whole.silhouettes), abs=0.1)
     model.save(tmp_path / "model.tkm")

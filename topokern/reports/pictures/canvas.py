@@ -5,7 +5,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from topokern.common.types import Array, Labels
-from topokern.results.pictures import palette
+from topokern.reports.pictures import palette
 
 
 class Canvas:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from topokern.stages import level_sets
+from topokern.algorithms import level_sets
 
 gudhi = pytest.importorskip("gudhi")
 

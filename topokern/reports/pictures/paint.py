@@ -7,7 +7,7 @@ import numpy as np
 
 from topokern.common.types import Array, Labels
 from topokern.data.sketch import Sketch
-from topokern.results.pictures import palette
+from topokern.reports.pictures import palette
 
 
 class Paint(NamedTuple):

@@ -15,7 +15,7 @@ from topokern.errors import ComponentError
 from topokern.execution.runtime import blaming
 from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.pipeline import TrainingRun
-from topokern.results.album import Role
+from topokern.results.stored_pictures import Role
 
 _MOST_ITEMS = 1000
 _MOST_MEASURED = 500
@@ -29,7 +29,7 @@ _LARGE_FROM = 2000
 
 
 @dataclass(frozen=True)
-class Exhibits:
+class ShownItems:
     kept: dict[int, Item]
     """By position."""
 

@@ -7,9 +7,9 @@ from PIL import Image
 
 from topokern.common.types import Array, Labels
 from topokern.data.sketch import Sketch
-from topokern.results.pictures import palette
-from topokern.results.pictures.canvas import Canvas
-from topokern.results.pictures.paint import Paint, figure_of, greys
+from topokern.reports.pictures import palette
+from topokern.reports.pictures.canvas import Canvas
+from topokern.reports.pictures.paint import Paint, figure_of, greys
 
 
 def draw(canvas: Canvas, sketch: Sketch, paint: Paint) -> float:

@@ -1,0 +1,1 @@
+"""Compiled algorithms that the stages' base classes run."""
