@@ -37,6 +37,7 @@ class Reading:
     ] = None
     id_column: Annotated[Text, flag(help="Splits a long table into items.", value="COL")] = None
     label_column: Annotated[Text, flag(help="Holds the true labels.", value="COL")] = None
+    type_column: Annotated[Text, flag(help="Holds the points' types.", value="COL")] = None
     time_column: Annotated[
         Text, flag(help="Orders a series' rows; none keeps them.", value="COL")
     ] = None
@@ -44,8 +45,15 @@ class Reading:
         Text,
         flag(
             help="An item in each file, row, column or labelled row.",
-            value="channels|rows|columns|ucr",
+            value="channels|rows|columns|ucr|slices",
         ),
+    ] = None
+    variable: Annotated[
+        Text, flag(help="The variable, sheet or attribute to read.", value="NAME")
+    ] = None
+    stride: Annotated[int | None, flag(help="Every N-th frame of a trajectory.", value="N")] = None
+    objects: Annotated[
+        Text, flag(help="A label map's labels to keep; each splits it.", value="1,4,..|each")
     ] = None
     header: Annotated[
         int | None, flag(help="The line with the column names; 0 for none.", value="LINE")

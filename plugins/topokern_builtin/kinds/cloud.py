@@ -20,6 +20,7 @@ from topokern.plugin import (
 )
 from topokern_builtin.kinds import cloud_examples, sketches
 from topokern_builtin.kinds.arrays import TableKind, spread
+from topokern_builtin.lenses import atoms, typed
 from topokern_builtin.lenses.shapes.reduction import mostly_meshes
 
 # Between fewer points, the shortest paths and the flow of heat are mostly chance.
@@ -88,7 +89,8 @@ class Cloud(TableKind):
         if not faces:
             enough = np.median([len(item) for item in items]) >= _ENOUGH_FOR_PATHS
             names = [*(names if enough else ["protrusions"]), "crowding"]
-        return ["plain", *({"name": name, "faces": faces} for name in names)]
+        usual = ["plain", *({"name": name, "faces": faces} for name in names)]
+        return atoms.default_lenses(items, usual) or typed.default_lenses(items, usual) or usual
 
     def examples(self, rng: np.random.Generator) -> Sequence[Item]:
         return cloud_examples.examples(rng)

@@ -24,15 +24,29 @@ class ReadOptions(StrictModel):
     label_column: PositiveInt | str | None = Field(
         default=None, description="The column of true labels, in a long table or a label file."
     )
+    type_column: PositiveInt | str | None = Field(
+        default=None, description="The column of the points' types, or none to leave them out."
+    )
     time_column: tuple[PositiveInt | str, ...] | None = Field(
         default=None,
         min_length=1,
         description="The columns that order a series' rows, or none for the file's order.",
     )
-    layout: Literal["channels", "rows", "columns", "ucr"] | None = Field(
+    layout: Literal["channels", "rows", "columns", "ucr", "slices"] | None = Field(
         default=None,
         description="channels: a file is one item. rows: each row, or each slice of an array, is "
-        "an item. columns: each column is a series. ucr: rows that start with a label.",
+        "an item. columns: each column is a series. ucr: rows that start with a label. slices: a "
+        "picture's planes are slices of a volume, not colours.",
+    )
+    variable: str | None = Field(
+        default=None, description="The variable, sheet or attribute to read, of several."
+    )
+    stride: PositiveInt | None = Field(
+        default=None, description="Read every n-th frame of a trajectory."
+    )
+    objects: str | None = Field(
+        default=None,
+        description="Of a label map: the labels to keep, as in 1,4; or each, for an item of each.",
     )
     header: NonNegativeInt | None = Field(
         default=None, description="The line that holds the column names, or 0 for none."
