@@ -45,6 +45,12 @@ class Kernel(Component):
     def _one_view_is_a_list(cls, value: Any) -> Any:
         return [value] if isinstance(value, str) else value
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        # Code that was written for two columns must not get three because its base takes them.
+        if {"calibrate", "prepare", "block", "distances"} & vars(cls).keys():
+            cls.weighs_bars = vars(cls).get("weighs_bars", False)
+
     def compares_points(self) -> bool:
         return self.takes != "diagram"
 

@@ -8,7 +8,11 @@ import numpy as np
 from pydantic import Field
 
 from topokern.plugin import Array, thread_map
-from topokern_builtin.kernels.sliced_wasserstein import SlicedWasserstein, midpoint_directions
+from topokern_builtin.kernels.sliced_wasserstein import (
+    SlicedWasserstein,
+    midpoint_directions,
+    with_weights,
+)
 from topokern_builtin.kernels.vectorised import span_of
 
 
@@ -20,6 +24,7 @@ class BinnedSlicedWasserstein(SlicedWasserstein):
     """
 
     name = "binned_sliced_wasserstein"
+    weighs_bars = True
 
     n_bins: int = Field(default=256, ge=1, le=100_000, description="Bins along each direction.")
     span: tuple[float, float] | None = Field(
@@ -27,13 +32,13 @@ class BinnedSlicedWasserstein(SlicedWasserstein):
     )
 
     def prepare(self, items: Sequence[Array]) -> Self:
-        return self.replace(span=self.span or span_of(items))
+        return self.replace(span=self.span or span_of([bars[:, :2] for bars in items]))
 
     def distances(self, left: Sequence[Array], right: Sequence[Array]) -> Array:
         assert self.span is not None
         low, high = self.span
         diagrams = left if right is left else [*left, *right]
-        bars = np.concatenate(diagrams)
+        bars = np.concatenate([with_weights(each) for each in diagrams])
         owners = np.repeat(np.arange(len(diagrams)), [len(each) for each in diagrams])
         corners = np.array([[low, low], [low, high], [high, high]])
 
@@ -58,7 +63,7 @@ def _add_curves(
         birth, death = bars[k, 0], bars[k, 1]
         own = birth * direction[0] + death * direction[1]
         diagonal = (birth + death) / 2 * (direction[0] + direction[1])
-        for projection, step in ((own, 1.0), (diagonal, -1.0)):
+        for projection, step in ((own, bars[k, 2]), (diagonal, -bars[k, 2])):
             place = min(max(projection - start, 0.0), last)
             cell = int(place)
             curves[owners[k], cell] += step * (1 - (place - cell))

@@ -8,6 +8,7 @@ from pydantic import Field
 from topokern.plugin import Array, DistanceKernel, InputError, Labels, thread_map
 from topokern_builtin.kernels.bucket_sort import sort_by_key
 from topokern_builtin.kernels.level_sweep import MOST_DIAGRAMS, overlaps
+from topokern_builtin.kernels.weighted_sweep import weighted_distances
 
 # The sweep subtracts large sums. A distance below this share of them has too few digits left.
 _CANCELLATION = 2e-5
@@ -21,10 +22,11 @@ class SlicedWasserstein(DistanceKernel):
 
     The distance is the mean, over the directions θ = −π/2 + π(l + ½)/L, of the 1-Wasserstein
     distance between the projections of D₁ ∪ Δ(D₂) and D₂ ∪ Δ(D₁), where Δ moves each point to the
-    diagonal.
+    diagonal. Bars may have weights, and these are then measures.
     """
 
     name = "sliced_wasserstein"
+    weighs_bars = True
     block_size = MOST_DIAGRAMS
 
     n_directions: int = Field(
@@ -62,7 +64,8 @@ def _tile(left: Sequence[Array], right: Sequence[Array], directions: Array) -> A
     """Equal diagrams, which small graphs and high degrees often have, are swept once."""
     first, rows = _distinct(left)
     second, columns = (first, rows) if right is left else _distinct(right)
-    distances = _swept(first, second, directions)
+    is_weighted = any(bars.shape[-1] == 3 for bars in (*first, *second))
+    distances = (_weighted if is_weighted else _swept)(first, second, directions)
     if distances.shape == (len(left), len(right)):
         return distances
     return distances.take(rows, axis=0).take(columns, axis=1)
@@ -71,14 +74,37 @@ def _tile(left: Sequence[Array], right: Sequence[Array], directions: Array) -> A
 def _distinct(diagrams: Sequence[Array]) -> tuple[list[Array], list[int]]:
     """The distinct diagrams, and the place of each given one among them."""
     distinct: list[Array] = []
-    places: dict[bytes, int] = {}
+    places: dict[tuple[int, bytes], int] = {}
     numbers = []
     for diagram in diagrams:
         bars = np.asarray(diagram, dtype=np.float64)
-        numbers.append(places.setdefault(bars.tobytes(), len(places)))
+        numbers.append(places.setdefault((len(bars), bars.tobytes()), len(places)))
         if len(distinct) < len(places):
             distinct.append(bars)
     return distinct, numbers
+
+
+def _weighted(left: list[Array], right: list[Array], directions: Array) -> Array:
+    diagrams = left if right is left else left + right
+    bars = np.concatenate([with_weights(diagram) for diagram in diagrams])
+    if not len(bars) or not np.ptp(bars[:, 2]):
+        first = [diagram[:, :2] for diagram in left]
+        second = first if right is left else [diagram[:, :2] for diagram in right]
+        return np.asarray(bars[:, 2].max(initial=0) * _swept(first, second, directions))
+    bars[:, :2] -= _shift(bars[:, :2])
+    return weighted_distances(bars, list(map(len, diagrams)), len(left), directions)
+
+
+def with_weights(bars: Array) -> Array:
+    return bars if bars.shape[-1] == 3 else np.column_stack([bars, np.ones(len(bars))])
+
+
+def _shift(bars: Array) -> float:
+    """A shift along the diagonal changes no distance, and this one rounds nothing (Sterbenz)."""
+    low, high = bars.min(), bars.max()
+    if not (low > -1e300 and high < 1e300):
+        raise InputError("a diagram holds NaN, an infinite bar, or a value above 1e300")
+    return float(low) if 0 < high <= 2 * low or 2 * high <= low < 0 else 0.0
 
 
 def _swept(left: list[Array], right: list[Array], directions: Array) -> Array:
@@ -87,12 +113,7 @@ def _swept(left: list[Array], right: list[Array], directions: Array) -> Array:
     bars = np.concatenate([np.empty((0, 2)), *diagrams])
     if not (len(bars) and len(left) and len(right)):
         return np.zeros((len(left), len(right)))
-    low, high = bars.min(), bars.max()
-    if not (low > -1e300 and high < 1e300):
-        raise InputError("a diagram holds NaN, an infinite bar, or a value above 1e300")
-    # A shift along the diagonal changes no distance, and this one rounds nothing (Sterbenz).
-    if 0 < high <= 2 * low or 2 * high <= low < 0:
-        bars -= low
+    bars -= _shift(bars)
     sizes = np.array([len(diagram) for diagram in diagrams])
     owners = np.repeat(np.arange(len(diagrams), dtype=np.int32), sizes)
 
