@@ -35,6 +35,7 @@ from topokern.stages.kernels import Combiner, DistanceKernel, Kernel
 from topokern.stages.kinds import ItemKind, Measure
 from topokern.stages.lenses import Change, Lens, lens_of, once
 from topokern.stages.persistence import DiagramFilter, Filtration
+from topokern.stages.quantities import Quantity
 from topokern.stages.reading import Found, Reader
 from topokern.stages.vertex_lenses import VertexFunction, VertexLens
 
@@ -68,6 +69,7 @@ __all__ = [
     "Mesh",
     "NamedDiagrams",
     "Preprocessor",
+    "Quantity",
     "Reader",
     "Selection",
     "Selector",

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Literal, Self, TypeAlias, TypeVar
 from topokern.common.types import Array, Diagrams, Item, Kind, Labels, Shape
 from topokern.data.item_record import Aspect
 from topokern.stages.component import Component
+from topokern.stages.quantities import Quantity
 
 R = TypeVar("R")
 Change: TypeAlias = Literal["position", "rotation", "size", "order", "offset"]
@@ -60,6 +61,10 @@ class Lens(Component):
     def bar_weights(self, item: Item, kind: Kind) -> Sequence[float] | None:
         """For each of ``parts``, what each of its bars counts for, such as 1 / len(item)."""
         return None
+
+    def quantities(self) -> Sequence[Quantity]:
+        """A few measures that describe clusters in the field's own words, the plainest first."""
+        return ()
 
     def colours(self, item: Item, kind: Kind, part: str) -> tuple[Labels, Array] | None:
         """Places in the item, and the lens's value at each, to colour a picture by.
