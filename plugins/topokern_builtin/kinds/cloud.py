@@ -74,6 +74,9 @@ class Cloud(TableKind):
 
     def changed(self, before: Item, after: Any, step: Preprocessor) -> Item:
         points = super().changed(before, after, step)
+        if step.honours and isinstance(after, Mesh) and not step.keeps_order:
+            # The step took some of the vertices, and saw to the faces itself.
+            return replace(ItemRecord.of(points), faces=after.faces).item()
         # A step that leaves a small item alone returns the item itself.
         in_place = after is before or (step.keeps_order and len(points) == len(before))
         if not (isinstance(before, Mesh) and in_place):
