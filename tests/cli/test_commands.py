@@ -121,7 +121,12 @@ def test_inspect(cli, clouds):
 
 
 def test_every_reading_option_is_a_flag():
-    assert set(Reading.__annotations__) == {*ReadOptions.model_fields, "labels", "skip_bad"}
+    assert set(Reading.__annotations__) == {
+        *ReadOptions.model_fields,
+        "labels",
+        "metadata",
+        "skip_bad",
+    }
 
 
 def test_plugins(cli):

@@ -111,7 +111,9 @@ def test_clouds_as_tools_export_them(tool, write):
     content, expected, named = CLOUDS[tool]
     data = tk.load(write("a.csv", content))
     np.testing.assert_equal(list(data.items), expected)
-    assert named in " ".join(data.notes)
+    decided = data.reading["decided"]
+    fields = [*decided.get("types", ()), *decided.get("values", ())]
+    assert named in " ".join(data.notes) or named.strip("'").lower() in fields
 
 
 DAYS = np.tile(pd.date_range("2024-01-01", periods=6), 2)

@@ -43,11 +43,23 @@ def runtime_for(running: Running) -> Iterator[Runtime]:
 
 
 def read(
-    paths: list[str], reading: Reading, runtime: Runtime, decided: dict[str, Any] | None = None
+    paths: list[str],
+    reading: Reading,
+    runtime: Runtime,
+    decided: dict[str, Any] | None = None,
+    partial_labels: bool = False,
 ) -> Dataset:
     flags = asdict(reading)
-    labels, skip_bad = flags.pop("labels"), flags.pop("skip_bad")
-    return read_dataset(paths, ReadOptions.of(**flags), labels, skip_bad, runtime.progress, decided)
+    apart = {name: flags.pop(name) for name in ("labels", "metadata", "skip_bad")}
+    options = ReadOptions.of(**flags)
+    return read_dataset(
+        paths,
+        options,
+        progress=runtime.progress,
+        decided=decided,
+        partial_labels=partial_labels,
+        **apart,
+    )
 
 
 def read_as_trained(

@@ -30,6 +30,9 @@ class Reading:
     labels: Annotated[
         Path | None, flag(help="A table of item names and true labels.", value="FILE")
     ] = None
+    metadata: Annotated[
+        Path | None, flag(help="A table of item names and facts, such as donors.", value="FILE")
+    ] = None
     skip_bad: Annotated[bool, flag("--skip-bad", help="Go on without bad files.")] = False
     format: Annotated[Text, flag(help="The reader for every file.", value="NAME")] = None
     columns: Annotated[

@@ -10,12 +10,16 @@ _SPLIT = re.compile(
 )
 
 
-def folder_labels(names: list[str]) -> tuple[list[str] | None, list[str]]:
+def folder_labels(names: list[str], partial: bool = False) -> tuple[list[str] | None, list[str]]:
     """Each file's label, and notes.
 
     The labels are the top level of folders that neither wraps the set nor splits it for training.
     """
     loose = [name for name in names if "/" not in name]
+    if partial and 0 < len(loose) < len(names):
+        found, notes = folder_labels([name for name in names if "/" in name])
+        rest = iter(found or ())
+        return [next(rest) if "/" in name else "" for name in names], notes
     if loose:
         note = f"{some(loose)}: in no subfolder, so subfolder names are not taken as labels"
         return None, [note] * (len(loose) < len(names))

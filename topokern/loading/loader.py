@@ -5,6 +5,7 @@ import os
 import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -12,16 +13,17 @@ from typing import Any, TypeAlias
 from topokern.common.lazy import LazyItems
 from topokern.common.types import Item
 from topokern.components.resolver import kind_named
-from topokern.data.dataset import Dataset
+from topokern.data.dataset import LABEL, Dataset
 from topokern.data.files.decisions import in_words
+from topokern.data.files.numbers import MISSING
 from topokern.data.files.options import ReadOptions
-from topokern.data.files.source import extension_of
+from topokern.data.files.source import Source, extension_of
 from topokern.errors import InputError, TopokernWarning
 from topokern.loading import dispatch
 from topokern.loading.discovery import File, discover
 from topokern.loading.faults import describe_all, describe_notes, some
 from topokern.loading.folder_labels import folder_labels
-from topokern.loading.labels import lookalike_labels, read_labels
+from topokern.loading.labels import lookalike_labels, read_facts, read_labels, typed_fact
 from topokern.loading.other_formats import way_out
 from topokern.loading.scan import Entry, Rereader, Scan, scan_files
 
@@ -34,17 +36,19 @@ def load(
     path: PathLike | Sequence[PathLike],
     *,
     labels: PathLike | None = None,
+    metadata: PathLike | None = None,
     skip_bad: bool = False,
     **options: Any,
 ) -> Dataset:
     """Read items from files, folders or glob patterns.
 
     True labels come from the table ``labels``, or else from the files themselves, or else from the
-    names of subfolders. With ``skip_bad``, bad files are left out and listed in ``.skipped``.
+    names of subfolders. ``metadata`` is a table of facts about the items, which are joined by name
+    into ``.meta``. With ``skip_bad``, bad files are left out and listed in ``.skipped``.
     The other options, such as ``kind``, ``columns`` and ``id_column``, are in docs/formats.md.
     """
     paths = [path] if isinstance(path, str | os.PathLike) else list(path)
-    data = read_dataset(paths, ReadOptions.of(**options), labels, skip_bad)
+    data = read_dataset(paths, ReadOptions.of(**options), labels, skip_bad, metadata=metadata)
     if assumed := [note for note in data.notes if not note.startswith(_STRAYS)]:
         warnings.warn("\n".join(assumed), TopokernWarning, stacklevel=2)
     return data
@@ -57,23 +61,30 @@ def read_dataset(
     skip_bad: bool = False,
     progress: Callable[[str, int, int | None], None] = lambda activity, done, total: None,
     decided: dict[str, Any] | None = None,
+    metadata: PathLike | None = None,
+    partial_labels: bool = False,
 ) -> Dataset:
-    """``decided`` holds an earlier set's decisions, which this one is to follow."""
+    """``decided`` holds an earlier set's decisions, which this one is to follow.
+
+    With ``partial_labels``, an item may lack a label, and has "" in its place.
+    """
     if not paths:
         raise InputError("there is no path to read")
     if options.kind:
         kind_named(options.kind)
     readers = dispatch.readers_by_extension()
     files, strays = discover(paths, readers)
-    if labels is not None:
-        files = _without(files, Path(labels))
+    label_table, fact_table = (_about_items(each, options) for each in (labels, metadata))
+    for table in filter(None, (label_table, fact_table)):
+        files = _without(files, table.path)
     files, unknown = dispatch.with_reader(
         dispatch.without_siblings(files, options), readers, options
     )
     files, pictures = dispatch.without_stray_pictures(files, readers, options)
     files, asides = dispatch.without_asides(files)
-    # The label column, if named, is then the label file's.
-    for_items = options if labels is None else options.replace(label_column=None)
+    wanted = options.label_column
+    is_label_apart = label_table or (wanted and fact_table and _has_column(fact_table, wanted))
+    for_items = options.replace(label_column=None) if is_label_apart else options
     dispatcher = dispatch.Dispatcher(readers, for_items, len(files) == 1, decided or {})
     scan = scan_files(files, dispatcher, lambda done: progress("reading", done, len(files)))
     if scan.bad and not (skip_bad and scan.entries):
@@ -94,8 +105,36 @@ def read_dataset(
         *scan.strays,
     ]:
         notes.append(f"{_STRAYS}: {some(strays, 5)}")
-    true_labels = _labels(scan.entries, labels, options, notes)
-    return replace(_dataset(scan, dispatcher, files), labels=true_labels, notes=notes)
+    data = _dataset(scan, dispatcher, files)
+    lenient = skip_bad or partial_labels
+    facts = read_facts(fact_table, data.names, notes, lenient) if fact_table else {}
+    title = str(wanted if is_label_apart else LABEL).lower()
+    if label_table:
+        true_labels: list[str] | None = read_labels(label_table, data.names, wanted, notes)
+    else:
+        stated = (cells for name, cells in facts.items() if name.lower() == title)
+        true_labels = next(stated, None) or _own_labels(scan.entries, notes, partial_labels)
+    if true_labels and partial_labels:
+        true_labels = ["" if label.lower() in MISSING else label for label in true_labels]
+    elif true_labels and "" in true_labels:
+        missing = [name for name, label in zip(data.names, true_labels, strict=True) if not label]
+        gaps = f"has no label for {len(missing)} of the items: {some(missing, 5)}"
+        if label_table or title not in map(str.lower, facts):
+            where = labels or paths[0]
+            raise InputError(f"{where}: {gaps}. For a few labels, use topokern classify")
+    notes += lookalike_labels(true_labels or [])
+    meta = {name: typed_fact(cells) for name, cells in facts.items()}
+    return replace(data, labels=true_labels, meta=meta, notes=notes)
+
+
+def _about_items(given: PathLike | None, options: ReadOptions) -> Source | None:
+    return None if given is None else Source(Path(given), ReadOptions(encoding=options.encoding))
+
+
+def _has_column(table: Source, name: int | str | None) -> bool:
+    with suppress(InputError):
+        return any(str(name).lower() in map(str.lower, row.cells) for row in table.rows().rows[:5])
+    return False
 
 
 def _without(files: list[File], path: Path) -> list[File]:
@@ -148,18 +187,11 @@ def _dataset(scan: Scan, dispatcher: dispatch.Dispatcher, files: list[File]) -> 
     return replace(data, contents=[entry.contents for entry in entries])
 
 
-def _labels(
-    entries: list[Entry], label_file: PathLike | None, options: ReadOptions, notes: list[str]
-) -> list[str] | None:
-    labels: list[str] | None
-    if label_file is not None:
-        labels, remarks = read_labels(Path(label_file), [entry.name for entry in entries], options)
-        remarks = [f"{Path(label_file).name}: {note}" for note in remarks]
-    elif all(entry.label is not None for entry in entries):
-        labels, remarks = [str(entry.label) for entry in entries], []
-    else:
-        labels, remarks = folder_labels([entry.file.name for entry in entries])
-    notes += [*remarks, *lookalike_labels(labels or [])]
+def _own_labels(entries: list[Entry], notes: list[str], partial: bool) -> list[str] | None:
+    if (any if partial else all)(entry.label is not None for entry in entries):
+        return [entry.label or "" for entry in entries]
+    labels, remarks = folder_labels([entry.file.name for entry in entries], partial)
+    notes += remarks
     return labels
 
 

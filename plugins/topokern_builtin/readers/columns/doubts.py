@@ -67,10 +67,10 @@ def note_summary_rows(source: Source, table: Table, values: Array) -> None:
         )
 
 
-def note_lookalike_ids(source: Source, texts: list[str]) -> None:
+def note_lookalikes(source: Source, texts: list[str], noun: str) -> None:
     seen: dict[str, str] = {}
     for text in texts:
         key = unicodedata.normalize("NFKC", text).casefold().rstrip(".")
         if (first := seen.setdefault(key, text)) != text:
-            source.note(f"the ids {first!r} and {text!r} look alike, but are different items")
+            source.note(f"the {noun} {first!r} and {text!r} look alike, but were kept apart")
             return

@@ -1,5 +1,6 @@
 """What a column's values show. Each fact is worked out once, and only if it is asked for."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
@@ -119,6 +120,19 @@ class Column:
         """The rows that share a value."""
         is_exact = self.is_numeric and np.abs(self.values).max() < 2**53
         return Groups.of_numbers(self.values) if is_exact else Groups.of(self.cells)
+
+    @cached_property
+    def texts(self) -> tuple[Groups, list[str]]:
+        """The rows that share a text, and each group's text."""
+        written = list(dict.fromkeys(self.cells))
+        texts = [unicodedata.normalize("NFC", cell).strip("\0") for cell in written]
+        codes = Groups.of(texts).codes[Groups.of(self.cells).codes]
+        return Groups(codes), list(dict.fromkeys(texts))
+
+    def varies(self, items: Groups) -> bool:
+        """Whether any item has two values of it."""
+        is_plain = self.is_numeric and not np.isnan(self.values).any()
+        return bool(items.steps(self.values if is_plain else self.groups.codes).any())
 
     @property
     def repeats(self) -> bool:

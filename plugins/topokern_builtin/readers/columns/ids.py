@@ -46,11 +46,15 @@ class _Guess:
         options = source.options
         wanted = {"--columns": options.columns, "--time-column": options.time_column}
         wanted["--label-column"] = (options.label_column,) if options.label_column else None
+        wanted["--type-column"] = (options.type_column,) if options.type_column else None
         taken = {
             c for flag in wanted for c in given_columns(source, columns, wanted[flag] or (), flag)
         }
         self.named = [
-            c for c in columns if c.name.role == "id" and c.repeats and not _is_measured(c)
+            c
+            for c in columns
+            if c.name.role == "id" and c not in taken and c.repeats and not _is_measured(c)
+            if not {"type", "phenotype"} & set(c.name.words)
         ]
         taken |= {*self.named, *self.times}
         self.others = [

@@ -13,13 +13,17 @@ _HINTS = {
     f"sec secs ms millis {' '.join(CALENDAR)} {' '.join(f'{part}s' for part in CALENDAR)}",
     "id": "id uid uuid number no nr num index idx name file filename path image track trajectory "
     "participant recording",
-    "label": "label class classification category type phenotype cluster state activity element "
-    "atom symbol slice layer row",
+    "label": "label class classification category type celltype celltypes phenotype cluster "
+    "state activity element atom symbol slice layer row",
 }
 _HINT_OF = {word: hint for hint, words in _HINTS.items() for word in words.split()}
 _WORD = re.compile(r"[A-Z]{2,}(?![a-z])|[A-Z]?[^\W\dA-Z_]+|[A-Z]|\d+")
 _TIME_UNIT = re.compile(
     r"[mµμunp]?s(ecs?|econds?)?|min\w*|h(r|rs|ours?)?|d(ays?)?|a|y\w*|utc|frames?"
+)
+_LENGTH_UNIT = re.compile(
+    r"[ _.(\[/]([nµμumck]?m|microns?|micromet(?:er|re)s?|px|pixels?|å|angstroms?)[)\]]?$",
+    re.IGNORECASE,
 )
 _PLACE = re.compile(r"pos(ition)?s?|cent(er|re|roid)s?|loc(ation)?|points?|coord\w*|vert(ex|ices)")
 
@@ -67,6 +71,15 @@ def read_name(text: str) -> Name:
     number = numbered and (numbered[1] or "", float(numbered[2] or numbered[4]))
     hint = role or (hints[0] if hints else None)
     return Name(bare, role, hint, words, unit, _axis(words), number)
+
+
+def length_unit(titles: list[str]) -> str | None:
+    """The unit that all these names end in, as ``Centroid X µm`` and ``x (nm)`` do."""
+    found = {(match := _LENGTH_UNIT.search(title)) and match[1].lower() for title in titles}
+    unit = found.pop() if len(found) == 1 else None
+    if unit and re.match("[µμu]m|micro", unit):
+        return "µm"
+    return unit and {"p": "px", "a": "Å", "å": "Å"}.get(unit[0], unit)
 
 
 def is_place(stem: str) -> bool:

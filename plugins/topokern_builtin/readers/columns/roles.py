@@ -16,7 +16,7 @@ def value_columns(
     taken: list[Column],
     times: list[Column],
 ) -> list[Column]:
-    """The coordinates or channels. Every other column, unless it is ``taken``, gets a note."""
+    """The coordinates or channels."""
     wanted, keys = source.options.columns, keys_of(columns)
     if wanted:
         chosen = given_columns(source, columns, wanted, "--columns")
@@ -24,8 +24,7 @@ def value_columns(
         return chosen
     own = own_columns(columns, kind, items, taken, times)
     decided = source.decide("columns", _roles(keys, own) if own else None, _settle)
-    chosen = _as_decided(source, dict(zip(keys, columns, strict=True)), own, decided, kind)
-    return noted(source, columns, chosen, kind, items, taken)
+    return _as_decided(source, dict(zip(keys, columns, strict=True)), own, decided, kind)
 
 
 def own_columns(
@@ -43,6 +42,7 @@ def noted(
     items: Groups,
     taken: list[Column],
 ) -> list[Column]:
+    """The chosen columns. Every other, unless it is ``taken``, gets a note."""
     table = columns[0].table
     if not chosen and len(table) == 1 and not table.names:
         raise InputError("has a header but no rows of numbers")
