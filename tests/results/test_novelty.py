@@ -57,6 +57,20 @@ def test_the_command_reports_in_every_form(cli, clouds, rng, tmp_path):
     assert "ARI" not in shown
 
 
+def test_the_rate_of_false_alarms_is_the_one_asked_for(rng):
+    rates, flagged = (0.05, 0.2, 0.5), []
+    for _ in range(12):
+        model = tk.TopologicalKMeans(2, n_jobs=1, random_state=0)
+        model.fit(classed_diagrams(rng, (30, 29))[0])
+        fresh = classed_diagrams(rng, (40, 40))[0]
+        flagged.append([model.assign(fresh, false_alarms=rate).novel.mean() for rate in rates])
+    np.testing.assert_allclose(np.mean(flagged, axis=0), rates, rtol=0.15, atol=0.025)
+    with pytest.warns(tk.TopokernWarning, match="59 training items can promise .* 1.7%"):
+        model.assign(fresh, false_alarms=0.001)
+    with pytest.raises(tk.InputError, match="between 0 and 1; got 5"):
+        model.assign(fresh, false_alarms=5)
+
+
 def test_flamingos_and_elephants_among_six_other_animals(real_data, tmp_path):
     data = tk.load(real_data / "poses-350")
     items, strange = np.array(data.items), np.isin(data.labels, ["flamingo", "elephant"])
@@ -65,6 +79,6 @@ def test_flamingos_and_elephants_among_six_other_animals(real_data, tmp_path):
         held = ~strange & (np.arange(len(items)) % 3 == fold)
         model = tk.TopologicalKMeans(6, n_jobs=1, cache=tmp_path, random_state=0)
         model.fit(items[~strange & ~held])
-        assert model.assign(items[strange]).novel.mean() >= 0.8
-        flagged += list(model.assign(items[held]).novel)
-    assert np.mean(flagged) <= 0.15
+        assert model.assign(items[strange], false_alarms=0.05).novel.mean() >= 0.8
+        flagged += list(model.assign(items[held], false_alarms=0.05).novel)
+    assert np.mean(flagged) <= 0.1

@@ -162,11 +162,16 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
         with self._runtime() as runtime:
             return model.predict(self._as_trained(X), runtime)
 
-    def assign(self, X: Any) -> Assignment:
-        """New items' ``labels``, their ``distances``, and whether each is ``novel``."""
+    def assign(self, X: Any, *, false_alarms: float | None = None) -> Assignment:
+        """New items' ``labels``, their ``distances``, and whether each is ``novel``.
+
+        ``false_alarms`` is the share of ordinary new items that may be called novel: 0.05 by
+        default. A model saved in format 1 or 2 keeps its fixed limit unless it is given.
+        """
         found = self._fitted()
         with self._runtime() as runtime:
-            return novelty.assign(found.model, found.member_gaps, self._as_trained(X), runtime)
+            data = self._as_trained(X)
+            return novelty.assign(found.model, found.member_gaps, data, runtime, false_alarms)
 
     def locate(self, item: Any, channel: str, longest: int | None = None) -> list[Feature]:
         """An item's real features in a channel, longest first, with the places behind each.

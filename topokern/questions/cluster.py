@@ -17,6 +17,7 @@ from topokern.method.predictor import Predictor
 from topokern.method.scores import silhouettes
 from topokern.method.settings import Settings
 from topokern.method.streaming import Columns, streamed
+from topokern.results import batch_check
 from topokern.results.bars import NoiseRule
 from topokern.results.explained import REPRESENTATIVE_POINTS, ExplainedModel, Representative
 from topokern.results.layout import laid_out
@@ -36,13 +37,27 @@ def cluster(
 ) -> ExplainedModel:
     size = _settling_size(settings, len(data))
     if size == len(data) or (truth is not None and len(truth) != len(data)):
-        return _settle(settings, data, truth, seed, runtime)
+        found = _settle(settings, data, truth, seed, runtime)
+    else:
+        found = _settle_on_some(settings, data, truth, size, seed, runtime)
+    facts = {name: column for name, column in data.meta.items() if name != LABEL}
+    return replace(found, result=batch_check.checked(found.result, facts), facts=facts)
+
+
+def _settle_on_some(
+    settings: Settings,
+    data: Dataset,
+    truth: Sequence[object] | None,
+    size: int,
+    seed: int,
+    runtime: Runtime,
+) -> ExplainedModel:
     positions = np.sort(np.random.default_rng(seed).permutation(len(data))[:size])
     known = None if truth is None else np.asarray(truth)[positions].tolist()
     found = _settle(settings, data.take(positions), known, seed, runtime)
     columns = streamed(found.model.space, data, functools.partial(_place, found.model), runtime)
     result = _whole(found.result, data, positions, *columns)
-    return replace(found.among(positions), result=result, facts=_facts(data))
+    return replace(found.among(positions), result=result)
 
 
 def _settle(
@@ -69,13 +84,8 @@ def _settle(
         pictures=functools.cache(
             functools.partial(_pictures, fit.model, result, shown, runtime.workers)
         ),
-        member_gaps=MemberGaps.of(fit.model, members, fit.problem.grams),
-        facts=_facts(data),
+        member_gaps=MemberGaps.of(members, fit.model.reference_labels, fit.problem.grams),
     )
-
-
-def _facts(data: Dataset) -> dict[str, Any]:
-    return {name: column for name, column in data.meta.items() if name != LABEL}
 
 
 def _pictures(

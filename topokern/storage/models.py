@@ -22,10 +22,9 @@ from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.settings import Settings
 from topokern.results.explained import REPRESENTATIVE_POINTS, ExplainedModel, Representative
 from topokern.results.layout import AXES, Layout, laid_out
-from topokern.results.novelty import MemberGaps
 from topokern.results.record import Record, ResultRecord
 from topokern.results.stored_pictures import Contents, StoredPictures
-from topokern.storage import kernels, predictors
+from topokern.storage import kernels, member_gaps, predictors
 from topokern.storage.packed import FORMAT, Packed, check_shapes, plain
 
 
@@ -47,10 +46,7 @@ def pack(model: ExplainedModel, by_name: bool) -> Packed:
     }
     arrays |= {"sample": model.sample, "sample_gram": model.sample_gram}
     arrays |= {f"layout_{name}": part for name, part in model.layout._asdict().items()}
-    arrays |= {
-        f"norms_{name}": x
-        for name, x in zip(MemberGaps._fields, model.member_gaps or (), strict=False)
-    }
+    arrays |= member_gaps.pack(model.member_gaps)
     images = {
         f"plate_{c}_{p}": x for c, row in enumerate(pictures.images) for p, x in enumerate(row)
     }
@@ -97,7 +93,7 @@ def unpack(packed: Packed) -> ExplainedModel:
         pictures=functools.cache(
             lambda: stored or _first_pictures(representatives, document.result)
         ),
-        member_gaps=_member_gaps(arrays, len(predictor.space.channels), n_clusters),
+        member_gaps=member_gaps.unpack(arrays, len(predictor.space.channels), n_clusters),
     )
 
 
@@ -106,13 +102,6 @@ def _layout(arrays: dict[str, Any]) -> Layout:
         return laid_out(arrays["sample_gram"], arrays["sample_gram"], arrays["sample"])
     check_shapes(arrays, {"layout_coordinates": (len(arrays["layout_positions"]), AXES)})
     return Layout(*(arrays[f"layout_{name}"] for name in Layout._fields))
-
-
-def _member_gaps(arrays: dict[str, Any], n_channels: int, n_clusters: int) -> MemberGaps | None:
-    if "norms_members" not in arrays:
-        return None
-    check_shapes(arrays, {"norms_usual": (n_channels, n_clusters)})
-    return MemberGaps(*(arrays[f"norms_{name}"] for name in MemberGaps._fields))
 
 
 def _stored_pictures(contents: Contents, arrays: dict[str, Any]) -> StoredPictures:
