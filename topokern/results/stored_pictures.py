@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple
 from topokern.common.types import Labels
 from topokern.results.record import Record
 
-Role = Literal["typical", "borderline"]
+Role = Literal["typical", "borderline", "member"]
+MarkStyle = Literal["ring", "loop", "band", "patch", "outline", "stripe"]
 
 
 class Plate(Record):
@@ -34,6 +35,37 @@ class Row(Record):
     span: tuple[float, float] | None = None
     """The lens's values at the ends of the colour ramp."""
 
+    coloured: str = ""
+    """What the ramp shows, with its unit."""
+
+    ends: tuple[str, str] = ("low", "high")
+    types: list[str] = []
+    """The types of point that stand out, unless all do."""
+
+    mark_styles: list[MarkStyle] = []
+    is_typed: bool = False
+    """Whether the points are coloured by their types."""
+
+
+class Legend(Record):
+    """What all pictures of a set have in common."""
+
+    types: dict[str, str] = {}
+    """Each type's colour, the commonest first."""
+
+    has_other_types: bool = False
+    has_cell: bool = False
+    has_haze: bool = False
+    """Whether points pale with their distance from the eye."""
+
+    ranges: list[tuple[float, float]] = []
+    """The values at the foot and the head of each lane of a chart, or at black and white."""
+
+    shares_level: bool = True
+    """If not, each item is centred in a range as long as that."""
+
+    remarks: list[str] = []
+
 
 class Contents(Record):
     rows: list[Row]
@@ -42,6 +74,7 @@ class Contents(Record):
     """The positions of the items on the sheet, row by row."""
 
     columns: int = 1
+    legend: Legend = Legend()
 
 
 class StoredPictures(NamedTuple):

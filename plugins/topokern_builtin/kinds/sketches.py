@@ -4,7 +4,11 @@ import math
 
 import numpy as np
 
-from topokern.plugin import Array, Labels, Mesh, Sketch
+from topokern.plugin import Array, ItemRecord, Labels, Mesh, Sketch
+from topokern_builtin.kinds import volume_sketches
+
+# In ångströms. Few bonds between light atoms are longer, and few other gaps are shorter.
+_BOND, _BOND_TO_HYDROGEN = 1.9, 1.25
 
 
 def of_cloud(cloud: Array, most: int) -> Sketch:
@@ -14,7 +18,25 @@ def of_cloud(cloud: Array, most: int) -> Sketch:
     if len(cloud) > most:
         # Every n-th row of a scan or a grid would draw stripes.
         places = np.sort(np.random.default_rng(0).choice(len(cloud), most, replace=False))
-    return Sketch(points=np.asarray(cloud)[places], places=places, unit="")
+    bonds = _bonds(ItemRecord.of(cloud)) if len(cloud) <= most else None
+    return Sketch(points=np.asarray(cloud)[places], lines=bonds, places=places, unit="")
+
+
+def _bonds(record: ItemRecord) -> Labels | None:
+    """Guessed from the distances, for the picture alone."""
+    if "element" not in record.categories or record.geometry.unit not in (None, "Å"):
+        return None
+    from scipy.spatial import KDTree
+
+    # A few neighbours bound the cost, should the unit be nanometres after all.
+    gaps, nearest = KDTree(record.array).query(record.array, 8, distance_upper_bound=_BOND)
+    firsts, ranks = np.nonzero(np.isfinite(gaps))
+    pairs, lengths = np.column_stack([firsts, nearest[firsts, ranks]]), gaps[firsts, ranks]
+    if np.isfinite(gaps[:, -1]).mean() > 0.5:
+        return None
+    hydrogens = (record.categories["element"][pairs] == "H").sum(axis=1)
+    limits = np.array([_BOND, _BOND_TO_HYDROGEN, 0.8])[hydrogens]
+    return np.asarray(pairs[(lengths < limits) & (pairs[:, 0] < pairs[:, 1])], dtype=np.int64)
 
 
 def _of_mesh(vertices: Array, faces: Labels, most: int) -> Sketch:
@@ -50,14 +72,25 @@ def of_series(series: Array, most: int) -> Sketch:
 
 
 def of_image(image: Array, most: int) -> Sketch:
-    """A volume is shown by its middle slice."""
-    middle = len(image) // 2 if image.ndim == 3 else 0
-    picture = image[middle] if image.ndim == 3 else image
+    """A volume is shown by its surface if it holds a solid, and is otherwise seen through."""
+    image, depths, remark = np.asarray(image), None, None
+    if image.ndim == 3 and (surface := volume_sketches.surface(image, most)):
+        return surface
     # Pixels are far cheaper to store and draw than points.
-    step = 1 + max(picture.shape) // (5 * math.isqrt(most))
-    rows, columns = (np.arange(0, side, step) for side in picture.shape)
-    places = middle * picture.size + np.add.outer(rows * picture.shape[1], columns)
-    return Sketch(pixels=np.array(picture[::step, ::step]), places=places.ravel(), unit="pixels")
+    step = 1 + max(image.shape[-2:]) // (5 * math.isqrt(most))
+    picture, (height, width) = image[..., ::step, ::step], image.shape[-2:]
+    places = np.add.outer(np.arange(0, height, step) * width, np.arange(0, width, step))
+    if image.ndim == 3:
+        depths, remark = volume_sketches.projection(picture)
+        picture = np.take_along_axis(picture, depths[None], axis=0)[0]
+        places = places + depths * height * width
+    return Sketch(
+        pixels=np.array(picture),
+        places=places.ravel(),
+        unit="pixels" if depths is None else "voxels",
+        spacing=np.full(2, float(step)),
+        remark=remark,
+    )
 
 
 def of_matrix(matrix: Array, most: int) -> Sketch:

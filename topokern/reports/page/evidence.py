@@ -4,7 +4,9 @@ import numpy as np
 
 from topokern.reports import wording
 from topokern.reports.html import Markup, jpeg_source, table, tag
+from topokern.reports.page import keys
 from topokern.reports.page.terms import term
+from topokern.reports.pictures import palette
 from topokern.results.confounds import NAMED_FROM
 from topokern.results.explained import ExplainedModel
 from topokern.results.lens_summary import meaning
@@ -95,12 +97,14 @@ def _likeness(found: ExplainedModel) -> Markup:
 
     labels = np.array(found.result.labels)[found.sample]
     order = np.argsort(labels, kind="stable")
-    image = heat_map(found.sample_gram[np.ix_(order, order)], labels[order])
+    image, span = heat_map(found.sample_gram[np.ix_(order, order)], labels[order])
     guide = (
         "The ",
         term("kernel"),
-        " between each two items, in order of cluster. Darker is more alike, so clear clusters "
-        "are dark squares on the diagonal.",
+        " between each two items, in order of cluster. Clear clusters are dark squares on the "
+        "diagonal.",
     )
     picture = tag("img", src=jpeg_source(image), alt="The kernel matrix", class_="matrix")
-    return _panel("Likeness", tag("p", *guide, class_="guide"), picture)
+    edges = tag("span", "Along the edges: ", *map(keys.swatch, np.unique(labels).tolist()))
+    key = keys.key([keys.ramp(palette.LIKENESS, span, ("unlike", "alike"), "Kernel"), edges])
+    return _panel("Likeness", tag("p", *guide, class_="guide"), picture, key)

@@ -26,5 +26,9 @@ _MEANINGS = {
 
 
 def term(name: str, shown: str | None = None) -> Markup:
+    return explained(shown or name, _MEANINGS[name])
+
+
+def explained(shown: str, meaning: str) -> Markup:
     """A word whose meaning shows when it is pointed at, tapped or reached by keyboard."""
-    return tag("dfn", shown or name, tabindex=0, data_meaning=_MEANINGS[name])
+    return tag("dfn", shown, tabindex=0, data_meaning=meaning)

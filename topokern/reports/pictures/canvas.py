@@ -37,11 +37,14 @@ class Canvas:
         y = (y[:, None] + disc[:, 1]).clip(0, self.height - 1)
         self.put((y * self.width + x).ravel(), colours[order], len(disc))
 
-    def ring(self, place: Array) -> None:
+    def ring(self, place: Array, colour: str) -> None:
         pen, (x, y), radius = ImageDraw.Draw(self.image), place[:2], 4.6 * self.pen
-        for size, ink, width in ((1.22, "white", 0.8), (1, palette.MARKS[0], 0.4)):
+        for size, ink, width in ((1.22, "white", 0.8), (1, colour, 0.4)):
             box = [x - size * radius, y - size * radius, x + size * radius, y + size * radius]
             pen.ellipse(box, outline=ink, width=max(1, round(width * radius)))
+
+    def band(self, top: float, bottom: float) -> None:
+        ImageDraw.Draw(self.image).rectangle([0, top, self.width, bottom], palette.LANE)
 
     def stripe(self, place: Array) -> None:
         ink = (255 + 0.3 * (palette.rgb(palette.MARKS[0]) - 255)).astype(int).tolist()

@@ -13,17 +13,21 @@ from topokern.reports.pictures.paint import Paint, figure_of, greys
 
 
 def draw(canvas: Canvas, sketch: Sketch, paint: Paint) -> float:
-    """A figure is shown as ink on paper, whichever is the brighter. Returns the width in pixels."""
+    """A figure is shown as ink on paper, whichever is the brighter. Returns the width in its unit."""
     assert sketch.pixels is not None
     figure, sides = figure_of(sketch.pixels), np.array(sketch.pixels.shape[::-1])
-    room = np.array([canvas.width, canvas.height])
-    zoom = float((room / sides).min()) * (0.96 if figure is None else 0.9)
+    room, steps = np.array([canvas.width, canvas.height]), _steps(sketch)
+    per_unit = float((room / (sides * steps)).min()) * (0.96 if figure is None else 0.9)
+    zoom = per_unit * steps
     size = np.maximum(np.rint(zoom * sides), 1).astype(int)
     corner = (room - size) // 2
-    darkness, ink = 1 - greys(sketch.pixels) if figure is None else figure, "black"
+    darkness, ink = figure, "black"
+    if darkness is None:
+        ends = paint.ranges_for([sketch.pixels[np.isfinite(sketch.pixels)]])
+        darkness = 1 - greys(sketch.pixels, ends[0])
     if figure is not None:
         ink = palette.FADED if paint.marks or paint.shades else paint.ink
-    method = Image.Resampling.NEAREST if zoom > 6 else Image.Resampling.BILINEAR
+    method = Image.Resampling.NEAREST if zoom.min() > 6 else Image.Resampling.BILINEAR
     stencil = Image.fromarray((255 * darkness).astype(np.uint8)).resize(tuple(size), method)
     canvas.image.paste(ink, tuple(corner), stencil)
 
@@ -35,13 +39,22 @@ def draw(canvas: Canvas, sketch: Sketch, paint: Paint) -> float:
         _tint(canvas, placed(paint.shades[0]), paint.shades[1], figure is not None, (corner, size))
     for ink, mark in zip(itertools.cycle(palette.MARKS), paint.marks):
         if paint.shades:
-            canvas.ring(placed(mark)[0])
+            canvas.ring(placed(mark)[0], palette.MARKS[0])
         else:
             canvas.dots(
-                placed(mark), np.tile(palette.rgb(ink), (len(mark), 1)), max(1.5, zoom * 0.7)
+                placed(mark), np.tile(palette.rgb(ink), (len(mark), 1)), max(1.5, zoom.max() * 0.7)
             )
-    step = 1 if sketch.places is None or sides[0] < 2 else np.diff(sketch.places[:2])[0]
-    return float(canvas.width / zoom * step)
+    return canvas.width / per_unit
+
+
+def _steps(sketch: Sketch) -> Array:
+    """A pixel's width and height. Where the sketch states none, its places show the stride."""
+    assert sketch.pixels is not None
+    if sketch.spacing is not None:
+        return sketch.spacing[::-1]
+    if sketch.places is None or sketch.pixels.shape[1] < 2:
+        return np.ones(2)
+    return np.full(2, abs(float(np.diff(sketch.places[:2])[0])) or 1)
 
 
 def _tint(

@@ -30,7 +30,7 @@ def drawn(plate: Plate, sketch: Sketch, paint: Paint) -> tuple[Plate, bytes]:
         power = 10 ** math.floor(math.log10(span / 3))
         length = max(step * power for step in (1, 2, 5) if step * power <= span / 2.99)
         scale = f"{length:,g} {sketch.unit}".strip()
-        if sketch.is_chart and sketch.points is not None:
+        if sketch.is_chart and sketch.points is not None and not paint.shows_level:
             scale += f"; values {sketch.points[:, 1].min():.3g} to {sketch.points[:, 1].max():.3g}"
         plate = plate.model_copy(update={"scale": scale, "scale_share": length / span})
     return plate, _jpeg(image, 88)
@@ -43,12 +43,13 @@ def thumbnail_size(count: int, is_wide: bool) -> tuple[int, int]:
     return height * (1 + is_wide), height
 
 
-def thumbnail(sketch: Sketch | None, ink: str, size: tuple[int, int]) -> Image.Image:
+def thumbnail(sketch: Sketch | None, paint: Paint | str, size: tuple[int, int]) -> Image.Image:
     if sketch is None:
         return Canvas(*size).image
     # Thin lines and dots are drawn large and reduced, which smooths them.
     fine = 1 + (sketch.points is not None and sketch.triangles is None)
-    return _painted(sketch, fine * size[0], fine * size[1], Paint(ink))[0].reduce(fine)
+    paint = Paint(paint) if isinstance(paint, str) else paint
+    return _painted(sketch, fine * size[0], fine * size[1], paint)[0].reduce(fine)
 
 
 def sheet(thumbnails: Sequence[Image.Image]) -> tuple[bytes, int]:
@@ -61,16 +62,17 @@ def sheet(thumbnails: Sequence[Image.Image]) -> tuple[bytes, int]:
     return content if len(content) < _SHEET_BYTES else _jpeg(whole, 35), columns
 
 
-def heat_map(gram: Array, labels: Labels) -> bytes:
-    """Darker for larger values, with each item's cluster along the top and the left."""
+def heat_map(gram: Array, labels: Labels) -> tuple[bytes, tuple[float, float]]:
+    """With each item's cluster along the top and the left, and the values at the ramp's ends."""
     others = gram[~np.eye(len(gram), dtype=bool)] if len(gram) > 1 else gram
     picked = np.arange(_MATRIX_SIDE) * len(gram) // _MATRIX_SIDE
     shares = ((gram - others.min()) / (np.ptp(others) or 1)).clip(0, 1)[np.ix_(picked, picked)]
-    pixels = 250 + shares[:, :, None] * (palette.rgb(palette.RAMP[0]) - 260)
+    pale, dark = map(palette.rgb, palette.LIKENESS)
+    pixels = pale + shares[:, :, None] * (dark - pale)
     pixels = np.pad(pixels, ((14, 0), (14, 0), (0, 0)), constant_values=255)
     inks = np.array([palette.rgb(palette.of_cluster(label)) for label in labels[picked]])
     pixels[:8, 14:], pixels[14:, :8] = inks, inks[:, None]
-    return _jpeg(Image.fromarray(pixels.astype(np.uint8)), 80)
+    return _jpeg(Image.fromarray(pixels.astype(np.uint8)), 80), (others.min(), others.max())
 
 
 def _painted(sketch: Sketch, width: int, height: int, paint: Paint) -> tuple[Image.Image, float]:
