@@ -64,7 +64,9 @@ def with_record(sketch: Sketch, item: Item) -> Sketch:
         return _spaced(sketch, record)
     if sketch.unit is None or sketch.is_chart:
         return sketch
-    return _in_cell(replace(sketch, unit=sketch.unit or record.geometry.unit or ""), record.geometry)
+    return _in_cell(
+        replace(sketch, unit=sketch.unit or record.geometry.unit or ""), record.geometry
+    )
 
 
 def voxel_sides(record: ItemRecord) -> Array:

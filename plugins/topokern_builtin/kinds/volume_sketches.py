@@ -28,7 +28,9 @@ def surface(volume: Array, most: int) -> Sketch | None:
         return None
     padded, corners, voxels = np.pad(solid, 1), [], []
     lattice = np.array(padded.shape) + 1
-    for axis, (normal, one, other) in enumerate(np.roll(np.eye(3, dtype=int), -k, 0) for k in range(3)):
+    for axis, (normal, one, other) in enumerate(
+        np.roll(np.eye(3, dtype=int), -k, 0) for k in range(3)
+    ):
         before = np.argwhere(np.diff(padded, axis=axis))
         square = normal + np.array([0 * one, one, one + other, other])
         corners.append(np.ravel_multi_index(tuple((before[:, None] + square).T), lattice).T)

@@ -50,7 +50,9 @@ class ItemFigures:
 def _picture(name: str, plate: Plate, image: bytes) -> Markup:
     bar = tag("i", style=f"width:{plate.scale_share:.1%}")
     scale = tag("div", plate.scale, bar, class_="scale") if plate.scale else ""
-    return joined([tag("img", src=jpeg_source(image), alt=f"A picture of {name}", width=150), scale])
+    return joined(
+        [tag("img", src=jpeg_source(image), alt=f"A picture of {name}", width=150), scale]
+    )
 
 
 def _caption(name: str, words: object) -> Markup:

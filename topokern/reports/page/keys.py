@@ -26,7 +26,9 @@ def swatch(cluster: int, text: object = None) -> Markup:
     return tag("span", cluster if text is None else text, class_="swatch", style=style)
 
 
-def ramp(colours: Sequence[str], span: Sequence[float], ends: Sequence[str], title: object) -> Markup:
+def ramp(
+    colours: Sequence[str], span: Sequence[float], ends: Sequence[str], title: object
+) -> Markup:
     low, high = figures_of(list(span)) if span[0] != span[1] else figures_of([span[0]]) * 2
     bar = tag("i", class_="ramp", style=f"background:linear-gradient(90deg,{','.join(colours)})")
     return tag("span", title, ": ", tag("span", f"{ends[0]}, {low}", bar, f"{high}, {ends[1]}"))

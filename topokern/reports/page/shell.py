@@ -41,7 +41,9 @@ def write_page(
     write_output(Path(path), f"<!doctype html>\n{tag('html', head, body, lang='en')}\n")
 
 
-def opening(headline: str, lede: object, cautions: Iterable[object] = (), first: str = "") -> Markup:
+def opening(
+    headline: str, lede: object, cautions: Iterable[object] = (), first: str = ""
+) -> Markup:
     """``first`` goes straight under the headline."""
     return tag(
         "header",

@@ -184,7 +184,9 @@ def _colours(sketch: Sketch, points: Array, paint: Paint) -> Array:
         names, kinds = np.unique(
             [""] * len(points) if sketch.types is None else sketch.types, return_inverse=True
         )
-        return np.array([palette.rgb(paint.types.get(name, palette.OTHER)) for name in names])[kinds]
+        return np.array([palette.rgb(paint.types.get(name, palette.OTHER)) for name in names])[
+            kinds
+        ]
     if paint.shades is None:
         is_ground = paint.marks and sketch.lines is None
         return np.tile(palette.rgb(palette.FADED if is_ground else paint.ink), (len(points), 1))

@@ -142,4 +142,6 @@ def _paint(subject: Subject, sketch: Sketch, is_typed: bool) -> Paint:
 
 
 def _by_legend(paint: Paint, legend: Legend) -> Paint:
-    return paint._replace(types=legend.types, ranges=legend.ranges, shares_level=legend.shares_level)
+    return paint._replace(
+        types=legend.types, ranges=legend.ranges, shares_level=legend.shares_level
+    )

@@ -13,7 +13,7 @@ from topokern.reports.pictures.paint import Paint, figure_of, greys
 
 
 def draw(canvas: Canvas, sketch: Sketch, paint: Paint) -> float:
-    """A figure is shown as ink on paper, whichever is the brighter. Returns the width in its unit."""
+    """A figure is ink on paper, whichever is the brighter. Returns the width spanned."""
     assert sketch.pixels is not None
     figure, sides = figure_of(sketch.pixels), np.array(sketch.pixels.shape[::-1])
     room, steps = np.array([canvas.width, canvas.height]), _steps(sketch)
