@@ -1,5 +1,16 @@
 """The way out for each well-known format that no reader takes."""
 
+import re
+from pathlib import Path
+
+from topokern.data.files.source import Source, extension_of
+
+_FOR_ATOMS = (
+    "install the plugin topokern_atoms, with `pip install ./plugins/topokern_atoms` in topokern's "
+    "source folder"
+)
+_ATOMS_BY_NAME = re.compile(r"POSCAR|CONTCAR|XDATCAR|^(?:data|dump)\.")
+_LAMMPS = re.compile(rb"\A\s*ITEM: (?:TIME|UNITS)|^\s*\d+\s+atom types\b", re.MULTILINE)
 _THEN_NPY = "and save the array with numpy.save"
 _WAYS_OUT = {
     ".xls .xlsb .ods .numbers .fods": "save the sheet as .xlsx or .csv",
@@ -27,7 +38,10 @@ _WAYS_OUT = {
     ".step .stp .iges .igs": "export it as .stl from a CAD program such as FreeCAD",
     ".vtk .vtp .vtu": "convert it with pyvista.read(path).extract_surface().save('new.ply')",
     ".msh .mesh": f"read it with meshio.read(path).points, {_THEN_NPY}",
-    ".pdb .cif .mmcif .sdf .mol .mol2 .gro": "convert it with obabel FILE -O new.xyz",
+    ".pdb .ent .pdb1 .cif .mmcif .sdf .sd .mol .mol2 .gro .vasp .poscar .lmp .lammps .lammpstrj "
+    ".dump .traj": _FOR_ATOMS,
+    ".dcd .xtc .trr": "it names no elements; open it with its topology in MDAnalysis or VMD, and "
+    "save the frames as .pdb or extended .xyz",
     ".dcm .dicom .ima": "convert the series to NIfTI with dcm2niix FOLDER, or read one slice with "
     f"pydicom.dcmread(path).pixel_array, {_THEN_NPY}",
     ".nrrd .mha .mhd": "convert it with SimpleITK.WriteImage(SimpleITK.ReadImage(path), 'new.nii')",
@@ -50,3 +64,23 @@ _WAYS_OUT = {
 def way_out(extension: str) -> str:
     known = (advice for endings, advice in _WAYS_OUT.items() if extension in endings.split())
     return next(known, "if it is in a format that topokern reads, set --format")
+
+
+def is_told_by_name(path: Path) -> bool:
+    """Whether its name, and not its extension, may give the format: POSCAR, data.water."""
+    return bool(_ATOMS_BY_NAME.search(path.name))
+
+
+def advice_for(path: Path) -> str:
+    known = way_out(extension_of(path))
+    if is_told_by_name(path) and known == way_out(""):
+        return f"if it is from VASP or LAMMPS, {_FOR_ATOMS}"
+    return known
+
+
+def refusal(source: Source) -> str | None:
+    """Why a file that no reader claims must not go to the reader of its extension."""
+    is_text = source.extension in (".dat", ".data", ".txt")
+    if is_text and _LAMMPS.search(source.content[:2000]):
+        return f"is a LAMMPS file; {_FOR_ATOMS}"
+    return None

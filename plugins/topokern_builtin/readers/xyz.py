@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topokern.plugin import Array, Found, InputError, Reader, Source, limits
-from topokern_builtin.readers import columns
+from topokern.plugin import Array, Found, InputError, Item, Reader, Source, limits
+from topokern_builtin.elements import SYMBOLS
+from topokern_builtin.readers import columns, xyz_atoms
 from topokern_builtin.readers.lines import (
     cells_of,
     opening,
@@ -19,12 +20,8 @@ from topokern_builtin.readers.lines import (
 _ATOM = r"\s+[A-Za-z]\S*(?:\s+[-+]?\.?\d\S*){3}"
 _COUNT = re.compile(rf'[\s"]*([0-9]{{1,18}})(?:[\s",;]*(?:#.*)?|(?!{_ATOM})\s+[A-Za-z].*)')
 _NUMBERED_ATOM = re.compile(rf"\s*\d+(?!\s+(?i:nan|inf)\b){_ATOM}")
-_PROPERTIES = re.compile(
-    r'properties="?((?:\w+:[sril]:\d{1,3}:)*?)pos(?:itions?)?:r:3', re.IGNORECASE
-)
 _ONLY_THREE = "only the first 3 numbers of each line are coordinates; see --columns"
-_LAST_ELEMENT = 118
-_LIGHT = ("H", "He", "Li", "Be", "B", "C", "N", "O", "F")
+_LIGHT = SYMBOLS[1:10]
 
 
 class _Block(NamedTuple):
@@ -34,8 +31,14 @@ class _Block(NamedTuple):
     """A chemist's file has one, though it may be blank."""
 
 
+class _Layout(NamedTuple):
+    axes: list[int]
+    species: int | None = None
+    """The column that says what each point is."""
+
+
 class Xyz(Reader):
-    """XYZ and PTS, less colours and normals. Each frame of a chemist's file is an item."""
+    """XYZ and PTS. Each frame of a chemist's file is an item, with its elements and its cell."""
 
     name = "xyz"
     extensions = (".xyz", ".extxyz", ".pts", ".xyzrgb", ".xyzn")
@@ -44,16 +47,19 @@ class Xyz(Reader):
         if source.options.header is not None or _first_count(opening(source).split("\n")) is None:
             return [Found(_plain_points(source), "cloud")]
         blocks = _blocks(source)
-        clouds = [_points(source, block) for block in blocks if block.rows]
-        if not clouds:
+        filled = [block for block in blocks if block.rows]
+        if not filled:
             raise InputError("holds no points")
         is_molecule = blocks[0].comment is not None or _has_numbered_atoms(blocks[0].rows)
-        if len(clouds) > 1 and is_molecule:
-            return [Found(cloud, "cloud", f"frame {k}") for k, cloud in enumerate(clouds, 1)]
+        if len(filled) == 1:
+            return [Found(_frame(source, filled[0]), "cloud")]
+        if is_molecule:
+            frames = list(enumerate(filled, 1))[:: source.options.stride]
+            return [Found(_frame(source, block), "cloud", f"frame {k}") for k, block in frames]
+        clouds = [_points(source, block, _layout(source, block).axes) for block in filled]
         if len({cloud.shape[1] for cloud in clouds}) > 1:
             raise InputError("its scans differ in their number of coordinates")
-        if len(clouds) > 1:
-            source.note(f"its {len(clouds)} scans were joined into one cloud")
+        source.note(f"its {len(clouds)} scans were joined into one cloud")
         return [Found(np.concatenate(clouds), "cloud")]
 
 
@@ -158,34 +164,56 @@ def _is_alike(line: str, block: _Block) -> bool:
 
 def _is_element(cell: str) -> bool:
     """A symbol, or an atomic number."""
-    is_number = cell.isascii() and cell.isdigit() and len(cell) < 4 and int(cell) <= _LAST_ELEMENT
+    is_number = cell.isascii() and cell.isdigit() and len(cell) < 4 and int(cell) < len(SYMBOLS)
     return is_number or not starts_like_number(cell)
 
 
-def _axes(source: Source, block: _Block) -> list[int]:
+def _frame(source: Source, block: _Block) -> Item:
+    axes, species = _layout(source, block)
+    points = _points(source, block, axes)
+    labels = None if species is None else _labels(block, species)
+    # Chosen columns need not be the positions, to which the cell and the unit belong.
+    header = None if source.options.columns else block.comment or ""
+    return xyz_atoms.described(source, points, labels, header, block.first_line)
+
+
+def _labels(block: _Block, column: int) -> list[str]:
+    split = cells_of if re.search(r'[,;"]', block.rows[0]) else str.split
+    return ["".join(split(row)[column : column + 1]) for row in block.rows]
+
+
+def _layout(source: Source, block: _Block) -> _Layout:
     cells = cells_of(block.rows[0])
     names = [name.lower() for name in cells_of((block.comment or "").lstrip("#/ "))]
     names = names if len(names) == len(cells) else []
+    declared = xyz_atoms.declared_columns(block.comment or "")
+    is_numbered = _has_numbered_atoms(block.rows)
+    species = 1 if is_numbered else None if starts_like_number("".join(cells[:1])) else 0
+    species = next((declared[x] for x in ("species", "element", "z") if x in declared), species)
+    known = {name: k for k, name in enumerate(names)} | declared
+    known |= {str(k + 1): k for k in range(len(cells))}
+    if (typed := str(source.options.type_column or "none").lower()) != "none":
+        if typed not in known:
+            raise InputError(f"its --type-column is among {', '.join(known)}")
+        species = known[typed]
     if asked := source.options.columns:
-        known = {str(k + 1): k for k in range(len(cells))}
-        known = {name: k for k, name in enumerate(names)} | known
         if not all(str(column).lower() in known for column in asked):
             raise InputError(f"its --columns are among {', '.join(known)}")
-        return [known[str(column).lower()] for column in asked]
-    if properties := _PROPERTIES.search(block.comment or ""):
-        first = sum(map(int, properties[1].split(":")[2::3]))
-    elif {"x", "y"} <= set(names):
-        return [names.index(axis) for axis in "xyz" if axis in names]
-    elif _has_numbered_atoms(block.rows):
+        return _Layout([known[str(column).lower()] for column in asked], species)
+    if positions := [declared[x] for x in ("pos", "position", "positions") if x in declared]:
+        return _Layout([positions[0] + axis for axis in range(3)], species)
+    if {"x", "y"} <= set(names):
+        return _Layout([names.index(axis) for axis in "xyz" if axis in names], species)
+    if is_numbered:
         first = 2
     elif len(cells) == 5 and _has_nuclear_charges(block.rows):
         source.note("the number after each element was taken for its charge; see --columns")
         first = 2
-    else:
-        first = int(_starts_with_elements(source, block))
+    elif first := int(_starts_with_elements(source, block)):
+        species = species or 0
     if len(cells) > first + 3:
         source.note(_ONLY_THREE)
-    return list(range(first, first + (2 if len(cells) == first + 2 else 3)))
+    return _Layout(list(range(first, first + (2 if len(cells) == first + 2 else 3))), species)
 
 
 def _has_nuclear_charges(rows: list[str]) -> bool:
@@ -209,8 +237,7 @@ def _starts_with_elements(source: Source, block: _Block) -> bool:
     return True
 
 
-def _points(source: Source, block: _Block) -> Array:
-    axes = _axes(source, block)
+def _points(source: Source, block: _Block, axes: list[int]) -> Array:
     # Atoms may differ in what follows them, but a scan's row that lacks a number has shifted.
     is_scan = block.comment is None and not _has_numbered_atoms(block.rows)
     width = len(cells_of(block.rows[0])) if is_scan else None
