@@ -21,13 +21,20 @@ from topokern_builtin.filtrations.solid import paired
 FAR_TRIANGLE = np.array([[-16.0, -8.0], [16.0, -8.0], [0.0, 16.0]])
 
 
-def plane_diagrams(points: Array, max_degree: int) -> Diagrams:
-    """Finite bars in squared radii. ``points`` are whole, and the first three enclose the rest."""
+def triangulate_plane(points: Array) -> tuple[Indices, Indices]:
+    """Corners, and what lies across each side. The first three ``points`` enclose the rest."""
     room = 2 * len(points)
     # Side 4t + k is opposite corner k of triangle t. Triangle 0 is the outside.
     corners, across = np.empty((room, 3), np.uint32), np.zeros(4 * room, np.uint32)
     corners[:2], across[:8] = [[1, 0, 2], [0, 1, 2]], [5, 4, 6, 0, 1, 0, 2, 0]
     count = _insert_all(points, corners, across, *np.empty((4, room + 2), np.uint32))
+    return corners[:count], across
+
+
+def plane_diagrams(points: Array, max_degree: int) -> Diagrams:
+    """Finite bars in squared radii. ``points`` are whole, and the first three enclose the rest."""
+    corners, across = triangulate_plane(points)
+    count = len(corners)
     triangle_values, values = np.empty(count), np.empty(3 * count // 2)
     ends, sides = np.empty((2, len(values), 2), np.uint32)
     _measure(points, corners, across, triangle_values, values, ends, sides)

@@ -11,7 +11,7 @@ import numpy as np
 
 from topokern.plugin import Array, limits
 from topokern_builtin.filtrations.components import NONE, Indices
-from topokern_builtin.filtrations.predicates import in_sphere, orientation
+from topokern_builtin.filtrations.predicates import in_sphere, in_weighted_sphere, orientation
 
 # The corners of the face opposite each corner, anticlockwise as seen from that corner.
 FACES = np.array([[1, 3, 2], [0, 2, 3], [0, 3, 1], [0, 1, 2]], np.uint32)
@@ -29,8 +29,12 @@ class Triangulation(NamedTuple):
     """Face 4t + k is opposite corner k of tetrahedron t. This is its number on its other side."""
 
 
-def triangulate(points: Array) -> Triangulation:
-    """``points`` are whole, and the first four enclose the rest. A repeated one is left unused."""
+def triangulate(points: Array, heights: Array | None = None) -> Triangulation:
+    """``points`` are whole, and the first four enclose the rest. A repeated one is left unused.
+
+    Whole ``heights``, of which the first is 0, give each point the weight −height².
+    """
+    lifted = None if heights is None else np.column_stack([points, heights])
     room = 12 * len(points) + 20_000
     while True:
         corners, across = np.empty((room, 4), np.uint32), np.empty(4 * room, np.uint32)
@@ -38,7 +42,7 @@ def triangulate(points: Array) -> Triangulation:
         marks, free = np.empty((2, room), np.uint32)
         queue, walls = np.empty((2, 4 * room), np.uint32)
         rim = np.zeros((max(4096, 1 << (16 * len(points)).bit_length()), 4), np.uint32)
-        if count := _insert_all(points, corners, across, marks, free, queue, walls, rim):
+        if count := _insert_all(points, lifted, corners, across, marks, free, queue, walls, rim):
             return Triangulation(points, corners[:count], across[: 4 * count])
         # Points along a curve can have quadratically many.
         limits.SIMPLICES.check(
@@ -50,6 +54,7 @@ def triangulate(points: Array) -> Triangulation:
 @numba.njit(cache=True, nogil=True)
 def _insert_all(
     points: Array,
+    lifted: Array | None,
     corners: Indices,
     across: Indices,
     marks: Indices,
@@ -75,7 +80,11 @@ def _insert_all(
         # The cavity is the tetrahedra whose spheres hold the point. Its search has no branch to
         # mispredict: it writes every answer, and advances past those that it wants.
         a, b, c, d = corners[cell, 0], corners[cell, 1], corners[cell, 2], corners[cell, 3]
-        if in_sphere(points, (point, a, b, c, d)) <= 0:
+        if lifted is None:
+            inside = in_sphere(points, (point, a, b, c, d)) > 0
+        else:
+            inside = in_weighted_sphere(lifted, (point, a, b, c, d, 0)) > 0
+        if not inside:
             continue
         marks[cell], free[n_free] = point, cell
         n_free += 1
@@ -86,7 +95,10 @@ def _insert_all(
             face = queue[u(head)]
             cell = u(face >> 2)
             a, b, c, d = corners[cell, 0], corners[cell, 1], corners[cell, 2], corners[cell, 3]
-            inside = in_sphere(points, (point, a, b, c, d)) > 0
+            if lifted is None:
+                inside = in_sphere(points, (point, a, b, c, d)) > 0
+            else:
+                inside = in_weighted_sphere(lifted, (point, a, b, c, d, 0)) > 0
             fresh = inside & (marks[cell] != point)
             marks[cell], free[u(n_free)], walls[u(n_walls)] = point * inside, cell, face
             for side in range(3):

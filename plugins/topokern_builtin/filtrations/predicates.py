@@ -34,10 +34,19 @@ def _determinant(a: Vector, b: Vector, c: Vector) -> Any:
 
 
 def _lifted_determinant(a: Vector, b: Vector, c: Vector, d: Vector) -> Any:
+    return _with_column(a, b, c, d, [_dot(each, each) for each in (a, b, c, d)])
+
+
+def _weighted_determinant(a: Vector, b: Vector, c: Vector, d: Vector, floor: Vector) -> Any:
+    twice = floor[3] + floor[3]
+    return _with_column(a, b, c, d, [_dot(each, each) - each[3] * twice for each in (a, b, c, d)])
+
+
+def _with_column(a: Vector, b: Vector, c: Vector, d: Vector, last: Vector) -> Any:
     ab, ac, ad, bc, bd, cd = (_minor(*p) for p in ((a, b), (a, c), (a, d), (b, c), (b, d), (c, d)))
     abc, abd = a[2] * bc - b[2] * ac + c[2] * ab, a[2] * bd - b[2] * ad + d[2] * ab
     acd, bcd = a[2] * cd - c[2] * ad + d[2] * ac, b[2] * cd - c[2] * bd + d[2] * bc
-    return (_dot(a, a) * bcd - _dot(b, b) * acd) + (_dot(c, c) * abd - _dot(d, d) * abc)
+    return (last[0] * bcd - last[1] * acd) + (last[2] * abd - last[3] * abc)
 
 
 def _towards_centre(a: Vector, b: Vector, c: Vector) -> Vector:
@@ -53,6 +62,9 @@ orientation = reliable(_determinant, _SIGN)
 
 in_sphere = reliable(_lifted_determinant, _SIGN)
 """Of (p, a, b, c, d), with abcd of positive orientation: positive if p is inside their sphere."""
+
+in_weighted_sphere = reliable(_weighted_determinant, _SIGN, axes=4)
+"""The same, of points with a height h, whose weight is −h². A sixth point has the height 0."""
 
 cosine = reliable(_dot, _SIGN)
 """Of (a, b, c): negative if the angle at a is obtuse."""

@@ -113,12 +113,12 @@ def _reduce(
         else:
             while start:
                 for k in range(start, stop):
-                    _toggle(column, first_leaf + store[k])
-                pivot = _pop_highest(column, first_leaf)
+                    toggle(column, first_leaf + store[k])
+                pivot = pop_highest(column, first_leaf)
                 start, stop = spans[pivot, 0], spans[pivot, 1]
             stop = used
             while column[1]:
-                store[stop] = _pop_highest(column, first_leaf)
+                store[stop] = pop_highest(column, first_leaf)
                 stop += 1
         dying[face], spans[pivot, 0], spans[pivot, 1] = pivot, used, stop
         used = stop
@@ -126,7 +126,7 @@ def _reduce(
 
 
 @numba.njit(cache=True, nogil=True)
-def _toggle(tree: NDArray[np.int64], node: int) -> None:
+def toggle(tree: NDArray[np.int64], node: int) -> None:
     while node > 1:
         before = tree[node >> 6]
         tree[node >> 6] = after = before ^ (1 << (node & 63))
@@ -136,11 +136,11 @@ def _toggle(tree: NDArray[np.int64], node: int) -> None:
 
 
 @numba.njit(cache=True, nogil=True)
-def _pop_highest(tree: NDArray[np.int64], first_leaf: int) -> int:
+def pop_highest(tree: NDArray[np.int64], first_leaf: int) -> int:
     node = 1
     while node < first_leaf:
         node = 64 * node + 63 - _leading_zeros(tree[node])
-    _toggle(tree, node)
+    toggle(tree, node)
     return node - first_leaf
 
 
