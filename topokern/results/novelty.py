@@ -1,7 +1,7 @@
 """Places new items, and tells which of them are unlike every cluster.
 
-Each channel is judged on its own, since a new sort of item often stands out in only a few, and
-their sum would hide it.
+Each channel is judged on its own scale, since in their sum a channel in which members differ much
+would hide the others.
 """
 
 import functools
@@ -54,7 +54,7 @@ class MemberGaps(NamedTuple):
     """(channel, cluster) mean gaps."""
 
     spread: Array
-    """By channel, the standard deviation of gaps as shares of the usual one."""
+    """(channel, cluster) deviations of gaps, as shares of the usual one. Format 2: by channel."""
 
     scores: Array | None = None
     """Each member's strangeness to the others. Models of format 2 have none."""
@@ -85,7 +85,7 @@ class MemberGaps(NamedTuple):
         labels, count = model.reference_labels[members], model.reference_labels.max() + 1
         gaps, slack = _gaps_among(grams, labels, count)
         own = gaps[:, np.arange(len(labels)), labels]
-        return cls(members, slack, *_norms(own, labels, count, slack, prior=1e-12))
+        return cls(members, slack, *_norms(own, labels, count, slack, for_fixed_limit=True))
 
     def limit(self, false_alarms: float | None = None) -> float:
         """The strangeness that at most this share of ordinary new items exceed.
@@ -113,21 +113,22 @@ class MemberGaps(NamedTuple):
     ) -> Array:
         """How far each item's gaps exceed the usual ones, for the cluster where that is least.
 
-        It is in standard deviations, as a mean over the channels. The fixed limit goes with
-        their root mean square.
+        It is in standard deviations, as a power mean over the channels: of order ½, or 2 for the
+        fixed limit.
         """
-        members, labels = (
-            [space.references[i] for i in self.members],
-            reference_labels[self.members],
+        members = [space.references[i] for i in self.members]
+        apart = (
+            unsaturated(c.block(items, members, runtime), c.diagonal(items), c.diagonal(members))
+            for c in space.channels
         )
-        gaps = []
-        for channel, slack in zip(space.channels, self.slack, strict=True):
-            sides = channel.diagonal(items), channel.diagonal(members)
-            apart = unsaturated(channel.block(items, members, runtime), *sides)
-            gaps.append(_nearest(apart, labels, self.usual.shape[1]) + slack)
-        return _strangeness(
-            np.array(gaps), self.usual, self.spread, 2 if self.scores is None else 1
-        )
+        return self.strangeness_from(reference_labels, apart)
+
+    def strangeness_from(self, reference_labels: Labels, apart: Iterable[Array]) -> Array:
+        """``apart`` are each channel's unsaturated (item, member) distances."""
+        labels, count = reference_labels[self.members], self.usual.shape[1]
+        gaps = [_nearest(x, labels, count) + s for x, s in zip(apart, self.slack, strict=True)]
+        power = 2 if self.scores is None else 0.5
+        return _strangeness(np.array(gaps), self.usual, self.spread, power)
 
 
 def checked_rate(false_alarms: float | None) -> float:
@@ -154,23 +155,27 @@ def _gaps_among(grams: Iterable[Array], labels: Labels, count: int) -> tuple[Arr
 
 
 def _norms(
-    gaps: Array, labels: Labels, count: int, slack: Array, prior: float = 1
+    gaps: Array, labels: Labels, count: int, slack: Array, for_fixed_limit: bool = False
 ) -> tuple[Array, Array]:
-    """``usual`` and ``spread``, from (channel, member) gaps. A lone member has no gap.
-
-    The whole set's mean gap counts as ``prior`` more members, which steadies a small cluster.
-    """
+    """``usual`` and ``spread``, from (channel, member) gaps. A lone member has no gap."""
     gaps, labels = gaps[:, np.isfinite(gaps[0])], labels[np.isfinite(gaps[0])]
     if not len(labels):
-        return np.tile(slack[:, None], count), np.ones(len(slack))
-    members = memberships(labels, count) + prior / len(labels)
-    usual = gaps @ members / members.sum(axis=0)
-    return usual, (gaps / usual[:, labels]).std(axis=1) + _SLACK
+        return np.tile(slack[:, None], count), np.ones((len(slack), count))
+    # The whole set counts as one more member of each cluster, which steadies a small one.
+    members = memberships(labels, count) + (1e-12 if for_fixed_limit else 1 / len(labels))
+    averaging = members / members.sum(axis=0)
+    usual = gaps @ averaging
+    shares = gaps / usual[:, labels]
+    spread = shares.std(axis=1) if for_fixed_limit else np.sqrt((shares - 1) ** 2 @ averaging)
+    return usual, spread + _SLACK
 
 
-def _strangeness(gaps: Array, usual: Array, spread: Array, power: int = 1) -> Array:
-    """From (channel, item, cluster) gaps."""
-    excess = (gaps / usual[:, None] - 1).clip(0) / spread[:, None, None]
+def _strangeness(gaps: Array, usual: Array, spread: Array, power: float = 0.5) -> Array:
+    """From (channel, item, cluster) gaps.
+
+    An odd member is far out in a few channels, and a stranger in many, so a low power parts them.
+    """
+    excess = (gaps / usual[:, None] - 1).clip(0) / spread.reshape(len(spread), 1, -1)
     return np.asarray((excess**power).mean(axis=0).min(axis=1) ** (1 / power))
 
 

@@ -36,7 +36,7 @@ def weighted_distances(bars: Array, sizes: Sequence[int], n_left: int, direction
         return areas
 
     areas = np.asarray(sum(thread_map(along, directions)))
-    distances = (areas + areas.T) / len(directions)
+    distances: Array = (areas + areas.T) / len(directions)
     return distances if n_left == count else distances[:n_left, n_left:]
 
 
