@@ -79,7 +79,7 @@ class TopokernEstimator(BaseEstimator):  # type: ignore[misc]
     def _new_items(
         self, items: Any, recipe: DiagramRecipe, reading: dict[str, Any] | None = None
     ) -> Dataset:
-        reading = reading or getattr(self, "_reading", {})
+        reading = recipe.as_trained(reading or getattr(self, "_reading", {}))
         if isinstance(items, Dataset) and items.kind != recipe.kind:
             raise InputError(
                 f"the model was fitted on kind {recipe.kind!r}, but these items were loaded as "

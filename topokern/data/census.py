@@ -19,6 +19,7 @@ class Contents(NamedTuple):
 
     numbers: tuple[str, ...] = ()
     geometry: Geometry = Geometry()
+    has_faces: bool = False
 
 
 _NOTHING = Contents()
@@ -26,14 +27,15 @@ _NOTHING = Contents()
 
 def contents_of(item: Item) -> Contents:
     record = ItemRecord.of(item)
-    if not (record.fields or record.geometry):
+    has_faces = record.faces is not None and len(record.faces) > 0
+    if not (record.fields or record.geometry or has_faces):
         return _NOTHING
     counts = {}
     for name, column in record.categories.items():
         names, sizes = np.unique(column, return_counts=True)
         counts[name] = dict(zip(names.tolist(), sizes.tolist(), strict=True))
         counts[name].pop("", None)
-    return Contents(counts, tuple(record.values), record.geometry)
+    return Contents(counts, tuple(record.values), record.geometry, has_faces)
 
 
 class Tally(NamedTuple):

@@ -130,6 +130,9 @@ class Dataset:
         """One line on how many items there are, and how large."""
         words = self.wording
         text = words.describe(len(self), self.shapes or []) if words else _counted(self)
+        if self.shapes and self.contents and all(each.has_faces for each in self.contents):
+            span = " to ".join(f"{n:,}" for n in sorted({min(self.shapes)[0], max(self.shapes)[0]}))
+            text = f"{len(self):,} mesh{'es' * (len(self) != 1)} of {span} vertices"
         if self.labels:
             classes = len(set(self.labels))
             text += f", labelled with {classes} class{'es' * (classes != 1)}"

@@ -165,6 +165,9 @@ def _calibrate_plain(
     with blaming(name):
         top = _top_degree(settings, kind.usual_degree(shape))
         filtration = filtration.calibrate(shape, kind.name, top)
+        filtration = learned(
+            Filtration, filtration.adapted, sample.after(steps, filtration.honours)
+        )
         fields: dict[str, Any] = {"filtration": filtration, "max_degree": top}
         size = _sample_size(settings, filtration, shape, kind, top)
         # A thinned crystal has voids that the crystal has not.

@@ -1,8 +1,8 @@
 """The first half of the pipeline: from items to filtered diagrams."""
 
 import functools
-from collections.abc import Iterator, Sequence
-from typing import Annotated
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -108,6 +108,13 @@ class DiagramRecipe(StrictModel):
             )
         groups = self._groups()
         return [self._filtered(*each, groups) for each in zip(data.names, found, strict=True)]
+
+    def as_trained(self, reading: Mapping[str, Any]) -> dict[str, Any]:
+        """How to read new items. A model of volumes may predate these two decisions."""
+        known = {"last axis": "depth", "time axis": "depth"}
+        if (self.kind, self.width) != ("image", 3):
+            return dict(reading)
+        return {**reading, "decided": known | reading.get("decided", {})}
 
     def admitted(self, item: Item) -> Item:
         """The item with those parts of its record that the training items had."""

@@ -1,10 +1,10 @@
 """Stages that make and reshape persistence diagrams."""
 
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import ClassVar, Self
 
-from topokern.common.types import Array, Diagrams, Kind, Labels, Shape
+from topokern.common.types import Array, Diagrams, Item, Kind, Labels, Shape
 from topokern.data.item_record import Aspect
 from topokern.stages.component import Component
 
@@ -22,6 +22,10 @@ class Filtration(Component):
 
     def calibrate(self, shape: Shape, kind: Kind, max_degree: int) -> "Filtration":
         """Return the filtration for a set of items, given the shape of its largest one."""
+        return self
+
+    def adapted(self, items: Sequence[Item]) -> Self:
+        """Fix what must be the same for all items, from a sample with the parts it ``honours``."""
         return self
 
     def quick_size(self, shape: Shape, kind: Kind, max_degree: int) -> int | None:
