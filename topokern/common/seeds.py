@@ -10,8 +10,11 @@ from topokern.errors import InputError
 def as_seed(random_state: object) -> int:
     if isinstance(random_state, np.random.RandomState):
         return int(random_state.randint(2**31))
-    if random_state is None or isinstance(random_state, np.random.Generator):
-        return int(np.random.default_rng(random_state).integers(2**31))
+    if random_state is None:
+        # As in scikit-learn, np.random.seed decides it.
+        return int(np.random.randint(2**31))  # noqa: NPY002
+    if isinstance(random_state, np.random.Generator):
+        return int(random_state.integers(2**31))
     if isinstance(random_state, Integral) and int(random_state) >= 0:
         return int(random_state)
     raise InputError(

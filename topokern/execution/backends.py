@@ -7,14 +7,15 @@ import pickle
 import signal
 import sys
 import warnings
-from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any, Protocol
 
 import cloudpickle
 
 from topokern.common.code_digests import Imports
-from topokern.errors import InputError, TopokernWarning
+from topokern.errors import InputError, TopokernError, TopokernWarning, WorkerError
 
 _IDLE_SECONDS = 20
 _PATIENCE_SECONDS = 3.0
@@ -95,18 +96,36 @@ class Dask:
         from distributed import KilledWorker
 
         self.crashes: tuple[type[Exception], ...] = (KilledWorker,)
-        self.workers = max(1, sum(client.nthreads().values()))
-        self._client = client
+        self._client, self._address = client, getattr(client.scheduler, "address", "its address")
+        with self._connected():
+            self.workers = max(1, sum(client.nthreads().values()))
         self._is_deserted = False
 
     def submit(self, job: Callable[[], Any]) -> Any:
-        future = self._client.submit(_run_pickled, cloudpickle.dumps(job), pure=False)
-        return _Watched(future, self._look_for_workers)
+        payload = cloudpickle.dumps(job)
+        with self._connected():
+            future = self._client.submit(_run_pickled, payload, pure=False)
+        return _Watched(future, self._look_for_workers, self._connected)
+
+    @contextmanager
+    def _connected(self) -> Iterator[None]:
+        try:
+            yield
+        except (TopokernError, *self.crashes):
+            raise
+        except Exception as error:
+            is_lost = isinstance(error, OSError | CancelledError)
+            if not is_lost and self._client.status == "running":
+                raise
+            raise WorkerError(
+                f"the connection to the Dask scheduler at {self._address} was lost. Start it "
+                "again and rerun; with the cache on, finished work is not repeated"
+            ) from error
 
     def _look_for_workers(self) -> None:
         threads = sum(self._client.nthreads().values())
         if not threads and not self._is_deserted:
-            address = self._client.scheduler.address
+            address = self._address
             warnings.warn(
                 f"the Dask scheduler at {address} has no workers, so the run waits for one. "
                 f"Start one with: dask worker {address}",
@@ -122,21 +141,26 @@ class Dask:
 class _Watched:
     """A Dask future that calls ``look`` now and then while it is waited for."""
 
-    def __init__(self, future: Any, look: Callable[[], None]) -> None:
-        self._future, self._look = future, look
+    def __init__(self, future: Any, look: Callable[[], None], guard: Callable[[], Any]) -> None:
+        self._future, self._look, self._guard = future, look, guard
 
     def result(self) -> Any:
-        while not self._future.done():
-            try:
-                self._future.exception(timeout=_PATIENCE_SECONDS)
-            except TimeoutError:
-                self._look()
-        return self._future.result()
+        with self._guard():
+            while not self._future.done():
+                try:
+                    self._future.exception(timeout=_PATIENCE_SECONDS)
+                except TimeoutError:
+                    self._look()
+            return self._future.result()
 
 
 def active_client() -> Any:
-    """The Dask client that the caller opened, if any. Never the one inside a worker."""
-    return None if _from_dask("get_worker") else _from_dask("default_client")
+    """The Dask client that the caller opened, if any. Never the one inside a worker.
+
+    An asynchronous client can only be awaited, which a fit cannot do.
+    """
+    client = None if _from_dask("get_worker") else _from_dask("default_client")
+    return None if client is None or client.asynchronous or client._asynchronous else client
 
 
 def may_start_processes() -> bool:

@@ -10,11 +10,8 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, Self, TypeAlias, TypeVar
 
-import joblib
-from threadpoolctl import ThreadpoolController
-
 from topokern.errors import InputError, TopokernError, WorkerError
-from topokern.execution import backends
+from topokern.execution import backends, cores
 from topokern.execution.cache import NoStore, Store
 from topokern.execution.threads import shared_pool
 
@@ -47,7 +44,7 @@ class Runtime:
         """With one worker, code that needs a process runs in this one, unless ``isolate``."""
         if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
             raise InputError(f"n_jobs must be a count, or -1 for all cores; got {n_jobs!r}")
-        self.workers: int = _all_cores() if n_jobs == -1 else joblib.effective_n_jobs(n_jobs)
+        self.workers: int = cores.allowed(n_jobs)
         self._isolate = isolate or self.workers > 1
         self.store = store or NoStore()
         self.progress: Progress = progress or (lambda activity, done, total: None)
@@ -58,8 +55,7 @@ class Runtime:
         if pool:
             self._cleanup.callback(pool.shutdown, wait=False, cancel_futures=True)
         self._cleanup.callback(shared_pool.reset, shared_pool.set(pool))
-        # BLAS rounds differently on more threads, and its idle threads spin on our cores.
-        self._cleanup.enter_context(_native_threads().limit(limits=1))
+        self._cleanup.enter_context(cores.one_native_thread())
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -179,15 +175,3 @@ def blaming(label: str) -> Iterator[None]:
         raise type(error)(f"{label}: {error}") from error.__cause__
     except Exception as error:
         raise WorkerError(f"{label}: {type(error).__name__}: {error}") from error
-
-
-@functools.cache
-def _all_cores() -> int:
-    return int(joblib.cpu_count())
-
-
-@functools.cache
-def _native_threads() -> Any:
-    import scipy.linalg  # noqa: F401  The controller sees only libraries that are loaded.
-
-    return ThreadpoolController()
