@@ -1,12 +1,12 @@
-"""Makes one form of every graph: a symmetric CSR array with its node attributes in ``values``."""
+"""Makes one form of every graph: a symmetric CSR array that carries its nodes' fields."""
 
 from collections.abc import Mapping
-from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from topokern.plugin import Array, InputError, Labels, as_floats, limits
+from topokern.plugin import Array, InputError, ItemRecord, Labels, as_floats, limits
+from topokern_builtin.node_fields import node_fields
 
 Adjacency: TypeAlias = Any
 """A ``scipy.sparse.csr_array``. A weight is a strength, so an edge's length is 1 / |weight|."""
@@ -38,7 +38,7 @@ def as_adjacency(value: Any) -> Adjacency:
 
 
 def from_edges(
-    size: int, ends: Any, weights: Array | None = None, values: Mapping[str, Any] | None = None
+    size: int, ends: Any, weights: Array | None = None, fields: Mapping[str, Any] | None = None
 ) -> Adjacency:
     """Parallel weights add up, the stronger direction counts, and self-loops are dropped.
 
@@ -60,8 +60,7 @@ def from_edges(
     # SciPy's graph routines take 32-bit indices.
     starts = np.searchsorted(codes, size * np.arange(size + 1)).astype(np.int32)
     graph = csr_array((sums, (codes % size).astype(np.int32), starts), shape=(size, size))
-    graph.values = {str(name): _per_node(name, each, size) for name, each in (values or {}).items()}
-    return graph
+    return ItemRecord(graph, fields or {}).item()
 
 
 def edges_of(graph: Adjacency) -> Labels:
@@ -99,13 +98,6 @@ def _both_ways(arcs: Labels, weights: Array, size: int) -> tuple[Labels, Array]:
     return codes[strongest], weights[strongest]
 
 
-def _per_node(name: str, values: Any, size: int) -> Array:
-    array = as_floats(values)
-    if array.shape != (size,):
-        raise InputError(f"values {name!r} have shape {array.shape} for {size} nodes")
-    return array
-
-
 def _from_networkx(graph: Any) -> Adjacency:
     numbers = {node: number for number, node in enumerate(graph.nodes)}
     ends, weights = [], []
@@ -118,9 +110,6 @@ def _from_networkx(graph: Any) -> Adjacency:
             ) from None
         ends.append((numbers[first], numbers[second]))
     attributes = [each for _, each in graph.nodes(data=True)]
-    values = {
-        name: [each[name] for each in attributes]
-        for name in (attributes[0] if attributes else ())
-        if all(isinstance(each.get(name), Real | np.bool_) for each in attributes)
-    }
-    return from_edges(len(numbers), ends, np.array(weights), values)
+    titles = dict.fromkeys(title for each in attributes for title in each)
+    fields = node_fields({title: [each.get(title) for each in attributes] for title in titles})
+    return from_edges(len(numbers), ends, np.array(weights), fields)

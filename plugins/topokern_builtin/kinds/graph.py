@@ -6,21 +6,16 @@ from typing import Any
 import numpy as np
 
 from topokern.plugin import Change, Item, ItemKind, ItemRecord, Measure, Shape, Sketch
-from topokern_builtin.adjacency import (
-    as_adjacency,
-    edges_of,
-    from_edges,
-    is_networkx,
-    is_sparse,
-)
+from topokern_builtin.adjacency import as_adjacency, from_edges, is_networkx, is_sparse
 from topokern_builtin.kinds import graph_layout
+from topokern_builtin.lenses.graphs import lenses_for_fields
 
 
 class Graph(ItemKind):
     """A sparse adjacency matrix, or a networkx graph. A weight is the strength of a tie.
 
     Directions and self-loops are dropped, weight 0 is no edge, and a negative weight counts by its
-    magnitude. Numeric node attributes are kept in the item's ``values``.
+    magnitude. Node attributes are kept in the item's ``values`` and ``categories``.
     """
 
     name = "graph"
@@ -66,7 +61,7 @@ class Graph(ItemKind):
         lenses = ["hubs", "random_walks", "remoteness", "triangles", "communities"]
         # Without weights, the plain lens does little but count nodes and cycles.
         is_weighted = any(item.nnz and np.ptp(item.data) for item in items)
-        return ["plain", *lenses] if is_weighted else lenses
+        return [*["plain"] * is_weighted, *lenses, *lenses_for_fields(items)]
 
     def measure(self, item: Item) -> Mapping[str, float]:
         nodes, edges = self.shape(item)
@@ -80,21 +75,22 @@ class Graph(ItemKind):
         ring = [(node, (node + 1) % 14) for node in range(14)]
         twigs = [(node, rng.integers(node)) for node in range(14, 30)]
         ends = np.array([*ring, *twigs, *rng.integers(30, size=(7, 2))])
+
+        def fields(size: int) -> dict[str, Any]:
+            return {"height": rng.random(size), "type": rng.choice(["a", "b", "c"], size)}
+
         return [
-            from_edges(30, ends, None, {"height": rng.random(30)}),
-            from_edges(30, ends, rng.uniform(0.5, 2, len(ends)), {"height": rng.random(30)}),
-            from_edges(40, rng.integers(40, size=(42, 2)), None, {"height": rng.random(40)}),
+            from_edges(30, ends, None, fields(30)),
+            from_edges(30, ends, rng.uniform(0.5, 2, len(ends)), fields(30)),
+            from_edges(40, rng.integers(40, size=(42, 2)), None, fields(40)),
         ]
 
     def altered(self, item: Item, change: Change, rng: np.random.Generator) -> Item | None:
         """Its size is the unit of its weights. It has no position to change."""
-        size, ends = item.shape[0], edges_of(item)
-        weights = np.asarray(item[ends[:, 0], ends[:, 1]]) if len(ends) else np.empty(0)
+        record = ItemRecord.of(item)
         if change == "order":
-            order = rng.permutation(size)
-            values = {name: each[order] for name, each in item.values.items()}
-            return from_edges(size, np.argsort(order)[ends], weights, values)
+            return record.take(rng.permutation(item.shape[0])).item()
         if change == "offset":
-            values = {name: each + 3.0 for name, each in item.values.items()}
-            return from_edges(size, ends, weights, values)
-        return from_edges(size, ends, weights * (3.7 if change == "size" else 1), item.values)
+            raised = {name: each + 3.0 for name, each in record.values.items()}
+            return ItemRecord(item, {**record.fields, **raised}).item()
+        return record.moved(item * (3.7 if change == "size" else 1)).item()

@@ -4,6 +4,7 @@ import numpy as np
 
 from topokern.plugin import Array, Labels, Sketch
 from topokern_builtin.adjacency import Adjacency, edges_of, with_weights
+from topokern_builtin.node_fields import position_names
 
 _MOST_NODES = 250
 _LINES_PER_NODE = 4
@@ -11,7 +12,7 @@ _ROUNDS = 30
 
 
 def sketch(graph: Adjacency, most: int) -> Sketch:
-    """A large graph is shown by the nodes nearest to its busiest one."""
+    """At its nodes' own positions, if any. A large graph shows the nodes near its busiest one."""
     links = with_weights(graph, np.ones(graph.nnz))
     places = _shown(links, min(most, _MOST_NODES))
     part = links[places][:, places].sorted_indices()
@@ -22,6 +23,11 @@ def sketch(graph: Adjacency, most: int) -> Sketch:
         shuffled = np.random.default_rng(0).permutation(len(lines))
         lines = lines[shuffled[np.argsort(-strengths[shuffled], kind="stable")[:room]]]
         part = type(graph)((np.ones(room), tuple(lines.T.astype(np.int32))), shape=part.shape)
+    values = getattr(graph, "values", {})
+    if axes := [values[name][places] for name in position_names(values)]:
+        points = np.column_stack(axes)
+        if np.isfinite(points).all() and np.ptp(points, axis=0).any():
+            return Sketch(points=points, lines=lines, places=places, unit="")
     return Sketch(points=_layout(part), lines=lines, places=places)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from topokern.plugin import Found, InputError, Reader, Source
 from topokern_builtin.adjacency import Adjacency, from_edges
+from topokern_builtin.node_fields import node_fields
 
 _NUMERIC = ("int", "integer", "long", "float", "double", "boolean")
 
@@ -94,15 +95,19 @@ def _graph(graph: Element, keys: Mapping[str, _Key]) -> Adjacency:
         ends.append(pair if edge.get("directed", directed) == "true" else sorted(pair))
         data = {name.lower(): text for name, text in _data(edge, keys).items()}
         weights.append(_number(data.get("weight") or "1", f"{where} has weight"))
-    values = {
-        key.name: [
-            _number(data[key.name], f"node {n!r} has {key.name}") for n, data in nodes.items()
-        ]
-        for key in keys.values()
-        if key.is_numeric and key.owner in ("node", "all")
-        if all(data.get(key.name) for data in nodes.values())
-    }
-    return from_edges(len(nodes), ends, np.array(weights), values)
+    own = (key for key in keys.values() if key.owner in ("node", "all"))
+    columns = {key.name: [_value(key, data) for data in nodes.values()] for key in own}
+    fields = node_fields({name: x for name, x in columns.items() if set(x) != {None}})
+    return from_edges(len(nodes), ends, np.array(weights), fields)
+
+
+def _value(key: _Key, data: Mapping[str, str]) -> float | str | None:
+    """What is declared a number and is none counts as a gap, since no lens may want it."""
+    text = data.get(key.name) or None
+    try:
+        return _number(text, "") if text and key.is_numeric else text
+    except InputError:
+        return None
 
 
 def _number(text: str, where: str) -> float:

@@ -3,11 +3,13 @@
 import io
 import re
 from collections.abc import Collection, Sequence
+from typing import Any
 
 import numpy as np
 
 from topokern.plugin import Array, Found, InputError, Labels, Reader, Source
 from topokern_builtin.adjacency import from_edges
+from topokern_builtin.node_fields import node_fields
 
 _MAIN = re.compile(r"(.*)_A(\.txt(?:\.gz)?)", re.IGNORECASE)
 _PARTS = (
@@ -96,14 +98,14 @@ def _edges(source: Source, graphs: Labels) -> Labels:
     return ends
 
 
-def _node_values(source: Source, count: int) -> dict[str, Array]:
+def _node_values(source: Source, count: int) -> dict[str, Any]:
     values = {}
     for name in ("label", "attribute"):
         if _beside(source, f"node_{name}s"):
             columns = _companion(source, f"node_{name}s", count, "nodes").T
             for number, column in enumerate(columns, 1):
                 values[name if len(columns) == 1 else f"{name}_{number}"] = column
-    return values
+    return node_fields(values)
 
 
 def _labels(source: Source, ids: Array) -> Sequence[str | None]:

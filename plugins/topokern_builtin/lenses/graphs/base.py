@@ -79,6 +79,13 @@ def from_zero(levels: Array) -> Diagram:
     return np.column_stack([np.zeros(len(levels)), levels])
 
 
+def edge_levels(graph: Item, points: Array) -> Diagram:
+    """Bars from 0 to the quantiles of the edges' lengths, given a point for each node."""
+    first, second = once(edges_of, graph).T
+    lengths = np.linalg.norm(points[first] - points[second], axis=1)
+    return from_zero(_quantiles(lengths) if len(lengths) else lengths)
+
+
 def tidied(values: Array) -> Array:
     """Numbers near 1 without their rounding errors, which would make bars in a regular graph."""
     return values.clip(min=0).round(10)
