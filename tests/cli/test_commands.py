@@ -107,7 +107,7 @@ def test_names_stay_text(cli, write, tmp_path):
         assert [row["name"] for row in csv.DictReader(file)] == [
             "'=1+1",
             names[1],
-            "'" + names[2],
+            r"'@a\x1b[31m",
             names[3],
         ]
 
