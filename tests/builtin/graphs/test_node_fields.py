@@ -72,7 +72,8 @@ def test_turned_and_moved_drawings_of_one_graph_part_by_their_outlines(rng):
     assert agreement(*([drawn(width) for _ in range(8)] for width in (1, 2))) == 1
 
 
-def test_the_patterns_are_the_shares_of_networkx_s_weisfeiler_lehman_labels():
+def test_the_patterns_are_the_weisfeiler_lehman_labels_of_networkx(monkeypatch):
+    monkeypatch.setattr("topokern_builtin.lenses.graphs.node_types._SLOTS", 10_007)
     graph = nx.lollipop_graph(4, 4)
     nx.set_node_attributes(graph, dict(enumerate("aabaaabb")), "type")
     labels = nx.weisfeiler_lehman_subgraph_hashes(graph, node_attr="type", iterations=2)
