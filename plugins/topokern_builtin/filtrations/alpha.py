@@ -4,14 +4,15 @@ import math
 
 import numpy as np
 
-from topokern.plugin import Array, Diagrams, Kind, Labels, Shape, limits
+from topokern.plugin import Array, Diagrams, ItemRecord, Kind, Labels, Shape, limits, once
 from topokern_builtin.filtrations.alpha_plane import FAR_TRIANGLE, plane_diagrams
 from topokern_builtin.filtrations.alpha_space import space_diagrams
 from topokern_builtin.filtrations.delaunay import FAR_TETRAHEDRON
 from topokern_builtin.filtrations.exact import COORDINATE_BITS
 from topokern_builtin.filtrations.metric import MetricFiltration, normalised_cloud, require_gudhi
 from topokern_builtin.filtrations.ordering import insertion_order
-from topokern_builtin.locating.points import in_alpha
+from topokern_builtin.filtrations.periodic.persistence import GrowingBalls
+from topokern_builtin.locating.points import in_alpha, in_diameters
 
 # A simplex tree takes several times the memory per simplex that a Rips engine does.
 _SIMPLEX_COST = 4
@@ -20,9 +21,13 @@ _UNIT = 2.0**COORDINATE_BITS / 16
 
 
 class Alpha(MetricFiltration):
-    """The topology of growing balls, from the Delaunay triangulation. Fast up to 3 dimensions."""
+    """The topology of growing balls, from the Delaunay triangulation. Fast up to 3 dimensions.
+
+    Points in a periodic cell give the bars of the endless crystal, for one of its cells.
+    """
 
     name = "alpha"
+    honours = ("cell",)
 
     def runs_in_threads(self) -> bool:
         return True
@@ -43,6 +48,8 @@ class Alpha(MetricFiltration):
         )
 
     def diagrams(self, item: Array, kind: Kind, max_degree: int) -> Diagrams:
+        if (geometry := ItemRecord.of(item).geometry).cell:
+            return self.finished(GrowingBalls(item, geometry).diagrams(max_degree), 2, 0)
         cloud, scale = normalised_cloud(item)
         if cloud.shape[1] > 3:
             cloud, shrunk = normalised_cloud(_in_own_span(cloud))
@@ -51,6 +58,9 @@ class Alpha(MetricFiltration):
         return self.finished([2 * np.sqrt(bars) for bars in engine(cloud, max_degree)], scale)
 
     def locate(self, item: Array, kind: Kind, degree: int, bars: Array) -> list[Labels]:
+        if (geometry := ItemRecord.of(item).geometry).cell:
+            balls = once(GrowingBalls, item, geometry)
+            return balls.locate(degree, in_diameters(bars, self.unit) / 2)
         return in_alpha(item, degree, bars, self.unit)
 
 

@@ -11,6 +11,7 @@ class Auto(Filtration):
 
     name = "auto"
     kinds = ("cloud", "distances", "image")
+    honours = ("cell",)
 
     def calibrate(self, shape: Shape, kind: Kind, max_degree: int) -> Filtration:
         if kind == "image":

@@ -22,7 +22,7 @@ def in_alpha(cloud: Array, degree: int, bars: Array, unit: str) -> list[Labels]:
 
     Unlike alpha's, its values stay small on the flat simplices of grids and spheres.
     """
-    cloud, bars = _normalised(cloud, _in_diameters(bars, unit))
+    cloud, bars = _normalised(cloud, in_diameters(bars, unit))
     cloud, rows = np.unique(cloud, axis=0, return_index=True)
     simplices, cells = _delaunay(_in_own_span(cloud))
     return [rows[places] for places in _places(simplices, cells, degree, bars)]
@@ -31,7 +31,7 @@ def in_alpha(cloud: Array, degree: int, bars: Array, unit: str) -> list[Labels]:
 def in_rips(item: Array, kind: Kind, degree: int, bars: Array, unit: str) -> list[Labels]:
     from scipy.spatial.distance import pdist, squareform
 
-    bars = _in_diameters(bars, unit)
+    bars = in_diameters(bars, unit)
     if kind == "cloud":
         item, bars = _normalised(item, bars)
         item = squareform(pdist(item))
@@ -42,7 +42,7 @@ def in_rips(item: Array, kind: Kind, degree: int, bars: Array, unit: str) -> lis
     return _places(*_flag(edges, lengths, len(item), degree + 2 if degree else 1), degree, bars)
 
 
-def _in_diameters(bars: Array, unit: str) -> Array:
+def in_diameters(bars: Array, unit: str) -> Array:
     return {"diameter": 1, "radius": 2, "squared_radius": 2}[unit] * (
         np.sqrt(bars) if unit == "squared_radius" else bars
     )
