@@ -54,7 +54,7 @@ DEFAULT_METHOD = Preset(
     defaults={
         **PLAIN_METHOD.defaults,
         "kernels": {"name": "sliced_wasserstein", "n_directions": 12},
-        "selector": "consensus",
+        "selector": "balanced",
         "clustering": "neighbourhoods",
     }
 )

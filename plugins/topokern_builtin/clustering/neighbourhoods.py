@@ -38,9 +38,11 @@ class Neighbourhoods(Clustering):
     def n_neighbours(self, n_items: int, n_clusters: int) -> int:
         return max(3, round(self._ranks_reached(n_items, n_clusters)))
 
+    def graph(self, ranks: Array, n_clusters: int) -> Array:
+        return neighbour_graph(ranks, self._ranks_reached(len(ranks), n_clusters))
+
     def modes(self, ranks: Array, n_clusters: int, count: int) -> tuple[Array, Array]:
-        graph = neighbour_graph(ranks, self._ranks_reached(len(ranks), n_clusters))
-        return slowest_modes(graph, count)
+        return slowest_modes(self.graph(ranks, n_clusters), count)
 
     def cluster(self, gram: Array, n_clusters: int, rng: np.random.Generator) -> Labels:
         if len(gram) < 3 * n_clusters:

@@ -1,0 +1,53 @@
+"""The label-free default: a consensus in which copies vote once, and so does all noise together."""
+
+import numpy as np
+from pydantic import Field
+
+from topokern.plugin import Array, Selection, Selector, WeightProblem
+from topokern_builtin.selectors.agreement import Agreement, neighbourhoods, variety
+from topokern_builtin.selectors.clean_degree import leaning_on_a_clean_degree
+from topokern_builtin.selectors.structure import ease_of_cutting
+
+# About three deviations of the ease of cutting that chance gives.
+_CLEAR_STRUCTURE = 0.2
+# Channels count as half a copy of each other at an alignment of 0.84.
+_COPY_POWER = 4
+
+
+class Balanced(Selector):
+    """The weights that bring out what the channels agree on, where each has a fair vote.
+
+    Copies of a channel share one vote, and so do all channels that show no groups by themselves.
+    A plain degree that alone shows the clusters, with gaps all round, takes most weight.
+    """
+
+    name = "balanced"
+
+    shrinkage: float = Field(
+        default=0.25, ge=0, le=1, description="The share of the weight that follows the votes."
+    )
+
+    def select(self, problem: WeightProblem) -> Selection:
+        trust = np.array([variety(gram) for gram in problem.grams])
+        trust = trust if trust.any() else np.ones(len(trust))
+        if problem.n_clusters == 1 or len(problem.grams[0]) < 4 or len(trust) == 1:
+            return Selection(trust / trust.sum())
+        agreement = Agreement(problem.grams)
+        votes = _votes(trust, ease_of_cutting(problem.grams, problem.n_clusters), agreement.between)
+        even = votes / votes.sum()
+        towards = agreement.towards(neighbourhoods(problem.combine(even), problem.n_clusters))
+        fitted = agreement.best(towards, votes)
+        fitted = fitted / fitted.sum() if fitted.any() else even
+        weights = (1 - self.shrinkage) * fitted + self.shrinkage * even
+        weights = leaning_on_a_clean_degree(problem, weights, trust)
+        tried = (*np.eye(len(weights)), even, weights)
+        return Selection(weights, [(each, agreement.score(towards, each)) for each in tried])
+
+
+def _votes(trust: Array, ease: Array, alignments: Array) -> Array:
+    copies = np.maximum((np.maximum(alignments, 0) ** _COPY_POWER).sum(axis=1), 1)
+    grouped = np.clip(ease / _CLEAR_STRUCTURE, 0, 1) ** 2
+    # Classes that overlap show in no one channel, so the doubtful ones keep a vote among them.
+    doubtful = trust * (1 - grouped)
+    merit = trust * grouped + doubtful / (1 + doubtful.sum())
+    return np.asarray(merit / merit.max() / copies)

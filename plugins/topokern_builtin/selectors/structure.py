@@ -1,0 +1,57 @@
+"""Measures how far one channel, by itself, shows groups and not one continuous spread."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from topokern.plugin import Array, centred, neighbour_ranks, squared_distances
+from topokern_builtin.clustering.neighbourhoods import Neighbourhoods
+
+_MOST_ITEMS, _ITEMS_PER_CLUSTER = 160, 8
+# The normal groups of a channel have about this many items in all: small sets vary more.
+_NORMAL_ITEMS = 240
+_TIE = 1e-6
+
+
+def ease_of_cutting(grams: Sequence[Array], n_clusters: int) -> Array:
+    """For each channel, the log of how much more easily it is cut than one normal group.
+
+    The cut is into K pieces or fewer, since a channel may see only some of the clusters. The normal
+    group has the channel's own spread along every axis, as in SigClust (Liu, Hayes, Nobel and
+    Marron, 2008). So a size gets about 0, and so does noise of any dimension.
+    """
+    rng = np.random.default_rng(0)
+    # Drawn from an order of their own, the items are the same however they are listed.
+    order = np.argsort(sum(gram.sum(axis=0) / (np.abs(gram).max() or 1) for gram in grams))
+    some = rng.permutation(order)[: max(_MOST_ITEMS, _ITEMS_PER_CLUSTER * n_clusters)]
+    size = len(some)
+    draws = rng.normal(size=(max(1, _NORMAL_ITEMS // size), size, size - 1))
+    normal = np.linalg.qr(draws - draws.mean(axis=1, keepdims=True))[0]
+    # Equal items would all be each other's first neighbours, which no normal group can match.
+    ties = np.triu(_TIE * rng.random((size, size)), 1)
+
+    def ease(gram: Array) -> float:
+        distances = _distances(gram[np.ix_(some, some)])
+        if distances.max() < _TIE:
+            return 0.0
+        distances /= distances.max()
+        variances = np.linalg.eigvalsh(-centred(distances**2) / 2)[:0:-1]
+        groups = normal * np.sqrt(np.maximum(variances, 0))
+        expected = np.mean([_cuts(squared_distances(x @ x.T), n_clusters) for x in groups], axis=0)
+        return float(np.log(expected / _cuts(distances + ties + ties.T, n_clusters)).max())
+
+    return np.array([ease(gram) for gram in grams])
+
+
+def _distances(gram: Array) -> Array:
+    """For values exp(−d) this is d, along which a size lies on a straight line."""
+    if np.allclose(gram.diagonal(), 1) and gram.min() >= 0:
+        return np.asarray(-np.log(np.clip(gram, 1e-300, 1)))
+    return np.sqrt(squared_distances(gram) / (np.abs(gram).max() or 1))
+
+
+def _cuts(distances: Array, n_clusters: int) -> Array:
+    """The relaxed costs of the best normalised cuts of the neighbour graph into 2, 3, ... K."""
+    graph = Neighbourhoods().graph(neighbour_ranks(distances), n_clusters)
+    scale = graph.sum(axis=1) ** -0.5
+    return np.cumsum(1 - np.linalg.eigvalsh(graph * np.outer(scale, scale))[::-1][1:n_clusters])
