@@ -1,18 +1,24 @@
 """The words and tables of a clustering report, which the terminal and the web page share."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from topokern.results import claims, confidence
+from topokern.results.confidence import BORDERLINE as BORDERLINE
 from topokern.results.confounds import SAME_FROM
 from topokern.results.lens_summary import meaning
+from topokern.results.offers import COUNT
 from topokern.results.phrases import counted, listed
 from topokern.results.record import ResultRecord
-from topokern.stages.lenses import PLAIN
+from topokern.stages.lenses import PLAIN, lens_of
 
 STABLE = 0.6
-_MOST_NOUNS = 3
+_PLAIN_WAYS = {"components": "how their parts are spaced"}
 
 
 @dataclass(frozen=True)
@@ -47,22 +53,36 @@ def short(value: object, digits: int = 3) -> str:
 
 
 def finding(result: ResultRecord) -> str:
+    """How many clusters there are, how far to trust them, and how they differ."""
     if result.n_clusters == 1:
         return "1 cluster"
     text = f"{result.n_clusters} clusters"
-    nouns = Counter(trait.noun for each in result.descriptions for trait in each.traits[:1])
-    top = max(result.weights, key=result.weights.__getitem__)
-    if nouns:
-        mostly = "mostly " * (len(nouns) > _MOST_NOUNS)
-        # A long phrase reads best at the end.
-        main = sorted(dict(nouns.most_common(_MOST_NOUNS)), key=lambda noun: noun.count(" "))
-        text += f", told apart {mostly}by {listed(main)}"
-    elif result.weights[top] > 0.5:
-        text += f", with most weight on {top} ({meaning(top)})"
+    if not result.has_structure:
+        return f"{text}, but no sign that they are real: the items may be one group"
+    if result.structure == "touching":
+        text += " with no clear gap between them"
+    elif result.structure == "gaps":
+        text += " with clear gaps between " + ("them" if result.separated else "some")
+    if shaky := len(_unstable(result)):
+        text += f", {'all' if shaky == result.n_clusters else shaky} unstable"
+    text += _difference(result)
     for cause in result.causes[:1]:
         same = result.confounds[cause.measure] >= SAME_FROM
         text += f", though {cause.phrase} alone {'does as well' if same else 'goes some way'}"
     return text
+
+
+def _difference(result: ResultRecord) -> str:
+    traits = [trait for each in result.descriptions for trait in each.traits[:1]]
+    if not traits:
+        return ", which no plain measure tells apart" * bool(result.descriptions)
+    names = {trait.measure.removeprefix(COUNT) or trait.noun for trait in traits}
+    if len(names) == 1 and len(traits) == result.n_clusters:
+        return f", told apart by {names.pop()}"
+    seen = {lens.name: lens.phrase for lens in result.lenses if lens.name != PLAIN}
+    ways = Counter(seen.get(lens_of(t.channel)) or _PLAIN_WAYS.get(t.noun, t.noun) for t in traits)
+    main = sorted(dict(ways.most_common(2)), key=len)
+    return f", which differ {'above all ' * (len(ways) > 2)}in {', and in '.join(main)}"
 
 
 def headline(result: ResultRecord) -> str:
@@ -70,16 +90,51 @@ def headline(result: ResultRecord) -> str:
     return finding(result) + score
 
 
+def cautions(result: ResultRecord) -> list[str]:
+    """What a reader should know first."""
+    return [*first_cautions(result), *result.warnings]
+
+
+def first_cautions(result: ResultRecord) -> list[str]:
+    lines = [cause.sentence for cause in result.causes]
+    if count := len(result.skipped):
+        were = "file was" if count == 1 else "files were"
+        lines.insert(0, f"{count:,} bad {were} left out. The notes say which, and why.")
+    return lines
+
+
+def standing(result: ResultRecord, position: int) -> str:
+    """ "typical", "borderline" or nothing."""
+    members = np.flatnonzero(np.array(result.labels) == result.labels[position])
+    own = np.array(result.silhouettes)[members]
+    return confidence.standing(own, int(members.searchsorted(position))).replace("member", "")
+
+
 def support(result: ResultRecord, cluster: int) -> str:
     """Of whom a cluster's description is true."""
     found = result.descriptions[cluster]
     if not found.traits:
         return ""
-    own = f"{found.members:,} of {found.size:,} members"
-    own = own if found.members < found.size else "every member"
-    others = counted(found.others, "other items") if found.others else "no other item"
-    sampled = " in a sample" * (found.size < result.clusters[cluster].size)
-    return f"True{sampled} of {own}, and of {others}."
+    is_sample = found.size < result.clusters[cluster].size
+    if found.traits[0].measure:
+        return claims.support(found.traits, sampled=is_sample)
+    return (
+        f"An earlier topokern wrote this. It checked a wider range than it quotes, which holds "
+        f"{found.members:,} of {found.size:,} members and {counted(found.others, 'other items')}."
+    )
+
+
+def meanings(result: ResultRecord) -> list[str]:
+    """The definitions behind the descriptions, each sentence once."""
+    texts = (trait.meaning for each in result.descriptions for trait in each.traits)
+    return list(
+        dict.fromkeys(x for text in texts for x in re.split(r"(?<=\.) (?=[A-Z])", text) if x)
+    )
+
+
+def _unstable(result: ResultRecord) -> list[int]:
+    stabilities = (info.stability for info in result.clusters)
+    return [c for c, each in enumerate(stabilities) if each is not None and each < STABLE]
 
 
 def facts(result: ResultRecord) -> list[tuple[str, str]]:
@@ -119,7 +174,7 @@ def has_lenses(result: ResultRecord) -> bool:
 
 
 def remarks(result: ResultRecord) -> list[str]:
-    shaky = [str(c) for c, info in enumerate(result.clusters) if (info.stability or 1) < STABLE]
+    shaky = list(map(str, _unstable(result)))
     lines = [f"Unstable under resampling: cluster {', '.join(shaky)}."] if shaky else []
     if result.outliers:
         names = ", ".join(result.names[i] for i in result.outliers[:5])

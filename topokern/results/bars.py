@@ -1,17 +1,14 @@
-"""Tells real bars from noise, and sums each item's diagrams up in a few numbers."""
+"""Tells real bars from noise."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Self, get_args
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from topokern.common.types import Array, Diagram, Labels
 from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.kernel_space import KernelSpace
-
-Statistic = Literal["count", "longest", "total", "centre"]
-STATISTICS: tuple[Statistic, ...] = get_args(Statistic)
 
 SHARE_OF_RANGE = 0.1
 SPACINGS = 2
@@ -56,10 +53,13 @@ class NoiseRule:
 
     @classmethod
     def of(cls, space: KernelSpace) -> Self:
-        references = space.references
         closing = next((x for x in space.recipe.diagram_filter if x.removes_infinite), None)
         kept = len(closing.apply([np.array([[0, 1], [0, np.inf]])])[0]) if closing else 1
-        return cls(references[:: 1 + len(references) // _TYPICAL_ITEMS], int(kept < 2))
+        return cls(cls.typical_of(space), int(kept < 2))
+
+    @staticmethod
+    def typical_of(space: KernelSpace) -> Sequence[ItemDiagrams]:
+        return space.references[:: 1 + len(space.references) // _TYPICAL_ITEMS]
 
     def grows_balls(self) -> bool:
         """Whether the plain lens does: all its components are then born at 0."""
@@ -78,21 +78,11 @@ class NoiseRule:
         bars = longest_first(item.view(view))
         return bars.compress(bars[:, 1] - bars[:, 0] > self.noise([item], view)[0], axis=0)
 
-    def statistics(self, items: Sequence[ItemDiagrams], view: str) -> Array:
-        """(item, statistic). The centre is the bars' mean midpoint, weighted by their length."""
+    def counts(self, items: Sequence[ItemDiagrams], view: str) -> Array:
+        """Each item's number of real features."""
         stack = _Stack.of([item.view(view) for item in items])
-        lengths = stack.bars[:, 1] - stack.bars[:, 0]
-        real = lengths > np.repeat(self.noise(items, view), stack.sizes)
-        totals = stack.each(np.add, lengths)
-        shares = lengths / np.repeat(np.where(totals > 0, totals, 1), stack.sizes)
-        return np.column_stack(
-            [
-                stack.each(np.add, real.astype(float)) + self.uncounted * (view == "H0"),
-                stack.each(np.maximum, lengths),
-                totals,
-                stack.each(np.add, shares * (stack.bars[:, 0] + lengths / 2)),
-            ]
-        )
+        real = stack.bars[:, 1] - stack.bars[:, 0] > np.repeat(self.noise(items, view), stack.sizes)
+        return stack.each(np.add, real.astype(float)) + self.uncounted * (view == "H0")
 
 
 def longest_first(bars: Diagram) -> Diagram:

@@ -4,7 +4,12 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from topokern.method.gaps import has_structure, neighbours_stand_apart, one_stands_apart
+from topokern.method.gaps import (
+    all_separated,
+    has_structure,
+    neighbours_stand_apart,
+    one_stands_apart,
+)
 from topokern.method.one_group import has_communities
 from topokern.method.pipeline import TrainingRun
 from topokern.method.settings import Settings
@@ -15,7 +20,7 @@ NO_STRUCTURE = (
     "The data show no cluster structure: no gap lies between these clusters, and the items hang "
     "together as one group would. They may be one group, or too few to tell."
 )
-_TOUCHING = (
+TOUCHING = (
     "The items form groups, but no clear gap parts these clusters. Items on a border could go "
     "either way."
 )
@@ -23,15 +28,18 @@ _TOUCHING = (
 
 class Cautions(NamedTuple):
     structure: Structure
+    separated: bool
+    """Whether a gap lies between each two clusters."""
+
     warnings: list[str]
     notes: list[str]
 
 
 def cautions_for(settings: Settings, fit: TrainingRun) -> Cautions:
-    found = Cautions(structure_of(fit), [], [])
+    found = Cautions(*structure_of(fit), [], [])
     if settings.n_clusters != 1:
         found.warnings.extend([NO_STRUCTURE] * (found.structure == "none"))
-        found.notes.extend([_TOUCHING] * (found.structure == "touching"))
+        found.notes.extend([TOUCHING] * (found.structure == "touching"))
     if fit.candidates and fit.candidates[-1].n_clusters == (cap := settings.most_clusters):
         way = "--max-clusters (max_clusters) allows more."
         if fit.problem.n_clusters == cap:
@@ -41,11 +49,11 @@ def cautions_for(settings: Settings, fit: TrainingRun) -> Cautions:
     return found
 
 
-def structure_of(fit: TrainingRun) -> Structure:
+def structure_of(fit: TrainingRun) -> tuple[Structure, bool]:
     problem = fit.problem
     gram = problem.combine(fit.selection.weights)
     labels = np.unique(fit.labels[fit.sample], return_inverse=True)[1]
     if has_structure(gram, labels):
-        return "gaps"
+        return "gaps", int(labels.max()) == 1 or all_separated(gram, labels)
     touch = neighbours_stand_apart(gram, labels) or has_communities(problem.grams)
-    return "touching" if touch or one_stands_apart(gram, labels) else "none"
+    return "touching" if touch or one_stands_apart(gram, labels) else "none", False

@@ -1,5 +1,7 @@
 """How far a partition can be trusted: its stability and its outliers."""
 
+from typing import Literal
+
 import numpy as np
 
 from topokern.common.types import Array, Labels
@@ -9,16 +11,35 @@ from topokern.method.pipeline import TrainingRun
 from topokern.method.scores import silhouettes
 from topokern.stages.clustering import DiagramClustering
 
+BORDERLINE = 0.02
+"""The silhouette below which an item is about as near to another cluster as to its own."""
+
 _RESAMPLES = 20
 _KEPT_SHARE = 0.8
 
 
-def item_confidence(fit: TrainingRun, diagonal: Array) -> tuple[Array, Labels]:
-    """Each item's silhouette, and the positions of the likely outliers."""
+def item_confidence(fit: TrainingRun, diagonal: Array) -> tuple[Array, Labels, Labels]:
+    """Each item's silhouette and next nearest cluster, and the positions of likely outliers."""
     sides = diagonal, diagonal[fit.references]
     outliers = np.flatnonzero(isolated(unsaturated(fit.block, *sides), fit.references))
     distances = np.sqrt(squared_distances(fit.block, *sides))
-    return silhouettes(distances, fit.labels, fit.references), outliers
+    others = next_clusters(distances, fit.labels, fit.labels[fit.references])
+    return silhouettes(distances, fit.labels, fit.references), others, outliers
+
+
+def next_clusters(distances: Array, labels: Labels, theirs: Labels) -> Labels:
+    """The other cluster whose references are nearest in the mean, or −1 where there is none."""
+    members = memberships(theirs, int(max(labels.max(), theirs.max())) + 1)
+    means = np.where(members.any(axis=0), distances @ members / members.sum(axis=0).clip(1), np.inf)
+    means[np.arange(len(labels)), labels] = np.inf
+    return np.where(np.isfinite(means).any(axis=1), means.argmin(axis=1), -1)
+
+
+def standing(own: Array, member: int) -> Literal["typical", "borderline", "member"]:
+    """By its cluster's silhouettes. Every typical item is above every borderline one."""
+    if own[member] >= max(np.median(own), BORDERLINE):
+        return "typical"
+    return "borderline" if own[member] < BORDERLINE and own.any() else "member"
 
 
 def stabilities(fit: TrainingRun) -> list[float | None]:

@@ -1,186 +1,145 @@
 """Says what sets each cluster apart from the rest, and each two from each other."""
 
 import itertools
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Self
+from collections.abc import Sequence
 
 import numpy as np
 
 from topokern.common.types import Array, Labels
-from topokern.method.channels import Channel
+from topokern.components.resolver import kind_named
+from topokern.data.dataset import Dataset
 from topokern.method.geometry import memberships, squared_distances
-from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.pipeline import TrainingRun
-from topokern.results import phrases
-from topokern.results.bars import STATISTICS, NoiseRule
+from topokern.results import claims
+from topokern.results.bands import Mask
+from topokern.results.bars import NoiseRule
+from topokern.results.measures import Measure, MeasureTable
+from topokern.results.offers import offers_of
 from topokern.results.record import Description, Separation, Trait
-from topokern.results.traits import Band, Mask, Table
-from topokern.stages.kernels import POINTS_VIEW
 
-_SEARCHED_ITEMS = 600
-_FEWEST_SEARCHED = 25
-_LIKELY_CUT, _LIKELY_FIXED = 100, 20
-_WEAK_FIT = 0.5
-_WEAK_CONTRAST = 0.1
+_MOST_SEARCHED = 500
+_FEWEST_OF_EACH = 10
+_FEWEST_SEARCHED = 60
+_NUMBERS_MEASURED = 100_000_000
+_FAVOUR_OF_WEIGHT, _FAVOUR_OF_HOLES = 0.03, 0.05
 
 
-@dataclass(frozen=True)
 class Explanation:
-    """Traits are searched for among some members of each cluster, and then checked on all."""
+    """Claims are searched for in a sample. Those read off diagrams are then checked on all."""
 
-    fit: TrainingRun
-    nouns: Mapping[str, str]
-    noise_rule: NoiseRule
-    channels: list[Channel]
-    """Those that have bars."""
-
-    are_holes: Mask
-    """For each of those, whether its bars are loops or voids among the items' own points."""
-
-    labels: Labels
-    """Of the items searched."""
-
-    values: Array
-    spreads: Array
-    """(channel, cluster, cluster) mean squared distances between items."""
-
-    combined: Array
-    """The same in the combined kernel."""
-
-    @classmethod
-    def of(cls, fit: TrainingRun, nouns: Mapping[str, str]) -> Self:
-        count, noise_rule = fit.problem.n_clusters, NoiseRule.of(fit.model.space)
-        each = max(_FEWEST_SEARCHED, _SEARCHED_ITEMS // count)
-        groups = (np.flatnonzero(fit.labels == cluster) for cluster in range(count))
-        searched = np.concatenate([group[:: 1 + len(group) // each] for group in groups])
-        pairs = zip(fit.model.space.channels, fit.problem.grams, strict=True)
-        kept = [(channel, gram) for channel, gram in pairs if channel.view != POINTS_VIEW]
-        items = [fit.reduced[i] for i in searched]
-        columns = [_statistics(noise_rule, items, channel.view) for channel, _ in kept]
-        grams = [*(gram for _, gram in kept), fit.problem.combine(fit.selection.weights)]
-        means = np.array([_mean_distances(g, fit.labels[fit.sample], count) for g in grams])
-        values = np.hstack([np.empty((len(items), 0)), *columns])
-        channels = [channel for channel, _ in kept]
-        own_points = not any(step.makes for step in fit.model.space.recipe.preprocess)
-        holes = np.array([c.view[1:].isdecimal() and c.view != "H0" for c in channels], dtype=bool)
-        holes &= bool(holes.any() and own_points and noise_rule.grows_balls())
-        labels = fit.labels[searched]
-        return cls(fit, nouns, noise_rule, channels, holes, labels, values, means[:-1], means[-1])
+    def __init__(self, fit: TrainingRun, data: Dataset) -> None:
+        self.fit, self.space, count = fit, fit.model.space, fit.problem.n_clusters
+        gram = fit.problem.combine(fit.selection.weights)
+        self.spreads = _mean_distances(gram, fit.labels[fit.sample], count)
+        self.table = MeasureTable([], np.empty((0, 0)))
+        self.searched = _sample(fit.labels, self._affordable(data) if count > 1 else 0)
+        if count > 1:
+            reduced, items = (
+                [fit.reduced[i] for i in self.searched],
+                map(data.__getitem__, self.searched),
+            )
+            self.table = MeasureTable.of(self.space, reduced, items, self.searched)
+        self.claimant = claims.Claimant(self.table, self._favour())
+        self._of_all: dict[Measure, Array] = {}
 
     def distances(self) -> list[list[float]]:
         """The root mean square distance between two items, of each two clusters."""
-        return list(np.sqrt(self.combined).round(6).tolist())
+        return list(np.sqrt(self.spreads).round(6).tolist())
 
     def descriptions(self) -> list[Description]:
-        count, everyone = self.fit.problem.n_clusters, {}
-        found = []
-        for cluster in range(count if count > 1 else 0):
-            bands = self._bands(cluster, [c for c in range(count) if c != cluster], 2)
-            own, fitting = self.fit.labels == cluster, np.ones(len(self.fit.labels), dtype=bool)
-            traits = []
-            for band in bands:
-                view = self.channels[band.column // len(STATISTICS)].view
-                if view not in everyone:
-                    everyone[view] = self.noise_rule.statistics(self.fit.reduced, view)
-                values = everyone[view][:, band.column % len(STATISTICS)]
-                traits.append(self._trait(band, values[own], values[fitting & ~own]))
-                fitting &= band.holds(values)
-            found.append(_description(traits, own, fitting))
-        return found
+        count = self.fit.problem.n_clusters
+        return [self._description(cluster) for cluster in range(count if count > 1 else 0)]
 
     def separations(self) -> list[Separation]:
         pairs = itertools.combinations(range(self.fit.problem.n_clusters), 2)
         return [self._separation(*pair) for pair in pairs]
 
+    def measure_of(self, trait: Trait) -> Measure:
+        wanted = (trait.channel, trait.measure, trait.unit)
+        return next(x for x in self.table.measures if (x.channel, x.phrase, x.unit) == wanted)
+
+    def _description(self, cluster: int) -> Description:
+        rows: Sequence[int] = self.searched
+        own = self.fit.labels[rows] == cluster
+        bands = self.claimant.bands(own, ~own, 2)
+        measures = [self.table.measures[band.column] for band in bands]
+        values = self.table.values[:, [band.column for band in bands]]
+        if bands and len(rows) < len(self.fit.labels) and not any(x.needs_item for x in measures):
+            rows, own = range(len(self.fit.labels)), self.fit.labels == cluster
+            values = np.column_stack([self._everyone(measure) for measure in measures])
+        traits = claims.checked(bands, MeasureTable(measures, values), own, ~own)
+        traits = [self._named(t, measures[k], values[:, k], rows) for k, t in enumerate(traits)]
+        return Description(
+            sentence=claims.statement(traits),
+            traits=traits,
+            size=int(own.sum()),
+            members=traits[-1].members if traits else int(own.sum()),
+            others=traits[-1].others if traits else int((~own).sum()),
+        )
+
+    def _everyone(self, measure: Measure) -> Array:
+        if measure not in self._of_all:
+            table = MeasureTable.of(self.space, self.fit.reduced, measures=[measure])
+            self._of_all[measure] = table.values[:, 0]
+        return self._of_all[measure]
+
+    def _named(self, trait: Trait, measure: Measure, values: Array, rows: Sequence[int]) -> Trait:
+        """The statistic "count" is that of the real features, which ``locate`` gives."""
+        if not measure.is_whole or measure.needs_item:
+            return trait
+        real = NoiseRule.of(self.space).counts([self.fit.reduced[i] for i in rows], measure.view)
+        return trait.model_copy(update={"statistic": "count"}) if (real == values).all() else trait
+
     def _separation(self, a: int, b: int) -> Separation:
-        bands = self._bands(a, [b], 1)
-        contrast, ending = float(_contrasts(self.combined, a, [b])), ""
+        labels = self.fit.labels[self.searched]
+        own, other = labels == a, labels == b
+        traits = self.claimant.between(own, other, 1)
         channel = self.fit.problem.channels[int(self.fit.selection.weights.argmax())]
-        weakly = contrast < _WEAK_CONTRAST
-        if bands:
-            values = self.values[:, bands[0].column]
-            own, other = values[self.labels == a], values[self.labels == b]
-            trait = self._trait(bands[0], own, other)
-            fit = float(bands[0].holds(own).mean() - bands[0].holds(other).mean())
-            channel, ending, weakly = trait.channel, f": {trait.phrase}", fit < _WEAK_FIT
-        sentence = f"{channel} ({self.nouns[channel]}) {'only weakly ' * weakly}separates clusters"
-        return Separation(
-            clusters=(a, b),
-            channel=channel,
-            contrast=contrast,
-            sentence=f"{sentence} {a} and {b}{ending}.",
-        )
+        text = f"No plain measure separates clusters {a} and {b}."
+        if traits:
+            words = (f"members of cluster {c}" for c in (a, b))
+            found = claims.sentence(traits, *words, sampled=self._is_sample(own | other, a, b))
+            channel, text = (
+                traits[0].channel,
+                f"Cluster {a} against {b}: {found[0].lower()}{found[1:]}",
+            )
+        between = self.spreads[a, b]
+        excess = between - (self.spreads[a, a] + self.spreads[b, b]) / 2
+        contrast = float(excess / between) if between > 0 else 0.0
+        return Separation(clusters=(a, b), channel=channel, contrast=contrast, sentence=text)
 
-    def _bands(self, cluster: int, others: list[int], most: int) -> list[Band]:
-        own, rest = self.labels == cluster, np.isin(self.labels, others)
-        if not (self.channels and own.any() and rest.any()):
-            return []
-        stands_for = (
-            np.bincount(self.fit.labels)[self.labels] / np.bincount(self.labels)[self.labels]
-        )
-        weights = own / own.sum() - rest * stands_for / stands_for[rest].sum()
-        table = Table(self.values, self._favour(cluster, others))
-        return table.rows(own | rest).best(weights[own | rest], most)
+    def _is_sample(self, rows: Mask, a: int, b: int) -> bool:
+        return bool(rows.sum() < ((self.fit.labels == a) | (self.fit.labels == b)).sum())
 
-    def _favour(self, cluster: int, others: list[int]) -> Array:
-        """Of equal traits, take one that the kernel sees well, but first a count of true holes."""
+    def _affordable(self, data: Dataset) -> int:
+        if not any(offer.quantity.of_item for offer in offers_of(self.space)):
+            return _MOST_SEARCHED
+        arrays = kind_named(data.kind).arrays
+        some = range(0, len(data), 1 + len(data) // 5)
+        numbers = sum(np.size(each) for i in some for each in arrays(data[i])) / len(some)
+        return int(np.clip(_NUMBERS_MEASURED / max(1, numbers), _FEWEST_SEARCHED, _MOST_SEARCHED))
+
+    def _favour(self) -> Array:
+        """Of equal claims, take one that the kernel weighs, but first a count of true holes."""
         shares = dict(zip(self.fit.problem.channels, self.fit.selection.weights, strict=True))
-        weights = np.array([shares[each.name] for each in self.channels]) / max(shares.values())
-        seen = 0.04 * _contrasts(self.spreads, cluster, others) + 0.03 * weights
-        favour = np.repeat(seen, len(STATISTICS))
-        favour[:: len(STATISTICS)] += 0.08 * self.are_holes
-        return favour
-
-    def _trait(self, band: Band, own: Array, rest: Array) -> Trait:
-        channel = self.channels[band.column // len(STATISTICS)]
-        statistic, noun = STATISTICS[band.column % len(STATISTICS)], self.nouns[channel.name]
-        if channel.view == "union":
-            noun = "features"
-        elif channel.view == "H0" and statistic != "count" and self.noise_rule.grows_balls():
-            noun = "gaps between points"
-        sides = own[band.holds(own)], rest[rest < band.low], rest[rest > band.high]
-        return Trait(
-            channel=channel.name,
-            noun=noun,
-            statistic=statistic,
-            low=band.low if np.isfinite(band.low) else None,
-            high=band.high if np.isfinite(band.high) else None,
-            phrase=phrases.contrast(statistic, noun, *sides),
+        most = max(shares.values())
+        return np.array(
+            [
+                _FAVOUR_OF_WEIGHT * shares[each.channel] / most
+                + _FAVOUR_OF_HOLES * (each.is_whole and each.view in ("H1", "H2"))
+                for each in self.table.measures
+            ]
         )
 
 
-def _statistics(noise_rule: NoiseRule, items: list[ItemDiagrams], view: str) -> Array:
-    """Less the counts, where the diagrams seem cut short, or are bars from 0 to quantiles."""
-    values, sizes = noise_rule.statistics(items, view), [len(item.view(view)) for item in items]
-    most = max(sizes)
-    is_cut = most >= _LIKELY_CUT and (values[:, 0] >= most).sum() > 1
-    is_fixed = "/" in view and most >= _LIKELY_FIXED and sizes.count(most) > len(sizes) / 4
-    if is_cut or (is_fixed and not any(item.view(view)[:, 0].any() for item in items)):
-        values[:, 0] = most
-    return values
-
-
-def _description(traits: list[Trait], own: Mask, fitting: Mask) -> Description:
-    text = "; ".join(f"{trait.phrase} ({trait.channel})" for trait in traits)
-    if not traits:
-        text = "no count or size of features sets it apart"
-    elif fitting[own].mean() - fitting[~own].mean() < _WEAK_FIT:
-        text = f"only a tendency: {text}"
-    return Description(
-        sentence=f"{text[0].upper()}{text[1:]}.",
-        traits=traits,
-        size=int(own.sum()),
-        members=int(fitting[own].sum()),
-        others=int(fitting[~own].sum()),
-    )
-
-
-def _contrasts(means: Array, cluster: int, others: list[int]) -> Array:
-    """One less the ratio of distances within clusters to those between them, in the mean."""
-    between = means[..., cluster, others]
-    excess = between - (means[..., [cluster], [cluster]] + means[..., others, others]) / 2
-    return np.asarray(np.divide(excess, between, 0 * between, where=between > 0).mean(axis=-1))
+def _sample(labels: Labels, size: int) -> list[int]:
+    """Positions of a few members of every cluster, and beyond those a fair draw."""
+    drawn = np.random.default_rng(0).permutation(len(labels))
+    is_early = np.zeros(len(labels), dtype=bool)
+    for cluster in range(labels.max() + 1):
+        is_early[np.flatnonzero(labels[drawn] == cluster)[:_FEWEST_OF_EACH]] = True
+    chosen = drawn[np.argsort(~is_early, kind="stable")[: max(size, int(is_early.sum()))]]
+    return sorted(chosen.tolist())
 
 
 def _mean_distances(gram: Array, labels: Labels, n_clusters: int) -> Array:

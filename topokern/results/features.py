@@ -48,16 +48,16 @@ class Seen:
             return None
         with blaming(label_of(self.lens)):
             found = self.lens.locate(self.item, self.kind, self.part, bars)
-        return None if found is None else list(map(self._traced, found))
+        return None if found is None else list(map(self.traced, found))
 
     def colours(self) -> tuple[Labels, Array] | None:
         if self.lens is None:
             return None
         with blaming(label_of(self.lens)):
             found = self.lens.colours(self.item, self.kind, self.part)
-        return None if found is None else (self._traced(found[0]), np.asarray(found[1]))
+        return None if found is None else (self.traced(found[0]), np.asarray(found[1]))
 
-    def _traced(self, places: Labels) -> Labels:
+    def traced(self, places: Labels) -> Labels:
         places = np.asarray(places, dtype=np.int64)
         return places if self.origins is None else self.origins[places]
 

@@ -1,7 +1,7 @@
 """Sums the channels' weights by lens, and gives each its everyday words."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 
 from topokern.method.plain_lens import PlainLens, noun_of
 from topokern.method.recipe import DiagramRecipe
@@ -16,10 +16,6 @@ _KERNEL_SUFFIX = re.compile(r":[A-Za-z_][\w.-]*(#\d+)?$")
 def view_of(channel: str, views: Collection[str] = ()) -> str:
     """The channel less its kernel's name. ``views`` protects a part with a colon of its own."""
     return channel if channel in views else _KERNEL_SUFFIX.sub("", channel)
-
-
-def channel_nouns(lenses: Sequence[LensInfo]) -> dict[str, str]:
-    return {channel: noun for lens in lenses for channel, noun in lens.channels.items()}
 
 
 def meaning(channel: str) -> str:

@@ -1,14 +1,13 @@
-"""Puts a difference between bars into words."""
+"""Puts numbers, counts and ranges into words."""
 
+import math
 import re
-
-import numpy as np
-
-from topokern.common.types import Array
-from topokern.results.traits import central
+from collections.abc import Sequence
 
 _IRREGULAR = {"vertices": "vertex", "maxima": "maximum", "minima": "minimum", "leaves": "leaf"}
+_IRREGULAR_VERBS = {"are": "is", "have": "has", "carry": "carries"}
 _ENDINGS = (("ies", "y"), ("ches", "ch"), ("shes", "sh"), ("sses", "ss"), ("s", ""))
+_PLURAL = re.compile(rf"\b({'|'.join(_IRREGULAR)}|\w+[^su\W]s|\w+sses)\b")
 
 
 def singular(noun: str) -> str:
@@ -19,7 +18,14 @@ def singular(noun: str) -> str:
         endings = (word.removesuffix(old) + new for old, new in _ENDINGS if word.endswith(old))
         return _IRREGULAR.get(word) or next(endings)
 
-    return re.sub(rf"\b({'|'.join(_IRREGULAR)}|\w+[^su\W]s|\w+sses)\b", one, noun, count=1)
+    def verb(match: re.Match[str]) -> str:
+        ending = "es" if match[1].endswith(("ch", "sh", "ss", "o")) else "s"
+        return f" that {_IRREGULAR_VERBS.get(match[1], match[1] + ending)}"
+
+    text = re.sub(r"\btheir\b", "its", _PLURAL.sub(one, noun, count=1))
+    return re.sub(
+        r"(?<=\w) that (?!(?:it|its|the|an?|can|is|\w+ed)\b)([a-z]+)", verb, text, count=1
+    )
 
 
 def counted(count: int | str, noun: str) -> str:
@@ -31,34 +37,65 @@ def listed(words: list[str], last: str = "and") -> str:
     return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def contrast(statistic: str, noun: str, own: Array, below: Array, above: Array) -> str:
-    """How some items' values compare with the others', which lie ``below`` and ``above``."""
-    # A side with a few stragglers is not worth a word.
-    sides = [side for side in (below, above) if len(side) > (len(below) + len(above)) / 10]
-    if statistic == "count":
-        others = " or ".join(_span(side, is_tight=len(sides) > 1) for side in sides)
-        return f"{counted(_span(own), noun)} against {others}"
-    first, *rest = figures_of([float(np.median(each)) for each in (own, *sides)])
-    figures = f"{first} against {' or '.join(rest)}"
-    way = 2 if len(sides) > 1 else int(sides[0] is below)
-    if statistic == "centre":
-        return f"{noun} at another level, {figures}"
-    size = ("smaller", "larger", "middling")[way]
-    return f"{size} {noun}, {'the largest' if statistic == 'longest' else 'in all'} {figures}"
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
-def measured(statistic: str, noun: str, value: float) -> str:
-    """One item's own value."""
-    if statistic == "count":
-        return counted(int(value), noun)
-    words = {"longest": "largest", "total": "in all", "centre": "level"}[statistic]
-    return f"{words} {figures_of([value], fewest=3)[0]}"
+def share(count: int, total: int, noun: str) -> str:
+    """As in "every member", "3 of 40 members" and "no member"."""
+    if count in (0, total):
+        return f"{'every' if count else 'no'} {singular(noun)}"
+    return f"{count:,} of {total:,} {noun}"
 
 
-def _span(counts: Array, is_tight: bool = False) -> str:
-    low, high = (int(each) for each in central(counts))
-    link = "\N{EN DASH}" if is_tight else " or " if high == low + 1 else " to "
-    return f"{low:,}" if low == high else f"{low:,}{link}{high:,}"
+def figure(value: float) -> str:
+    """A round number, in full."""
+    return f"{value:,.10g}".replace("-", "−", value < 0)
+
+
+def amount(value: float | str, unit: str) -> str:
+    text = value if isinstance(value, str) else figure(value)
+    if text == "1" and not unit.startswith(("%", "times", "per")):
+        unit = singular(unit)
+    return f"{text}{' ' * (unit[:1] not in '%°')}{unit}"
+
+
+def claim(phrase: str, things: str | None, unit: str, low: float | None, high: float | None) -> str:
+    """That a measure lies in a range, both of whose ends belong to it."""
+    if things and high == 0:
+        return f"no {things}"
+    if low is None or high is None or low == high:
+        end = high if low is None else low
+        assert end is not None
+        lead, last = "" if low == high else "at most " if low is None else "at least ", figure(end)
+    else:
+        is_pair = things and high == low + 1 and low % 1 == 0
+        lead, last = f"{figure(low)} {'or' if is_pair else 'to'} ", figure(high)
+    return lead + counted(last, things) if things else f"{phrase} is {lead}{amount(last, unit)}"
+
+
+def measured(value: float, things: str | None, unit: str, ends: Sequence[float]) -> str:
+    """One item's own value, as in "53 such branches" or "12.4 µm"."""
+    if math.isnan(value):
+        return "no value"
+    (text,) = beside([value], ends, fewest=3)
+    if not things:
+        return amount(text, unit)
+    head = things[: found.end()] if (found := _PLURAL.search(things)) else things
+    return counted(text, head if head == things else f"such {head}")
+
+
+def beside(values: Sequence[float], ends: Sequence[float], fewest: int = 2) -> list[str]:
+    """With the fewest digits that keep them apart, and each on its own side of each of ``ends``."""
+
+    def sides(numbers: Sequence[float]) -> list[int]:
+        return [(x > y) - (x < y) for x in numbers for y in (*numbers, *ends)]
+
+    for digits in range(fewest, 11):
+        short = [x if x % 0.5 == 0 and abs(x) < 1e6 else float(f"{x:.{digits}g}") for x in values]
+        if sides(short) == sides(values):
+            break
+    return list(map(figure, short))
 
 
 def figures_of(values: list[float], fewest: int = 2) -> list[str]:

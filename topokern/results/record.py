@@ -71,16 +71,41 @@ class Separation(Record):
 
 
 class Trait(Record):
-    """A number read off one channel's bars, and the range of it that marks a cluster."""
+    """A claim: a measure, the range of it that marks a group, and who was found in that range."""
 
     channel: str
     noun: str
     statistic: str
-    """count, longest, total or centre."""
+    """count, longest or total, of the channel's bars; or count_above or value, of ``measure``."""
 
     low: float | None
     high: float | None
+    """The printed ends, which belong to the range."""
+
     phrase: str
+    measure: str = ""
+    unit: str = ""
+    threshold: float | None = None
+    """The size above which a count counts."""
+
+    meaning: str = ""
+    """How the measure is defined, where its words leave that open."""
+
+    members: int = 0
+    size: int = 0
+    """Of so many members, ``members`` have this trait and any before it."""
+
+    others: int = 0
+    n_others: int = 0
+    """Of so many others that have any trait before it, ``others`` have this one."""
+
+    median: float | None = None
+    others_median: float | None = None
+    """None where the others lie on both sides of the range."""
+
+    def holds(self, value: float) -> bool:
+        low, high = -np.inf if self.low is None else self.low, self.high
+        return bool(low <= value and (high is None or value <= high))
 
 
 class Description(Record):
@@ -89,7 +114,7 @@ class Description(Record):
     sentence: str
     traits: list[Trait]
     size: int
-    """How many of its items were checked: all, unless the set was streamed."""
+    """How many of its items were checked: all, or a sample of a large set."""
 
     members: int
     """How many of those have all these traits."""
@@ -141,6 +166,8 @@ class ResultRecord(Record):
     confounds: dict[str, float] = {}
     causes: list[Cause] = []
     structure: Literal["gaps", "touching", "none"] | None = None
+    separated: bool | None = None
+    next_clusters: list[int] = []
 
     def pairs(self) -> list[Separation]:
         """The ``separations``, the most alike pair of clusters first."""

@@ -15,6 +15,8 @@ from topokern.errors import ComponentError
 from topokern.execution.runtime import blaming
 from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.pipeline import TrainingRun
+from topokern.results.confidence import BORDERLINE, standing
+from topokern.results.measures import Measure
 from topokern.results.stored_pictures import Role
 
 _MOST_ITEMS = 1000
@@ -48,6 +50,9 @@ class ShownItems:
 
     diagrams: dict[int, ItemDiagrams]
     """Of the items in the gallery."""
+
+    measures: Sequence[list[Measure]] = ()
+    """Those of each cluster's traits."""
 
     @classmethod
     def of(
@@ -86,16 +91,20 @@ class ShownItems:
 
 
 def _members(members: Labels, gaps: Array, silhouettes: Array, most: int) -> dict[int, Role]:
-    """The nearest to the centre, others of the nearer half, and those of lowest silhouette."""
-    most = min(most, len(members))
-    central = members[np.argsort(gaps[members], kind="stable")]
-    count = most - (most > 1) - (most > 5)
-    # The very nearest few are often all but copies of each other.
-    ranks = np.arange(count) * max(1, len(members) // (2 * count or 1))
-    typical, rest = central[ranks], np.delete(central, ranks)
-    borderline = rest[np.argsort(silhouettes[rest], kind="stable")][: most - len(typical)]
-    roles: dict[int, Role] = dict.fromkeys(typical.tolist(), "typical")
-    return roles | dict.fromkeys(borderline[::-1].tolist(), "borderline")
+    """Some of the half with the higher silhouettes, and the lowest if those are borderline."""
+    if not len(members):
+        return {}
+    own = silhouettes[members]
+    # With one cluster, or one member, no item has a silhouette.
+    doubtful = np.flatnonzero(own < BORDERLINE * own.any())
+    doubtful = doubtful[np.argsort(own[doubtful])][: min(len(members) // 2, 1 + (most > 5))]
+    is_typical = own >= max(np.median(own), BORDERLINE)
+    order = np.lexsort((gaps[members], own < np.median(own), ~is_typical))
+    order = order[~np.isin(order, doubtful)]
+    count = min(most - len(doubtful), len(order))
+    # The very nearest few to the centre are often all but copies of each other.
+    chosen = [*order[np.arange(count) * max(1, len(members) // (2 * count))], *doubtful[::-1]]
+    return {int(members[k]): standing(own, k) for k in chosen}
 
 
 def sketch_of(kind: str, item: Item, most: int) -> Sketch | None:

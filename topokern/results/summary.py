@@ -1,6 +1,6 @@
 """Sums a training run up as a result."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from topokern.method.settings import Settings
 from topokern.results import confidence, confounds
 from topokern.results.cautions import cautions_for
 from topokern.results.explanation import Explanation
-from topokern.results.lens_summary import channel_nouns, lens_infos
+from topokern.results.lens_summary import lens_infos
 from topokern.results.record import Candidate, ChannelInfo, ClusterInfo, ResultRecord, Trial
 from topokern.results.shown_items import ShownItems
 
@@ -24,7 +24,7 @@ def summarise(
 ) -> tuple[ResultRecord, ShownItems]:
     kernel = fit.model.kernel
     diagonal = kernel.diagonal(fit.reduced)
-    silhouettes, outliers = confidence.item_confidence(fit, diagonal)
+    silhouettes, next_clusters, outliers = confidence.item_confidence(fit, diagonal)
     own = memberships(fit.model.reference_labels, fit.problem.n_clusters)
     # Squared distances to each cluster's mean, but for that mean's own norm.
     gaps = diagonal[:, None] - 2 * fit.block @ (own / np.maximum(own.sum(axis=0), 1))
@@ -42,7 +42,9 @@ def summarise(
     cautions = cautions_for(settings, fit)
     weights = dict(zip(fit.problem.channels, kernel.weights.tolist(), strict=True))
     lenses = lens_infos(fit.model.space.recipe, weights)
-    explanation = Explanation.of(fit, channel_nouns(lenses))
+    explanation = Explanation(fit, data)
+    descriptions = explanation.descriptions()
+    measures = [list(map(explanation.measure_of, each.traits)) for each in descriptions]
     shown_items = ShownItems.of(data, fit, gaps, silhouettes, outliers)
     measured = ((position, shown_items.item(position)) for position in shown_items.measured)
     scores, causes = confounds.check(fit.model.space, measured, fit.labels)
@@ -54,12 +56,14 @@ def summarise(
         n_clusters=fit.problem.n_clusters,
         has_structure=cautions.structure != "none",
         structure=cautions.structure,
+        separated=cautions.separated,
         warnings=cautions.warnings,
         clusters=clusters,
         silhouettes=silhouettes.tolist(),
+        next_clusters=next_clusters.tolist(),
         outliers=outliers.tolist(),
         separations=explanation.separations(),
-        descriptions=explanation.descriptions(),
+        descriptions=descriptions,
         cluster_distances=explanation.distances(),
         confounds=scores,
         causes=causes,
@@ -78,7 +82,7 @@ def summarise(
         notes=[*data.notes, *cautions.notes, *_notes(settings, fit)],
         skipped=data.skipped,
     )
-    return result, shown_items
+    return result, replace(shown_items, measures=measures)
 
 
 def _chosen_settings(settings: Settings, data: Dataset, fit: TrainingRun) -> dict[str, Any]:

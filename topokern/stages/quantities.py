@@ -48,3 +48,12 @@ class Quantity(NamedTuple):
 
     per: str = "point"
     """What bars are counted per, where the lens has ``bar_weights``."""
+
+    meaning: str = ""
+    """A sentence that defines it, where ``phrase`` leaves that open. Reports print it."""
+
+    types: tuple[str, ...] = ()
+    """The types of point that it is about. The others fade in pictures."""
+
+    column: int | None = None
+    """For a series, the column on which the marks lie."""

@@ -1,20 +1,20 @@
 """The gallery: a card for each cluster, with its description, members and diagram."""
 
-import re
 from collections import Counter
 
 from topokern.reports import wording
-from topokern.reports.html import Markup, joined, jpeg_source, tag
+from topokern.reports.html import Markup, joined, tag
+from topokern.reports.page import figures, keys
 from topokern.reports.page.diagram import diagram
+from topokern.reports.page.keys import swatch as swatch
 from topokern.reports.page.terms import term
-from topokern.reports.pictures import palette
+from topokern.results import claims
 from topokern.results.bars import NoiseRule
 from topokern.results.explained import ExplainedModel
 from topokern.results.lens_summary import view_of
-from topokern.results.phrases import counted, figures_of
-from topokern.results.record import ResultRecord
-from topokern.results.stored_pictures import Plate, Row
-from topokern.stages.lenses import lens_of
+from topokern.results.phrases import capitalised, counted
+from topokern.results.record import ResultRecord, Trait
+from topokern.results.stored_pictures import Row
 
 _MOST_PAIRS = 200
 
@@ -34,20 +34,13 @@ def section(result: ResultRecord, found: ExplainedModel | None) -> Markup:
     )
 
 
-def swatch(cluster: int) -> Markup:
-    return tag("span", cluster, class_="swatch", style=f"background:{palette.of_cluster(cluster)}")
-
-
 def _guide(result: ResultRecord, most_plates: int) -> Markup:
-    parts: list[object] = []
-    if result.descriptions:
-        parts += ["Each cluster is set against all other items, and in a second trait against "]
-        parts += ["those that share the first. Only ", term("real")]
-        parts += [" features are counted, and a size is the length of a feature's ", term("bar")]
-        parts += [". The name in brackets is the ", term("channel"), " that shows it. "]
+    parts: list[object] = ["Each heading sets a cluster against all other items. "]
+    parts *= bool(result.descriptions)
     if most_plates:
-        others = [" and ", term("borderline")] * (most_plates > 1)
-        parts += ["Pictures show ", term("typical"), *others, " members."]
+        parts += ["Pictures show ", term("typical"), " and any ", term("borderline"), " members"]
+        has_values = any(each.traits for each in result.descriptions)
+        parts += [", each with its own value of the heading's measures" * has_values, "."]
     return tag("p", *parts, class_="guide")
 
 
@@ -60,22 +53,31 @@ def _card(result: ResultRecord, found: ExplainedModel | None, cluster: int) -> M
             tag("span", term("stability"), f"\N{NO-BREAK SPACE}{info.stability:.2f}", class_=shaky)
         )
     facts.append(joined([term("silhouette"), f"\N{NO-BREAK SPACE}{info.silhouette:.2f}"]))
-    text = [tag("h2", swatch(cluster), *_title(result, cluster))]
+    traits = result.descriptions[cluster].traits if result.descriptions else []
+    text = [tag("h2", swatch(cluster), tag("span", _title(result, cluster)))]
+    if traits:
+        words = [wording.support(result, cluster), *_medians(traits)]
+        text.append(tag("p", " ".join(words), class_="support"))
     text.append(tag("p", *(tag("span", fact) for fact in facts if fact), class_="facts"))
-    if result.descriptions:
-        text.append(tag("p", wording.support(result, cluster), class_="facts"))
+    if meanings := " ".join(dict.fromkeys(trait.meaning for trait in traits)).strip():
+        text.append(tag("p", meanings, class_="facts"))
     pictures = _pictures(found, cluster) if found else ""
-    return tag("article", tag("div", *text), pictures, aria_label=f"Cluster {cluster}")
+    label = f"Cluster {cluster}"
+    return tag("article", tag("div", *text), pictures, aria_label=label, id=f"cluster-{cluster}")
 
 
-def _title(result: ResultRecord, cluster: int) -> list[Markup]:
+def _title(result: ResultRecord, cluster: int) -> str:
     if not result.descriptions:
-        return [tag("span", f"Cluster {cluster}")]
-    rest, parts = result.descriptions[cluster].sentence.removesuffix("."), []
-    for trait in result.descriptions[cluster].traits:
-        words, _, rest = rest.partition(f"({trait.channel})")
-        parts += [words, tag("small", f"({trait.channel})")]
-    return [tag("span", *parts, rest)]
+        return f"Cluster {cluster}"
+    found = result.descriptions[cluster]
+    is_claim = found.traits and found.traits[0].measure
+    return claims.heading(found.traits) if is_claim else found.sentence.removesuffix(".")
+
+
+def _medians(traits: list[Trait]) -> list[str]:
+    leads = ["first measure: ", "second: "] if len(traits) > 1 else [""]
+    texts = (claims.medians(trait, k > 0) for k, trait in enumerate(traits))
+    return [f"{capitalised(lead + text)}." for lead, text in zip(leads, texts, strict=True) if text]
 
 
 def _classes(result: ResultRecord, cluster: int) -> str:
@@ -90,35 +92,10 @@ def _classes(result: ResultRecord, cluster: int) -> str:
 def _pictures(found: ExplainedModel, cluster: int) -> Markup:
     pictures = found.pictures()
     row, images = pictures.contents.rows[cluster], pictures.images[cluster]
-    plates = [_plate(found.result, *each) for each in zip(row.plates, images, strict=True)]
-    return joined(
-        [
-            tag("div", *plates, _diagram(found, cluster, row), class_="plates"),
-            _key(found.result, row),
-        ]
-    )
-
-
-def _plate(result: ResultRecord, plate: Plate, image: bytes) -> Markup:
-    name = result.names[plate.position]
-    scale = tag("div", plate.scale, class_="scale", style=f"width:{plate.scale_share:.1%}")
-    return tag(
-        "figure",
-        tag("img", src=jpeg_source(image), alt=name, width=150),
-        scale if plate.scale else "",
-        tag(
-            "figcaption",
-            tag("b", *_breakable(name)),
-            ", ".join(filter(None, [plate.role, plate.trait])),
-        ),
-        class_=plate.role,
-        data_item=plate.position,
-    )
-
-
-def _breakable(name: str) -> list[str]:
-    """A line may break after a folder."""
-    return [part for each in re.split("(?<=/)", name) for part in (tag("wbr"), each)][1:]
+    names, drawn = found.result.names, zip(row.plates, images, strict=True)
+    plates = [figures.plate(names[plate.position], plate, image) for plate, image in drawn]
+    shown = tag("div", *plates, _diagram(found, cluster, row), class_="plates")
+    return joined([shown, keys.of_row(found.result, pictures.contents, row)])
 
 
 def _diagram(found: ExplainedModel, cluster: int, row: Row) -> Markup:
@@ -134,31 +111,14 @@ def _diagram(found: ExplainedModel, cluster: int, row: Row) -> Markup:
     if view is None:
         return Markup()
     noise = NoiseRule.of(found.model.space).noise([representative.diagrams], view)[0]
+    words = "short ones in grey"
+    for trait in traits:
+        if view_of(trait.channel, known) == view and "persistence over" in trait.measure:
+            noise, words = trait.threshold, "those not counted in grey"
     whose = result.names[result.clusters[cluster].representative]
-    where = "" if row.channel else f" in {view}"
-    caption = (
-        tag("b", term("bar", "Bars"), f" of {'the first' if row.plates else whose}{where}"),
-        "grey is noise",
-    )
+    caption = (tag("b", term("bar", "Bars"), f" of {whose} in ", term("channel", view)), words)
     picture = diagram(known[view], noise)
     return tag("figure", picture, tag("figcaption", *caption), class_="diagram")
-
-
-def _key(result: ResultRecord, row: Row) -> Markup:
-    if row.channel is None:
-        return Markup()
-    entries = []
-    if row.span:
-        lens = next(each for each in result.lenses if each.name == lens_of(row.channel))
-        ramp = tag(
-            "i", class_="ramp", style=f"background:linear-gradient(90deg,{','.join(palette.RAMP)})"
-        )
-        low, high = figures_of(list(row.span))
-        entries.append(tag("span", low, ramp, high))
-        entries.append(tag("span", f"{lens.name} ", term("lens"), f": {lens.phrase}"))
-    if row.marked:
-        entries.append(tag("span", f"Marked: {row.marked}"))
-    return tag("p", *entries, class_="key") if entries else Markup()
 
 
 def _pairs(result: ResultRecord) -> Markup:

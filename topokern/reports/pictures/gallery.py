@@ -1,46 +1,34 @@
-"""Draws each cluster's members through the lens that sets the cluster apart."""
+"""Shows each cluster's members, with their own values of its claims and the things that count."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
-from PIL.Image import Image
 
-from topokern.common.types import Diagram, Item
-from topokern.components.resolver import kind_named
-from topokern.data.sketch import Sketch
-from topokern.errors import InputError, TopokernError, TopokernWarning
-from topokern.execution.runtime import Runtime
+from topokern.common.types import Labels
+from topokern.errors import TopokernError, TopokernWarning
+from topokern.execution.runtime import Runtime, blaming
 from topokern.execution.threads import thread_map
 from topokern.method.predictor import Predictor
-from topokern.reports.pictures import palette, plates
-from topokern.reports.pictures.paint import Paint, on_sketch
+from topokern.reports.pictures.illustrator import DrawnRow, Illustrator, Subject
+from topokern.reports.pictures.illustrator import of_representatives as of_representatives
 from topokern.results import features, phrases
-from topokern.results.bars import STATISTICS, NoiseRule
-from topokern.results.lens_summary import view_of
+from topokern.results.measures import Measure, MeasureTable
+from topokern.results.offers import Offer, Sizes, offers_of
 from topokern.results.record import ResultRecord, Trait
-from topokern.results.shown_items import ShownItems, sketch_of
-from topokern.results.stored_pictures import Contents, Plate, Row, StoredPictures
+from topokern.results.shown_items import ShownItems
+from topokern.results.stored_pictures import Plate, Row, StoredPictures
 from topokern.stages.lenses import remembering
 
-_Seen = tuple[Sketch, Paint]
-_PLATE_POINTS = 30_000
-_THUMBNAIL_POINTS = 1500
 _MOST_MARKS = 12
 
 
-def of_representatives(sketches: Sequence[Sketch | None], result: ResultRecord) -> StoredPictures:
-    """All that can be drawn from a model of the first release."""
-    rows, images = [], []
-    for sketch, info in zip(sketches, result.clusters, strict=True):
-        plate = Plate(position=info.representative, role="typical")
-        made = [plates.drawn(plate, sketch, Paint())] if sketch else []
-        rows.append(Row(plates=[each for each, _ in made]))
-        images.append([image for _, image in made])
-    return StoredPictures(
-        Contents(rows=rows, is_wide=any(s and s.is_chart for s in sketches)), images
-    )
+class _Claim(NamedTuple):
+    trait: Trait
+    measure: Measure
+    offer: Offer
 
 
 @dataclass(frozen=True)
@@ -48,120 +36,126 @@ class Gallery:
     model: Predictor
     result: ResultRecord
     shown_items: ShownItems
-    noise_rule: NoiseRule
+    noise_rule: object = None
 
     def pictures(self, workers: int) -> StoredPictures:
-        items, clusters = self.shown_items.pictured, range(self.result.n_clusters)
-        first = self._sketch(next(iter(self.shown_items.kept.values())), _THUMBNAIL_POINTS)
-        if first is None:
-            return of_representatives([None] * len(clusters), self.result)
-        contents = Contents(rows=[], is_wide=first.is_chart, thumbnails=items)
-        with Runtime(workers if self.model.space.recipe.runs_in_threads() else 1):
-            traits = list(map(self._trait, clusters))
-            wanted = {i: traits[c] for c in clusters for i in self.shown_items.gallery[c]}
-            seen = dict(
-                zip(wanted, thread_map(lambda i: self._seen(i, wanted[i]), wanted), strict=True)
+        shown, space = self.shown_items, self.model.space
+        offers = offers_of(space) if any(shown.measures) else []
+        with Runtime(workers if space.recipe.runs_in_threads() else 1):
+            items = (shown.item(i) for members in shown.gallery for i in members)
+            drawer = Illustrator.of(space.recipe.kind, items)
+            clusters = range(self.result.n_clusters)
+            chosen = [self._captioned(cluster, offers) for cluster in clusters]
+            wanted = [(plate, claim) for plates, claim in chosen for plate in plates]
+            can_draw = any(sketch for _, sketch in drawer.sketches.values())
+            painted = thread_map(lambda each: self._subject(*each), wanted if can_draw else [])
+            subjects = {subject.plate.position: (subject, is_cut) for subject, is_cut in painted}
+
+            def row(cluster: int) -> DrawnRow:
+                plates, claim = chosen[cluster]
+                own = [subjects[plate.position] for plate in plates if can_draw]
+                is_partly = any(plate.position not in shown.painted for plate in plates)
+                words = _row(claim, any(is_cut for _, is_cut in own), is_partly)
+                return drawer.row(words, [subject for subject, _ in own])
+
+            rows = list(thread_map(row, clusters))
+            return drawer.stored(
+                rows, {i: self.result.labels[i] for i in shown.pictured}, shown.item
             )
-            rows, images = zip(
-                *thread_map(lambda c: self._row(c, traits[c], seen), clusters), strict=True
-            )
-            size = plates.thumbnail_size(len(items), first.is_chart)
-            sheet, columns = plates.sheet(
-                list(thread_map(lambda i: self._thumbnail(i, size), items))
-            )
-        contents = contents.model_copy(update={"rows": list(rows), "columns": columns})
-        return StoredPictures(contents, list(images), sheet)
 
-    def _thumbnail(self, position: int, size: tuple[int, int]) -> Image:
-        try:
-            sketch = self._sketch(self.shown_items.item(position), _THUMBNAIL_POINTS)
-        except InputError:
-            # Its file has gone since the fit, which must not keep the model from being saved.
-            sketch = None
-        return plates.thumbnail(sketch, palette.of_cluster(self.result.labels[position]), size)
-
-    def _seen(self, position: int, trait: Trait | None) -> _Seen | None:
-        sketch = self._sketch(self.shown_items.item(position), _PLATE_POINTS)
-        return (sketch, self._paint(position, trait, sketch)) if sketch else None
-
-    def _row(
-        self, cluster: int, trait: Trait | None, seen: Mapping[int, _Seen | None]
-    ) -> tuple[Row, list[bytes]]:
-        members = self.shown_items.gallery[cluster]
-        drawable = {i: each for i in members if (each := seen[i])}
-        paints = {i: paint for i, (_, paint) in drawable.items()}
-        values = [paint.shades[1] for paint in paints.values() if paint.shades]
-        ends = np.array([np.quantile(each, [0.005, 0.995]) for each in values])
-        span = (float(ends.min()), float(ends.max())) if values else None
-        made = []
-        for position, paint in paints.items():
-            if paint.shades and span:
-                shares = (paint.shades[1] - span[0]) / ((span[1] - span[0]) or 1)
-                paint = paint._replace(shades=(paint.shades[0], shares))
-            words = self._value(position, trait) if trait else ""
-            plate = Plate(position=position, role=members[position], trait=words)
-            made.append(plates.drawn(plate, drawable[position][0], paint))
-        most = max((len(paint.marks) for paint in paints.values()), default=0)
-        row = Row(
-            plates=[plate for plate, _ in made],
-            channel=trait.channel if trait else None,
-            marked=_marked(trait, most) if trait and most else "",
-            span=span,
-        )
-        return row, [image for _, image in made]
-
-    def _trait(self, cluster: int) -> Trait | None:
-        """The first of the cluster's traits in which its representative has something to mark."""
-        if not self.result.descriptions or not self.shown_items.gallery[cluster]:
-            return None
-        central = next(iter(self.shown_items.gallery[cluster]))
+    def _captioned(self, cluster: int, offers: list[Offer]) -> tuple[list[Plate], _Claim | None]:
+        """The plates, and the claim to mark on them: the first that has something to show."""
+        shown, members = self.shown_items, self.shown_items.gallery[cluster]
+        measures = shown.measures[cluster] if shown.measures else []
+        if not (measures and members):
+            return [Plate(position=i, role=role) for i, role in members.items()], None
         traits = self.result.descriptions[cluster].traits
-        return next(
-            iter([each for each in traits if len(self._bars(central, each))] + traits), None
+        reduced = [shown.diagrams[i] for i in members]
+        table = MeasureTable.of(
+            self.model.space, reduced, map(shown.item, members), members, measures
         )
+        plates = [
+            Plate(position=i, role=role, trait=_caption(traits, measures, values))
+            for (i, role), values in zip(members.items(), table.values.tolist(), strict=True)
+        ]
+        claims = [_Claim(t, x, offers[x.offer]) for t, x in zip(traits, measures, strict=True)]
+        filled = np.nan_to_num(table.values).any(axis=0)
+        marked = [x for x, has in zip(claims, filled, strict=True) if has and _marked(x)]
+        return plates, (marked or claims)[0]
 
-    def _view(self, trait: Trait) -> str:
-        return view_of(trait.channel, self.model.space.recipe.views())
-
-    def _bars(self, position: int, trait: Trait) -> Diagram:
-        bars = self.noise_rule.real_bars(self.shown_items.diagrams[position], self._view(trait))
-        return bars[: 1 if trait.statistic == "longest" else _MOST_MARKS]
-
-    def _value(self, position: int, trait: Trait) -> str:
-        values = self.noise_rule.statistics(
-            [self.shown_items.diagrams[position]], self._view(trait)
-        )
-        value = dict(zip(map(str, STATISTICS), values[0].tolist(), strict=True))[trait.statistic]
-        return phrases.measured(trait.statistic, trait.noun, value)
-
-    def _paint(self, position: int, trait: Trait | None, sketch: Sketch) -> Paint:
-        item, recipe = self.shown_items.item(position), self.model.space.recipe
-        # A slice of a volume would miss most of a feature.
-        is_slice = sketch.points is None and len(kind_named(recipe.kind).shape(item)) > 2
-        if (
-            position not in self.shown_items.painted
-            or not trait
-            or sketch.places is None
-            or is_slice
-        ):
-            return Paint()
-        view = self._view(trait)
+    def _subject(self, plate: Plate, claim: _Claim | None) -> tuple[Subject, bool]:
+        """With whether some of its marks were left off."""
+        position = plate.position
+        bare = Subject(plate, self.shown_items.item(position))
+        if claim is None or position not in self.shown_items.painted:
+            return bare, False
+        offer, quantity = claim.offer, claim.offer.quantity
         try:
             with remembering():
-                seen = features.seen(self.model.space, view, item, position)
-                colours, marks = seen.colours(), seen.locate(self._bars(position, trait))
+                seen = features.seen(self.model.space, offer.view, bare.item, position)
+                colours = seen.colours() if quantity.ramp or not offer.is_plain else None
+                marks, count = self._marks(claim, seen, position) if _marked(claim) else ([], 0)
         except TopokernError as error:
             warnings.warn(f"features go unmarked: {error}", TopokernWarning, stacklevel=2)
-            return Paint()
-        return on_sketch(sketch, colours, marks or (), are_loops=view == "H1")
+            return bare, False
+        are_loops = offer.view == "H1" and not quantity.of_item
+        lanes = [] if quantity.column is None else [quantity.column] * len(marks)
+        return Subject(plate, bare.item, colours, marks, are_loops, lanes), count > _MOST_MARKS
 
-    def _sketch(self, item: Item, most: int) -> Sketch | None:
-        return sketch_of(self.model.space.recipe.kind, item, most)
+    def _marks(self, claim: _Claim, seen: features.Seen, position: int) -> tuple[list[Labels], int]:
+        """The places of the largest of the things that count, and how many of those there are."""
+        quantity, diagrams = claim.offer.quantity, self.shown_items.diagrams[position]
+        if quantity.of_item is None and quantity.places is None:
+            sizes, bars = claim.offer.in_bars([diagrams]), diagrams.view(claim.offer.view)
+            rows = _counting(claim, sizes) if sizes.are_things else np.empty(0, dtype=np.int64)
+            rows = rows[rows < len(bars)]
+            return seen.locate(bars[rows[:_MOST_MARKS]]) or [], len(rows)
+        assert quantity.places
+        with blaming(claim.offer.source):
+            places: Any = list(quantity.places(seen.item))
+            sizes = Sizes.of([quantity.of_item(seen.item) if quantity.of_item else 0])
+            places = [places[k] for k in _counting(claim, sizes)] if sizes.are_things else places
+            return list(map(seen.traced, places[:_MOST_MARKS])), len(places)
 
 
-def _marked(trait: Trait, most: int) -> str:
-    if trait.channel == "H0":
-        return "the parts that join the rest last"
-    if trait.statistic == "longest":
-        return f"the largest of the {trait.noun}"
-    return f"the {most} largest {trait.noun}" if most == _MOST_MARKS else trait.noun
+def _counting(claim: _Claim, sizes: Sizes) -> Labels:
+    """The things that are counted, the largest first, or else the one that is measured."""
+    order = np.argsort(-sizes.values, kind="stable")
+    if claim.offer.counts:
+        return order[: sizes.above(claim.measure.threshold or 0).sum()]
+    return order[: int(sizes.values.any())]
+
+
+def _marked(claim: _Claim) -> str:
+    """What the marks stand for, or nothing if there can be none."""
+    quantity = claim.offer.quantity
+    if quantity.of_item and not quantity.places:
+        return ""
+    things = (claim.measure.things or "").removesuffix(f" per {quantity.per}")
+    is_one_bar = claim.measure.statistic == "longest"
+    return quantity.marked or (f"the {things}" if things else "what is measured" * is_one_bar)
+
+
+def _row(claim: _Claim | None, is_cut: bool, is_partly: bool) -> Row:
+    if claim is None:
+        return Row()
+    quantity, marked = claim.offer.quantity, _marked(claim)
+    if marked:
+        marked += (
+            f", up to {_MOST_MARKS} of the largest" * is_cut + ", on the first only" * is_partly
+        )
+    return Row(
+        channel=claim.trait.channel,
+        marked=marked,
+        ends=quantity.ramp or ("low", "high"),
+        types=list(quantity.types),
+    )
+
+
+def _caption(traits: Sequence[Trait], measures: Sequence[Measure], values: list[float]) -> str:
+    words, fits = [], True
+    for trait, measure, value in zip(traits, measures, values, strict=True):
+        ends = [end for end in (trait.low, trait.high) if end is not None]
+        words.append(phrases.measured(value, measure.things, measure.unit, ends))
+        fits &= trait.holds(value)
+    return " and ".join(words) + " (an exception)" * (not fits)

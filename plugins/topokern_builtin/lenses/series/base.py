@@ -13,6 +13,7 @@ from topokern.plugin import (
     Item,
     Kind,
     Labels,
+    Quantity,
     Shape,
     VertexFunction,
     VertexLens,
@@ -20,6 +21,7 @@ from topokern.plugin import (
     once,
 )
 from topokern_builtin.lenses.series import columns, curves
+from topokern_builtin.lenses.series.quantities import Reading, by_channel
 
 _BYTES_PER_VALUE = 400
 
@@ -39,6 +41,7 @@ class SeriesLens(VertexLens):
     ignores: ClassVar[tuple[Change, ...]] = ("size", "offset")
     most_bars = 300
     table: ClassVar[Mapping[str, Part]]
+    readings: ClassVar[Sequence[Reading]] = ()
 
     centres: tuple[FiniteFloat, ...] = Field(
         default=(), description="Each channel's mean in the set. Measured if empty."
@@ -57,6 +60,9 @@ class SeriesLens(VertexLens):
 
     def parts(self) -> Mapping[str, str]:
         return {name: part.noun for name, part in self.table.items()}
+
+    def quantities(self) -> Sequence[Quantity]:
+        return by_channel(self.readings, len(self.centres))
 
     def calibrate(self, items: Sequence[Item], kind: Kind) -> Self:
         if self.centres and self.scales:

@@ -1,9 +1,10 @@
 """Lenses that follow a series through time."""
 
+from collections.abc import Sequence
 from functools import partial
 
-from topokern.plugin import Array, Item
-from topokern_builtin.lenses.series import curves
+from topokern.plugin import Array, Item, Quantity
+from topokern_builtin.lenses.series import curves, quantities
 from topokern_builtin.lenses.series.base import Part, SeriesLens
 from topokern_builtin.lenses.series.features import peaks, peaks_by_stretch, spell_lengths, spells
 
@@ -42,12 +43,16 @@ class Heights(SeriesLens):
     name = "heights"
     phrase = "the heights of peaks"
     ignores = ()
+    readings = quantities.HEIGHTS
     table = {
         "peaks": Part("peaks", _values, peaks),
         "relative": Part("relative peaks", curves.standardised, peaks),
         "spells": Part("extreme spells", _values, spells),
         "drift": Part("drifts", _drift, peaks),
     }
+
+    def quantities(self) -> Sequence[Quantity]:
+        return [*quantities.peak_counts("peaks", len(self.centres)), *super().quantities()]
 
     def _seen(self, item: Item) -> Array:
         return self._on_one_scale(item)
@@ -58,6 +63,7 @@ class Timing(SeriesLens):
 
     name = "timing"
     phrase = "the timing of peaks"
+    readings = quantities.TIMING
     table = {
         "early": Part("early peaks", _values, partial(peaks, tilt=-_TILT)),
         "late": Part("late peaks", _values, partial(peaks, tilt=_TILT)),
@@ -71,6 +77,7 @@ class Slopes(SeriesLens):
 
     name = "slopes"
     phrase = "slopes and bends"
+    readings = quantities.SLOPES
     table = {
         "steps": Part("jumps", _steps, peaks),
         "rises": Part("rises", _slopes, peaks),
@@ -83,6 +90,7 @@ class Durations(SeriesLens):
 
     name = "durations"
     phrase = "the lengths of rises and falls"
+    readings = quantities.DURATIONS
     table = {
         "steps": Part("quick moves", _steps, spell_lengths),
         "rises": Part("swings", _slopes, spell_lengths),

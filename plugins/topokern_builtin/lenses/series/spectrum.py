@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from topokern.plugin import Array, Item, Kind, Labels, VertexLens
-from topokern_builtin.lenses.series import curves
+from topokern_builtin.lenses.series import curves, quantities
 from topokern_builtin.lenses.series.base import Part, SeriesLens
 from topokern_builtin.lenses.series.features import peaks_by_stretch, spells
 
@@ -15,6 +15,7 @@ class Spectrum(SeriesLens):
 
     name = "spectrum"
     phrase = "the spectrum"
+    readings = quantities.SPECTRUM
     table = {
         "peaks": Part(
             "spectral peaks", curves.log_band_powers, partial(peaks_by_stretch, count=12)

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from topokern.plugin import (
     Array,
+    Diagram,
     Item,
     Kind,
     Labels,
@@ -106,3 +107,7 @@ class PatchLens(VertexLens):
 
     def _cells(self, item: Item) -> Labels:
         return cells_of_rows(item, self._patches(item), self.faces is not False)
+
+
+def in_percent(bars: Diagram) -> Array:
+    return np.asarray(100 * (bars[:, 1] - bars[:, 0]))

@@ -1,14 +1,16 @@
 """Lenses that measure within a shape, and so hardly change when its limbs bend."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from topokern.plugin import Array
-from topokern_builtin.lenses.shapes.base import Part, PatchLens
+from topokern.plugin import Array, Item, Quantity, once
+from topokern_builtin.lenses.shapes.base import Part, PatchLens, in_percent
 from topokern_builtin.lenses.shapes.patches import Patches
 
 _NEARBY = 0.4
+_MOST_AXES = 32
 _HEAT_TIMES = (0.003, 0.01, 0.03)
 
 
@@ -25,6 +27,21 @@ class Geodesic(PatchLens):
         "ends": Part("thin ends", 1, "valleys"),
         "cores": Part("cores", 0, "valleys", needs_faces=True),
     }
+
+    def quantities(self) -> Sequence[Quantity]:
+        limbs = partial(
+            Quantity,
+            part="limbs",
+            unit="% of its size",
+            of_bars=in_percent,
+            ramp=("central", "remote"),
+            meaning="A limb reaches as far as its tip is more remote than its base from the rest "
+            "of the shape. Size is the mean distance between two points, through the shape.",
+        )
+        return [
+            limbs("the number of limbs that reach over {}"),
+            limbs("the reach of its longest limb", marked="the longest limb"),
+        ]
 
     def on(self, patches: Patches) -> Sequence[Array]:
         lengths = patches.geodesics / patches.mean_geodesic
@@ -49,6 +66,32 @@ class Heat(PatchLens):
         "trunks": Part("trunks", 2, "valleys"),
     }
 
+    def quantities(self) -> Sequence[Quantity]:
+        """How heat lingers cannot be seen in a picture, but how thin the whole shape is can."""
+        meaning = "Length, width and thickness are its extents along its principal axes."
+        return [
+            Quantity(
+                phrase, "lobes", "% of its length", of_item=partial(_extent, k), meaning=meaning
+            )
+            for k, phrase in ((1, "the width of the whole"), (2, "the thickness of the whole"))
+        ]
+
     def on(self, patches: Patches) -> Sequence[Array]:
         rates, functions = patches.modes
         return list(np.log(np.exp(-np.outer(_HEAT_TIMES, rates)) @ np.square(functions).T))
+
+
+def _extent(rank: int, item: Item) -> float:
+    if not rank < item.shape[1] <= _MOST_AXES:
+        return np.nan
+    extents = once(_extents, item)
+    return float(100 * extents[rank] / extents[0]) if extents[0] else np.nan
+
+
+def _extents(item: Item) -> Array:
+    """The longest first."""
+    offsets = np.asarray(item) - np.asarray(item).mean(axis=0)
+    offsets /= np.abs(offsets).max() or 1
+    return np.asarray(
+        np.sort(np.ptp(np.linalg.eigh(offsets.T @ offsets)[1].T @ offsets.T, axis=1))[::-1]
+    )
