@@ -67,7 +67,7 @@ def test_a_notebook_shows_the_pictures_without_scripts(model, tmp_path):
     assert len(plates_of(cell)) == 12
     assert "<script" not in cell
     model.result_.save(tmp_path / "result.json")
-    assert "1 loop against 0" in tk.load_result(tmp_path / "result.json")._repr_html_()
+    assert "1 loop wider than" in tk.load_result(tmp_path / "result.json")._repr_html_()
 
 
 def test_a_mesh_is_a_shaded_surface(rng, tmp_path):

@@ -22,10 +22,11 @@ def test_four_loops_against_five(lenses, rng):
     items = [planted.rings(rng, count) for count in (4, 5) for _ in range(6)]
     model = fitted(items, lenses=lenses)
     assert [each.sentence for each in model.result_.descriptions] == [
-        "4 loops against 5 (H1).",
-        "5 loops against 4 (H1).",
+        "4 loops wider than 1 unit (median 4 against 5; H1).",
+        "5 loops wider than 1 unit (median 5 against 4; H1).",
     ]
-    assert model.result_.separations[0].sentence.endswith(": 4 loops against 5.")
+    assert "4 loops wider than 1 unit in cluster 0" in model.result_.separations[0].sentence
+    assert model.result_.descriptions[0].traits[0].statistic == "count"
     found = model.locate(items[-1], "H1")
     assert sorted(np.bincount(loop.places // 24).argmax() for loop in found) == [0, 1, 2, 3, 4]
     assert all(np.bincount(loop.places // 24).max() >= 20 for loop in found)
@@ -35,7 +36,10 @@ def test_four_loops_against_five(lenses, rng):
 def test_a_ball_against_a_bowl_is_put_down_to_the_void(lenses, rng):
     items = [shape(rng) for shape in (planted.ball, planted.bowl) for _ in range(5)]
     model = fitted(items, lenses=lenses)
-    assert model.result_.descriptions[0].sentence == "1 void against 0 (H2)."
+    assert (
+        model.result_.descriptions[0].sentence
+        == "1 void wider than 1 unit (median 1 against 0; H2)."
+    )
     assert model.result_.separations[0].channel == "H2"
     assert "told apart by voids" in str(model.result_)
     with_clutter = np.vstack([items[0], rng.normal(3, 0.1, (20, 3))])
@@ -53,7 +57,7 @@ def test_stars_of_three_and_five_arms(kind, star, near, rng):
     items, tips = zip(*(star(rng, arms) for arms in (3, 5) for _ in range(4)), strict=True)
     model = fitted(list(items), kind=kind)
     (trait,) = model.result_.descriptions[1].traits
-    assert trait.phrase == f"5 {trait.noun} against 3"
+    assert (trait.median, trait.others_median) == (5, 3)
     firsts = [feature.places[0] for feature in model.locate(items[-1], trait.channel)]
     marks = (
         np.transpose(np.unravel_index(firsts, (64, 64))) if kind == "image" else items[-1][firsts]
@@ -66,7 +70,7 @@ def test_stars_of_three_and_five_arms(kind, star, near, rng):
 def test_a_cluster_between_two_others_and_the_nearest_pair(rng):
     items = [loops(rng, [1] * count) for count in (1, 5, 6) for _ in range(6)]
     result = fitted(items, 3, selector="equal").result_
-    assert result.descriptions[1].sentence == "5 loops against 1 or 6 (H1)."
+    assert result.descriptions[1].sentence == "5 loops with a persistence over 0.5 (median 5; H1)."
     assert [pair.clusters for pair in result.pairs()] == [(1, 2), (0, 1), (0, 2)]
 
 
@@ -76,13 +80,18 @@ def test_a_cluster_that_only_two_traits_set_apart(rng):
 
     items = [item(*counts) for counts in ((1, 1), (1, 2), (2, 1)) for _ in range(6)]
     first = fitted(items, 3, selector="equal").result_.descriptions[0]
-    assert {trait.phrase for trait in first.traits} == {"1 loop against 2", "1 void against 2"}
+    assert {trait.phrase for trait in first.traits} == {
+        f"1 {noun} with a persistence over 0.5" for noun in ("loop", "void")
+    }
     assert (first.members, first.others) == (6, 0)
 
 
 def test_equal_counts_are_told_apart_by_size_over_all_members(rng):
     result = fitted(classed_diagrams(rng, (400, 300))[0], selector="equal").result_
-    assert result.descriptions[1].sentence == "Larger loops, the largest 2 against 1 (H1)."
+    assert (
+        result.descriptions[1].sentence
+        == "The greatest persistence of its loops is at least 1.5 (median 2 against 1; H1)."
+    )
     assert (result.descriptions[0].members, result.descriptions[0].others) == (400, 0)
 
 
@@ -91,7 +100,7 @@ def test_components_are_counted_with_the_one_that_never_dies(rng):
         return np.vstack([rng.random((30, 2)) + 4 * k for k in range(count)])
 
     result = fitted([blobs(n) for n in (2, 3) for _ in range(5)], max_degree=0).result_
-    assert result.descriptions[0].sentence == "2 components against 3 (H0)."
+    assert result.descriptions[0].sentence.startswith("2 groups of points over ")
 
 
 @pytest.mark.parametrize(
@@ -101,6 +110,9 @@ def test_components_are_counted_with_the_one_that_never_dies(rng):
         ("dark patches", "dark patch"),
         ("cycles through hubs", "cycle through hubs"),
         ("local maxima", "local maximum"),
+        ("parts that stick out from their base", "part that sticks out from its base"),
+        ("limbs that reach far", "limb that reaches far"),
+        ("rings that are flat", "ring that is flat"),
         ("nervous rises", "nervous rise"),
     ],
 )

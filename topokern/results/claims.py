@@ -3,6 +3,7 @@
 Every word is derived from the ``Trait`` that holds those, so no sentence strays from its check.
 """
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -25,6 +26,7 @@ _NOT_PLAIN = 0.6
 _WORTH_OF_CONTRAST, _VISIBLE_CONTRAST = 0.12, 0.5
 # Nobody counts more things than this in a picture.
 _COUNTABLE, _COST_OF_MANY = 20, 0.05
+_WORTH_OF_STEADINESS = 0.06
 _USUALLY_BELOW = 0.9
 
 
@@ -33,7 +35,7 @@ class Claimant:
 
     def __init__(self, table: MeasureTable, favour: Array | float = 0) -> None:
         """``favour`` is a small bonus for each measure, which settles ties."""
-        self.table, self.favour = table, favour
+        self.table, self.favour = table, favour + _WORTH_OF_STEADINESS * _steadiness(table)
         self.whole = np.array([each.is_whole for each in table.measures], dtype=bool)
         self.plain = np.array([1 if each.is_plain else _NOT_PLAIN for each in table.measures])
         self.inexact = np.array(
@@ -82,6 +84,17 @@ class Claimant:
         plainness = np.where(exact, _EXACT_COUNT, self.inexact) + _WORTH_OF_CONTRAST * (visible - 1)
         plainness -= _COST_OF_MANY * (self.whole & (ours > _COUNTABLE))
         return (plainness + self.favour) * self.plain, exact
+
+
+def _steadiness(table: MeasureTable) -> Array:
+    """How often a count is the same at the next threshold, as one of distinct things would be."""
+    found = np.array([float(x.is_whole and x.threshold is None) for x in table.measures])
+    for k, (first, second) in enumerate(itertools.pairwise(table.measures)):
+        if first.is_whole and first.offer == second.offer:
+            higher, lower = table.values[:, k], table.values[:, k + 1]
+            same = ((higher == lower) & (lower > 0)).sum() / max(1, (lower > 0).sum())
+            found[k : k + 2] = np.maximum(found[k : k + 2], same)
+    return found
 
 
 def claims_between(table: MeasureTable, own: Mask, others: Mask, most: int = 2) -> list[Trait]:

@@ -97,11 +97,12 @@ class Explanation:
         channel = self.fit.problem.channels[int(self.fit.selection.weights.argmax())]
         text = f"No plain measure separates clusters {a} and {b}."
         if traits:
-            words = (f"members of cluster {c}" for c in (a, b))
-            found = claims.sentence(traits, *words, sampled=self._is_sample(own | other, a, b))
-            channel, text = (
-                traits[0].channel,
-                f"Cluster {a} against {b}: {found[0].lower()}{found[1:]}",
+            (trait,), words = traits, (f"members of cluster {c}" for c in (a, b))
+            support = claims.support(traits, *words, sampled=self._is_sample(own | other, a, b))
+            channel, claim = trait.channel, claims.heading(traits)
+            text = (
+                f"{channel} ({trait.noun}) separates clusters {a} and {b}. {claim} in cluster {a} "
+                f"({claims.medians(trait)}). {support}"
             )
         between = self.spreads[a, b]
         excess = between - (self.spreads[a, a] + self.spreads[b, b]) / 2
