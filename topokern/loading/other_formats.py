@@ -38,10 +38,10 @@ _WAYS_OUT = {
     ".step .stp .iges .igs": "export it as .stl from a CAD program such as FreeCAD",
     ".vtk .vtp .vtu": "convert it with pyvista.read(path).extract_surface().save('new.ply')",
     ".msh .mesh": f"read it with meshio.read(path).points, {_THEN_NPY}",
-    ".pdb .ent .pdb1 .cif .mmcif .sdf .sd .mol .mol2 .gro .vasp .poscar .lmp .lammps .lammpstrj "
+    ".pdb .ent .pdb1 .cif .mmcif .sdf .sd .mol .mol2 .vasp .poscar .lmp .lammps .lammpstrj "
     ".dump .traj": _FOR_ATOMS,
-    ".dcd .xtc .trr": "it names no elements; open it with its topology in MDAnalysis or VMD, and "
-    "save the frames as .pdb or extended .xyz",
+    ".gro .dcd .xtc .trr": "it names no elements; open it with its topology in MDAnalysis or VMD, "
+    "and save the frames as .pdb or extended .xyz",
     ".dcm .dicom .ima": "convert the series to NIfTI with dcm2niix FOLDER, or read one slice with "
     f"pydicom.dcmread(path).pixel_array, {_THEN_NPY}",
     ".nrrd .mha .mhd": "convert it with SimpleITK.WriteImage(SimpleITK.ReadImage(path), 'new.nii')",
