@@ -25,7 +25,7 @@ _NOT_PLAIN = 0.6
 # A difference of a few per cent may be real, but no picture shows it.
 _WORTH_OF_CONTRAST, _VISIBLE_CONTRAST = 0.12, 0.5
 # Nobody counts more things than this in a picture.
-_COUNTABLE, _COST_OF_MANY = 20, 0.05
+_COUNTABLE, _COST_OF_TWICE_AS_MANY = 12, 0.04
 _WORTH_OF_STEADINESS = 0.06
 _USUALLY_BELOW = 0.9
 
@@ -80,9 +80,10 @@ class Claimant:
         exact = self.whole & (high - low <= WIDEST_EXACT_COUNT)
         larger = np.maximum(np.abs(ours), np.abs(theirs))
         contrast = np.nan_to_num(np.abs(ours - theirs) / np.where(larger > 0, larger, 1))
-        visible = np.where(exact, 1, np.minimum(1, contrast / _VISIBLE_CONTRAST))
+        visible = np.where(exact & (ours != theirs), 1, np.minimum(1, contrast / _VISIBLE_CONTRAST))
         plainness = np.where(exact, _EXACT_COUNT, self.inexact) + _WORTH_OF_CONTRAST * (visible - 1)
-        plainness -= _COST_OF_MANY * (self.whole & (ours > _COUNTABLE))
+        doublings = np.log2(np.fmax(ours / _COUNTABLE, 1).clip(max=32))
+        plainness -= _COST_OF_TWICE_AS_MANY * self.whole * doublings
         return (plainness + self.favour) * self.plain, exact
 
 
@@ -151,7 +152,7 @@ def _median(values: Array) -> float | None:
 
 def heading(traits: Sequence[Trait]) -> str:
     """The claims alone."""
-    return _opened(traits, ", and ".join(trait.phrase for trait in traits)) if traits else NO_CLAIM
+    return _joined(traits, [trait.phrase for trait in traits])
 
 
 def statement(traits: Sequence[Trait]) -> str:
@@ -160,7 +161,7 @@ def statement(traits: Sequence[Trait]) -> str:
         f"{trait.phrase} ({'; '.join(filter(None, [medians(trait, k > 0), trait.channel]))})"
         for k, trait in enumerate(traits)
     ]
-    return f"{_opened(traits, ', and '.join(parts)) if traits else NO_CLAIM}."
+    return f"{_joined(traits, parts)}."
 
 
 def medians(trait: Trait, is_second: bool = False) -> str:
@@ -197,7 +198,11 @@ def sentence(
     return f"{statement(traits)} {support(traits, own, others, sampled)}".strip()
 
 
-def _opened(traits: Sequence[Trait], text: str) -> str:
+def _joined(traits: Sequence[Trait], parts: list[str]) -> str:
+    if not traits:
+        return NO_CLAIM
+    has_verb = [trait.phrase.startswith(trait.measure) for trait in traits]
+    text = (", and it has " if has_verb == [True, False] else ", and ").join(parts)
     share = traits[-1].members / traits[0].size
     opening = "" if share >= _USUALLY_BELOW else "usually " if share > 0.5 else "sometimes "
     return phrases.capitalised(opening + text)

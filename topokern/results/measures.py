@@ -1,6 +1,7 @@
 """A table of named numbers for some items: each quantity, with its unit and threshold fixed."""
 
 import math
+import re
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -27,7 +28,6 @@ _MOST_THRESHOLDS = 8
 _LEAST_SHARE = 0.05
 _LIKELY_CUT = 100
 _FILTERED = "Only the bars that the diagram filter keeps are measured."
-_RESCALED = "Scaled units are those after preprocessing, and not the file's."
 
 
 @dataclass(frozen=True)
@@ -93,8 +93,13 @@ class MeasureTable:
         """
         offers = offers_of(space)
         wanted = range(len(offers)) if measures is None else {x.offer for x in measures}
-        sizes = {k: offers[k].in_bars(reduced) for k in wanted if not offers[k].quantity.of_item}
-        visit = _Visit(space, {k: offers[k] for k in wanted if k not in sizes})
+        visit = _Visit(space, {k: offers[k] for k in wanted if offers[k].quantity.of_item})
+        sizes = {}
+        for k in (k for k in wanted if k not in visit.offers):
+            try:
+                sizes[k] = offers[k].in_bars(reduced)
+            except Exception as error:
+                _warn(offers[k], error)
         if items is not None and (visit.offers or measures is None):
             sizes |= visit.sizes(items, range(len(reduced)) if positions is None else positions)
         if measures is None:
@@ -143,9 +148,7 @@ class _Visit:
             try:
                 found[k].append(np.asarray(function(shown[path.title]), dtype=np.float64))
             except Exception as error:
-                # A fault in a description must not cost the fit.
-                message = f"{self.offers[k].source} goes unmeasured: {error}"
-                warnings.warn(message, TopokernWarning, stacklevel=2)
+                _warn(self.offers[k], error)
                 del found[k]
 
     def unit(self, offer: Offer) -> str:
@@ -159,6 +162,11 @@ class _Visit:
         return unit
 
 
+def _warn(offer: Offer, error: Exception) -> None:
+    """A fault in a description must not cost the fit."""
+    warnings.warn(f"{offer.source} goes unmeasured: {error}", TopokernWarning, stacklevel=3)
+
+
 def _measures(index: int, offer: Offer, sizes: Sizes, visit: _Visit) -> list[Measure]:
     quantity, unit, recipe = offer.quantity, visit.unit(offer), visit.space.recipe
     typical, needs_item = NoiseRule.typical_of(visit.space), bool(quantity.of_item)
@@ -166,7 +174,7 @@ def _measures(index: int, offer: Offer, sizes: Sizes, visit: _Visit) -> list[Mea
     is_filtered = not (needs_item or all(x.removes_infinite for x in recipe.diagram_filter))
     if is_weighted and quantity.of_bars is total_length:
         return []
-    notes = [quantity.meaning, _FILTERED * is_filtered, _RESCALED * (SCALED[:-1] in unit)]
+    notes = [quantity.meaning, _FILTERED * is_filtered, _unit_note(unit)]
     has_threshold = "{}" in quantity.phrase
     thresholds: Sequence[float | None] = [None]
     if has_threshold:
@@ -190,6 +198,12 @@ def _measures(index: int, offer: Offer, sizes: Sizes, visit: _Visit) -> list[Mea
         )
         for threshold in thresholds
     ]
+
+
+def _unit_note(unit: str) -> str:
+    if phrases.singular(SCALED) in unit:
+        return "Scaled units are those after preprocessing, and not the file's."
+    return "Units are the file's own." * bool(re.search(r"\bunits?\b", unit))
 
 
 def _statistic(offer: Offer) -> str:

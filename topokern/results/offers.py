@@ -1,5 +1,6 @@
 """The quantities that a kernel space offers, and the sizes that each finds in some items."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
@@ -90,8 +91,7 @@ class Offer:
         if self.quantity.of_bars is None:
             bars = np.concatenate(diagrams)
             return Sizes(bars[:, 1] - bars[:, 0], np.array(list(map(len, diagrams))), True)
-        with blaming(self.source):
-            return Sizes.of(list(map(self.quantity.of_bars, diagrams)))
+        return Sizes.of(list(map(self.quantity.of_bars, diagrams)))
 
 
 def offers_of(space: KernelSpace) -> list[Offer]:
@@ -107,12 +107,15 @@ def offers_of(space: KernelSpace) -> list[Offer]:
         # Beside lenses that speak plainly, the bars of an embedding would only puzzle.
         if not offered and "/" not in view and path and any(own.values()):
             continue
-        for quantity in offered or _of_any_bars(space, view, part, noun):
-            if quantity.part == part:
-                counts_oldest = lacks_oldest and view == "H0" and quantity.phrase.startswith(COUNT)
-                offers.append(
-                    Offer(quantity, channels[view], view, noun, path, bool(offered), counts_oldest)
-                )
+        is_cut = lacks_oldest and view == "H0"
+        offer = functools.partial(Offer, channel=channels[view], view=view, noun=noun, path=path)
+        for quantity in (each for each in offered if each.part == part):
+            offers.append(
+                offer(quantity, lacks_oldest=is_cut and quantity.phrase.startswith(COUNT))
+            )
+        for quantity in [] if offered else _of_any_bars(space, view, part, noun):
+            words = quantity.meaning + " The bar that never dies is left out." * is_cut
+            offers.append(offer(quantity._replace(meaning=words), is_plain=False))
     return offers
 
 
@@ -131,7 +134,8 @@ def _quantities(path: LensPath, recipe: DiagramRecipe) -> list[Quantity]:
     if path.title == PLAIN:
         return plain_quantities.of_plain_lens(recipe)
     with blaming(label_of(path.lens)):
-        return checked_quantities(path.lens.quantities())
+        parts = path.lens.parts()
+        return [x for x in checked_quantities(path.lens.quantities()) if x.part in parts]
 
 
 def _of_any_bars(space: KernelSpace, view: str, part: str, noun: str) -> list[Quantity]:

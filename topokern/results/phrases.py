@@ -64,6 +64,7 @@ def claim(phrase: str, things: str | None, unit: str, low: float | None, high: f
     """That a measure lies in a range, both of whose ends belong to it."""
     if things and high == 0:
         return f"no {things}"
+    low = None if things and low == 0 and high not in (None, 1) else low
     if low is None or high is None or low == high:
         end = high if low is None else low
         assert end is not None
@@ -82,7 +83,8 @@ def measured(value: float, things: str | None, unit: str, ends: Sequence[float])
     if not things:
         return amount(text, unit)
     head = things[: found.end()] if (found := _PLURAL.search(things)) else things
-    return counted(text, head if head == things else f"such {head}")
+    per = "".join(re.findall(r" per \w+$", things))
+    return counted(text, things if head + per == things else f"such {head}{per}")
 
 
 def beside(values: Sequence[float], ends: Sequence[float], fewest: int = 2) -> list[str]:

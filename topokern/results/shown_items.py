@@ -10,7 +10,7 @@ import numpy as np
 from topokern.common.types import Array, Item, Labels
 from topokern.components.resolver import kind_named
 from topokern.data.dataset import Dataset
-from topokern.data.sketch import Sketch
+from topokern.data.sketch import Sketch, with_record
 from topokern.errors import ComponentError
 from topokern.execution.runtime import blaming
 from topokern.method.item_diagrams import ItemDiagrams
@@ -111,5 +111,5 @@ def sketch_of(kind: str, item: Item, most: int) -> Sketch | None:
     with blaming(f"kind {kind!r}"):
         sketch: object = kind_named(kind).sketch(item, most)
         if sketch is None or isinstance(sketch, Sketch):
-            return sketch
+            return sketch and with_record(sketch, item)
         raise ComponentError(f"sketch must return a Sketch or None, not a {type(sketch).__name__}")

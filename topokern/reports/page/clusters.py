@@ -111,10 +111,10 @@ def _diagram(found: ExplainedModel, cluster: int, row: Row) -> Markup:
     if view is None:
         return Markup()
     noise = NoiseRule.of(found.model.space).noise([representative.diagrams], view)[0]
-    words = "short ones in grey"
+    words = "red: long; grey: short"
     for trait in traits:
         if view_of(trait.channel, known) == view and "persistence over" in trait.measure:
-            noise, words = trait.threshold, "those not counted in grey"
+            noise, words = trait.threshold, "red: counted; grey: not"
     whose = result.names[result.clusters[cluster].representative]
     caption = (tag("b", term("bar", "Bars"), f" of {whose} in ", term("channel", view)), words)
     picture = diagram(known[view], noise)
