@@ -1,44 +1,34 @@
 """The report as one offline page, and as a notebook cell."""
 
 import os
-from importlib import resources
-from pathlib import Path
 
-from topokern.common.files import write_output
 from topokern.reports import wording
-from topokern.reports.html import Markup, joined, tag
-from topokern.reports.page import clusters, evidence, explorer
+from topokern.reports.html import Markup, joined, jpeg_source, tag
+from topokern.reports.page import clusters, evidence, explorer, keys, shell
 from topokern.reports.page.terms import term
 from topokern.results.explained import ExplainedModel
 from topokern.results.record import ResultRecord
 
-_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
-_SECTIONS = {"clusters": "Clusters", "items": "Items", "evidence": "Evidence", "method": "Method"}
+_SCRIPTS = ("items.js", "map.js", "panel.js", "list.js", "navigation.js")
+_MOST_PREVIEWS = 6
 
 
 def write_report(found: ExplainedModel, path: str | os.PathLike[str]) -> None:
     result = found.result
-    head = tag(
-        "head",
-        tag("meta", charset="utf-8"),
-        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
-        tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
-        tag("title", f"topokern: {wording.finding(result)}"),
-        tag("style", _asset("report.css"), _asset("explorer.css"), explorer.style(found)),
+    sections = {
+        "Clusters": clusters.section(result, found),
+        "Items": explorer.section(found),
+        "Evidence": evidence.section(result, found),
+        "Method": evidence.method(result),
+    }
+    shell.write_page(
+        path,
+        wording.finding(result),
+        _opening(result, _previews(found)),
+        sections,
+        style=[shell.asset("explorer.css"), explorer.style(found)],
+        scripts=[explorer.data(found), tag("script", *map(shell.asset, _SCRIPTS))],
     )
-    links = (tag("a", title, href=f"#{name}") for name, title in _SECTIONS.items())
-    main = tag(
-        "main",
-        tag("nav", tag("b", "topokern"), *links),
-        _opening(result),
-        clusters.section(result, found),
-        explorer.section(found),
-        evidence.section(result, found),
-        evidence.method(result),
-        class_="topokern",
-    )
-    body = tag("body", main, explorer.data(found), tag("script", _asset("explorer.js")))
-    write_output(Path(path), f"<!doctype html>\n{tag('html', head, body, lang='en')}\n")
 
 
 def for_notebook(result: ResultRecord, found: ExplainedModel | None) -> str:
@@ -46,7 +36,7 @@ def for_notebook(result: ResultRecord, found: ExplainedModel | None) -> str:
     more = joined([evidence.section(result, found), evidence.method(result)])
     return tag(
         "div",
-        tag("style", _asset("report.css")),
+        tag("style", shell.asset("report.css")),
         _opening(result),
         clusters.section(result, found),
         tag("details", tag("summary", "Evidence and method"), more),
@@ -54,7 +44,7 @@ def for_notebook(result: ResultRecord, found: ExplainedModel | None) -> str:
     )
 
 
-def _opening(result: ResultRecord) -> Markup:
+def _opening(result: ResultRecord, previews: str = "") -> Markup:
     lede: list[object] = [f"{result.read}."]
     if result.ari is not None:
         lede += [
@@ -62,14 +52,20 @@ def _opening(result: ResultRecord) -> Markup:
             term("ARI"),
             f"\N{NO-BREAK SPACE}{result.ari:.2f}.",
         ]
-    cautions = [*(cause.sentence for cause in result.causes), *result.warnings]
-    return tag(
-        "header",
-        tag("h1", wording.finding(result)),
-        tag("p", *lede, class_="lede"),
-        *(tag("p", text, class_="caution") for text in cautions),
-    )
+    return shell.opening(wording.finding(result), joined(lede), wording.cautions(result), previews)
 
 
-def _asset(name: str) -> Markup:
-    return Markup(resources.files(__name__).joinpath(name).read_text(encoding="utf-8"))
+def _previews(found: ExplainedModel) -> Markup:
+    """A member of each cluster, for a phone, where the cautions can fill the first screen."""
+    pictures = found.pictures()
+    links = [
+        tag(
+            "a",
+            tag("img", src=jpeg_source(images[0]), alt=f"A member of cluster {cluster}"),
+            keys.swatch(cluster),
+            href=f"#cluster-{cluster}",
+        )
+        for cluster, images in enumerate(pictures.images[:_MOST_PREVIEWS])
+        if images
+    ]
+    return tag("div", *links, class_="previews") if links else Markup()

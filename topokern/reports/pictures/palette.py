@@ -26,6 +26,9 @@ MARKS = ("#d6264f", "#1f6fd0", "#e88a00", "#119c6b", "#8a4fd0", "#0fa3b8")
 RAMP = ("#31508f", "#3a8fb0", "#86c5ab", "#efd87a", "#f09c4a")
 """From a lens's lowest value to its highest."""
 
+MAP_RAMP = ("#2b1a66", "#2a66a8", "#1f9a8a", "#8c9400", "#d9731a")
+"""The same for dots on the map, where pale ones would be lost."""
+
 LIKENESS = ("#fafafa", "#274685")
 NEUTRAL = "#7d8fa8"
 FADED = "#c3cad4"
