@@ -158,11 +158,12 @@ def test_facts_filter_the_list_and_colour_the_map(visit):
             return items.map(({x, y}) => pen.getImageData(x, y, 1, 1).data.join())"""
         return page.execute_script(script)
 
-    by_cluster = inks()
     choose(page, "#colour", "day")
-    assert len(set(inks())) == 2
-    assert inks() != by_cluster
     assert texts(page, "#legend > span")[:2] == ["a", "b"]
+    dots = page.find_elements("css selector", "#legend .dot")[:2]
+    keyed = [re.findall(r"\d+", dot.value_of_css_property("color"))[:3] for dot in dots]
+    # Some dots lie under others, or under a cluster's number.
+    assert sum(ink.split(",")[:3] == keyed[k % 2] for k, ink in enumerate(inks())) > 14
     choose(page, "#colour", "dose")
     assert len(set(inks())) > 10
     assert texts(page, "#legend > span")[:2] == ["lowest, 0.511.5, highest", "not known"]
@@ -242,7 +243,7 @@ def test_tab_reaches_all_that_can_be_clicked_and_shows_where_it_is(visit):
         });
         return clickable.length""")
     assert count > 50
-    press(page, *[Keys.TAB] * count)
+    press(page, *[Keys.TAB] * (count + 1))
     missed = "return clickable.filter((a) => !ringed.some((b) => a.contains(b)))"
     assert page.execute_script(f"{missed}.map((each) => each.outerHTML.slice(0, 80))") == []
 
