@@ -5,13 +5,17 @@ from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from topokern.common.printable import printable
 from topokern.common.types import Array, Diagram, Diagrams
 from topokern.data.sketch import Sketch
 from topokern.errors import InputError
 from topokern.reports.pictures import camera, palette
+from topokern.reports.pictures.geometry import cell_frame
+from topokern.reports.pictures.legend import legend_of
 from topokern.reports.wording import has_lenses
 from topokern.results.explained import ExplainedModel
 from topokern.results.lens_summary import meaning, view_of
@@ -23,6 +27,8 @@ _MARKERS = "os^Dv"
 _INK = palette.CLUSTERS[0]
 _MOST_CHANNELS = 6
 """More are shown by lens."""
+
+_MOST_BARS = 20
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -78,6 +84,10 @@ def weights(outcome: ExplainedModel, ax: Any) -> None:
     if has_lenses(result):
         lenses = sorted(result.lenses, key=lambda lens: -lens.weight)
         rows = [(lens.name, lens.phrase, lens.weight, None) for lens in lenses]
+    if len(rows) > _MOST_BARS:
+        rows.sort(key=lambda row: -row[2])
+        rest = rows[_MOST_BARS - 1 :]
+        rows[_MOST_BARS - 1 :] = [(f"{len(rest)} more", "in all", sum(r[2] for r in rest), None)]
     between = "\n" if len(rows) <= _MOST_CHANNELS else ": "
     names = [literal(name) + between + literal(words) for name, words, _, _ in rows]
     bars = ax.barh(names, [weight for _, _, weight, _ in rows], height=0.6, color=_INK)
@@ -149,21 +159,35 @@ def by_view(found: Diagrams) -> dict[str, Diagram]:
     return dict(zip(names, found, strict=True))
 
 
-def item(sketch: Sketch, ax: Any, colour: str = _INK) -> None:
+def item(
+    sketch: Sketch, ax: Any, colour: str = _INK, types: Mapping[str, str] | None = None
+) -> None:
+    """``types`` has the colours of the types in the item's set. By default it is seen alone."""
     if sketch.points is None:
-        ax.imshow(sketch.pixels, cmap="gray")
+        height, width = (1, 1) if sketch.spacing is None else sketch.spacing
+        ax.imshow(sketch.pixels, cmap="gray", aspect=height / width)
         ax.set(xticks=[], yticks=[])
         return
-    points = sketch.points if sketch.is_chart else camera.viewed(sketch.points)
+    points, inks = sketch.points, np.full(len(sketch.points), colour)
+    if not sketch.is_chart:
+        corners, edges = cell_frame(sketch)
+        points, corners = np.split(camera.viewed(points, sketch.cell, corners), [len(points)])
+        if len(edges):
+            ax.add_collection(LineCollection(list(corners[edges, :2]), color=palette.NEUTRAL, lw=0.6))
+    if sketch.types is not None:
+        inks = _by_type(sketch, ax, types or legend_of([sketch]).types)
     if sketch.triangles is not None and len(sketch.triangles):
         faces = sketch.triangles[np.argsort(points[sketch.triangles, 2].sum(axis=1))]
         normals = camera.vertex_normals(points, faces)
-        shades = camera.lit(palette.rgb(colour), normals)[faces].mean(axis=1) / 255
-        ax.add_collection(PolyCollection(list(points[faces, :2]), color=shades, lw=0.2))
+        shades = camera.lit(255 * to_rgba_array(inks.tolist())[:, :3], normals)[faces]
+        ax.add_collection(PolyCollection(list(points[faces, :2]), color=shades.mean(axis=1) / 255, lw=0.2))
     elif sketch.lines is not None and len(sketch.lines):
-        ax.add_collection(LineCollection(list(points[sketch.lines, :2]), color=colour, lw=0.9))
+        firsts, lasts = inks[sketch.lines.T]
+        ax.add_collection(LineCollection(list(points[sketch.lines, :2]), color=firsts, lw=0.9))
+        if (firsts != lasts).mean() > 0.1:
+            _cloud(points, ax, inks)
     else:
-        _cloud(points, ax, colour)
+        _cloud(points, ax, inks)
     ax.autoscale_view()
     _tidy(ax)
     if not sketch.is_chart:
@@ -175,7 +199,8 @@ def representative(outcome: ExplainedModel, cluster: int, ax: Any) -> None:
     sketch = _representative_of(outcome, cluster).sketch
     if sketch is None:
         raise InputError("there is nothing to draw of these items but their diagrams")
-    item(sketch, ax, palette.of_cluster(cluster))
+    types = None if sketch.types is None else outcome.pictures().contents.legend.types
+    item(sketch, ax, palette.of_cluster(cluster), types)
 
 
 def cluster_diagrams(outcome: ExplainedModel, cluster: int, ax: Any) -> None:
@@ -210,6 +235,17 @@ def _representative_of(outcome: ExplainedModel, cluster: int) -> Any:
             f"cluster must be from 0 to {len(outcome.representatives) - 1}; got {cluster!r}"
         )
     return outcome.representatives[cluster]
+
+
+def _by_type(sketch: Sketch, ax: Any, types: Mapping[str, str]) -> Any:
+    """Each point's colour. The key goes beside the axes."""
+    assert sketch.types is not None
+    inks = np.array([types.get(name, palette.OTHER) for name in sketch.types.tolist()])
+    key = {**types, "all others": palette.OTHER} if palette.OTHER in inks else types
+    dots = [Line2D([], [], color=ink, marker="o", ls="") for ink in key.values()]
+    place = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
+    ax.legend(dots, map(literal, key), fontsize="small", **place)
+    return inks
 
 
 def _cloud(points: Array, ax: Any, colour: Any) -> None:

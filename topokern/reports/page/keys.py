@@ -68,9 +68,8 @@ def _ramp_title(result: ResultRecord, row: Row) -> Markup:
 
 def _types(inks: Mapping[str, str], has_others: bool) -> list[Markup]:
     pairs = [*inks.items(), *[("all others", palette.OTHER)] * (has_others and bool(inks))]
-    return [
-        tag("span", tag("i", class_="dot", style=f"background:{ink}"), name) for name, ink in pairs
-    ]
+    dots = [tag("span", tag("i", class_="dot", style=f"background:{ink}"), x) for x, ink in pairs]
+    return [tag("span", "Colour is the type:"), *dots] if dots else []
 
 
 def _marks(row: Row) -> Markup:

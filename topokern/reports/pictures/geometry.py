@@ -44,7 +44,7 @@ def draw(canvas: Canvas, sketch: Sketch, paint: Paint) -> float:
         elif style == "patch":
             canvas.dots(places[rows], _hazy(plain, points)[rows], _radius(canvas, len(rows)))
         elif style == "outline":
-            radius, drawn = _radius(canvas, count), rows[rows < count]
+            radius, drawn = _radius(canvas, count, True), rows[rows < count]
             canvas.dots(places[rows], plain[rows], radius + 0.9 * canvas.pen)
             canvas.dots(places[drawn], colours[drawn], radius)
     return canvas.width / zoom
@@ -145,7 +145,7 @@ def _body(
             canvas.dots(places[shown], colours[shown], radius)
     else:
         order = _rare_last(colours) if is_typed else slice(None)
-        radius = _radius(canvas, len(places))
+        radius = _radius(canvas, len(places), is_typed)
         canvas.dots(places[order], _hazy(colours, points)[order], radius)
 
 
@@ -156,8 +156,9 @@ def _rare_last(colours: Array) -> Labels:
     return np.lexsort([-counts[kinds], ~is_other])
 
 
-def _radius(canvas: Canvas, count: int) -> float:
-    return float(canvas.pen * np.clip(36 / np.sqrt(count), 0.55, 2.6))
+def _radius(canvas: Canvas, count: int, is_typed: bool = False) -> float:
+    """A colour needs some area to be told from another."""
+    return float(canvas.pen * np.clip(36 / np.sqrt(count), 0.55, 2.6) * (1.5 if is_typed else 1))
 
 
 def _hazy(colours: Array, points: Array) -> Array:

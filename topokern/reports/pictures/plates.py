@@ -29,7 +29,7 @@ def drawn(plate: Plate, sketch: Sketch, paint: Paint) -> tuple[Plate, bytes]:
     if sketch.unit is not None and 1e-290 < span < 1e290:
         power = 10 ** math.floor(math.log10(span / 3))
         length = max(step * power for step in (1, 2, 5) if step * power <= span / 2.99)
-        scale = f"{length:,g} {sketch.unit}".strip()
+        scale = f"{length:,g} {_unit_of(length, sketch.unit or 'units')}"
         if sketch.is_chart and sketch.points is not None and not paint.shows_level:
             scale += f"; values {sketch.points[:, 1].min():.3g} to {sketch.points[:, 1].max():.3g}"
         plate = plate.model_copy(update={"scale": scale, "scale_share": length / span})
@@ -80,6 +80,11 @@ def _painted(sketch: Sketch, width: int, height: int, paint: Paint) -> tuple[Ima
     canvas = Canvas(width, height)
     span = (pixels if sketch.points is None else geometry).draw(canvas, sketch, paint)
     return canvas.image, span
+
+
+def _unit_of(length: float, unit: str) -> str:
+    is_word = unit in ("units", "pixels", "voxels", "samples")
+    return unit[:-1] if is_word and length == 1 else unit
 
 
 def _jpeg(image: Image.Image, quality: int) -> bytes:
