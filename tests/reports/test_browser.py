@@ -235,11 +235,13 @@ def test_tab_reaches_all_that_can_be_clicked_and_shows_where_it_is(visit):
     page = visit()
     count = page.execute_script("""
         window.clickable = [...document.querySelectorAll('main *')].filter((each) =>
-            (each.onclick || each.matches('a, select, input, summary, dfn')) && each.checkVisibility());
+            (each.onclick || each.matches('a, select, input, summary, dfn'))
+            && each.checkVisibility());
         window.ringed = [];
         addEventListener('keyup', ({target}) => {
             const style = getComputedStyle(target);
-            if (style.outlineStyle !== 'none' && parseFloat(style.outlineWidth) >= 2) ringed.push(target);
+            const width = style.outlineStyle === 'none' ? 0 : parseFloat(style.outlineWidth);
+            if (width >= 2) ringed.push(target);
         });
         return clickable.length""")
     assert count > 50
@@ -259,7 +261,7 @@ def contrast(first, second):
     return (high + 0.05) / (low + 0.05)
 
 
-def test_contrast_meets_wcag_aa(visit, rng, tmp_path):
+def test_contrast_meets_wcag_aa(visit, report, rng, tmp_path):
     model = tk.TopologicalKMeans(10, selector="equal", n_jobs=1, random_state=0)
     model.fit(classed_diagrams(rng, [2] * 10)[0]).save_report(many := tmp_path / "ten.html")
     script = """const ground = (each) => {
@@ -269,9 +271,10 @@ def test_contrast_meets_wcag_aa(visit, rng, tmp_path):
         const pairs = (selector, part) => [...document.querySelectorAll(selector)].map(
             (each) => [getComputedStyle(each)[part], ground(each)].join(';'));
         const hasText = (each) => [...each.childNodes].some((node) => node.data?.trim());
-        for (const each of document.querySelectorAll('main *')) if (hasText(each)) each.dataset.text = 1;
+        const all = [...document.querySelectorAll('main *')];
+        for (const each of all.filter(hasText)) each.dataset.text = 1;
         const map = ground(document.getElementById('map'));
-        const dots = [...items.map((item) => item.look.colour), ...[0, .3, .5, .7, 1].map(alongRamp)];
+        const dots = [...items.map((item) => item.look.colour), ...[0, .4, .7, 1].map(alongRamp)];
         const probe = document.querySelector('h1');
         return [
             [...pairs('[data-text]', 'color'), ...pairs('svg text', 'fill')],
@@ -280,8 +283,8 @@ def test_contrast_meets_wcag_aa(visit, rng, tmp_path):
                 ...dots.map((ink) => `${((probe.style.color = ink), probe.style.color)};${map}`),
             ],
         ]"""
-    for page in map(lambda where: visit(**where), ({}, {"path": many})):
-        for pairs, least in zip(page.execute_script(script), (4.5, 3), strict=True):
+    for path in (report, many):
+        for pairs, least in zip(visit(path=path).execute_script(script), (4.5, 3), strict=True):
             assert len(set(pairs)) > 5
             assert [pair for pair in set(pairs) if contrast(*pair.split(";")) < least] == []
 

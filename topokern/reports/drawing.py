@@ -173,14 +173,18 @@ def item(
         corners, edges = cell_frame(sketch)
         points, corners = np.split(camera.viewed(points, sketch.cell, corners), [len(points)])
         if len(edges):
-            ax.add_collection(LineCollection(list(corners[edges, :2]), color=palette.NEUTRAL, lw=0.6))
+            ax.add_collection(
+                LineCollection(list(corners[edges, :2]), color=palette.NEUTRAL, lw=0.6)
+            )
     if sketch.types is not None:
         inks = _by_type(sketch, ax, types or legend_of([sketch]).types)
     if sketch.triangles is not None and len(sketch.triangles):
         faces = sketch.triangles[np.argsort(points[sketch.triangles, 2].sum(axis=1))]
         normals = camera.vertex_normals(points, faces)
         shades = camera.lit(255 * to_rgba_array(inks.tolist())[:, :3], normals)[faces]
-        ax.add_collection(PolyCollection(list(points[faces, :2]), color=shades.mean(axis=1) / 255, lw=0.2))
+        ax.add_collection(
+            PolyCollection(list(points[faces, :2]), color=shades.mean(axis=1) / 255, lw=0.2)
+        )
     elif sketch.lines is not None and len(sketch.lines):
         firsts, lasts = inks[sketch.lines.T]
         ax.add_collection(LineCollection(list(points[sketch.lines, :2]), color=firsts, lw=0.9))

@@ -11,8 +11,8 @@ _SMOOTHING_ROUNDS = 4
 
 def projection(volume: Array) -> tuple[Labels, str]:
     """The slice in which each line of sight stands out most from the ground, and that in words."""
-    sparse = volume.ravel()[:: 1 + volume.size // 100_000]
-    is_dark = sparse.mean() < np.median(sparse)
+    ground = np.median(volume.ravel()[:: 1 + volume.size // 100_000])
+    is_dark = ground - volume.min() > volume.max() - ground
     remark = (
         "A volume is seen through its slices: each pixel shows the "
         f"{'darkest' if is_dark else 'brightest'} voxel behind it."

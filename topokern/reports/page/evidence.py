@@ -53,7 +53,9 @@ def _panel(title: str, *content: Markup) -> Markup:
 
 
 def _scrolling(grid: wording.Grid) -> Markup:
-    return tag("div", table(grid), class_="scrolls", tabindex=0, role="region", aria_label=grid.title)
+    return tag(
+        "div", table(grid), class_="scrolls", tabindex=0, role="region", aria_label=grid.title
+    )
 
 
 def _folded(rows: list[Markup]) -> Markup:
@@ -61,7 +63,9 @@ def _folded(rows: list[Markup]) -> Markup:
     if len(rows) <= _MOST_METERS + 2:
         return joined(rows)
     summary = tag("summary", f"{len(rows) - _MOST_METERS:,} more")
-    return joined([*rows[:_MOST_METERS], tag("details", summary, *rows[_MOST_METERS:], class_="rest")])
+    return joined(
+        [*rows[:_MOST_METERS], tag("details", summary, *rows[_MOST_METERS:], class_="rest")]
+    )
 
 
 def _meter(name: str, words: str, share: float, class_: str | None = None) -> Markup:
@@ -90,7 +94,9 @@ def _weights(result: ResultRecord) -> Markup:
         guide.append(" Open one for its channels.")
         rows = [lens(info) for info in sorted(result.lenses, key=lambda info: -info.weight)]
     guide.append(" A weight of 0 means not needed, which is not the same as no difference.")
-    return _panel("Weights", tag("p", *guide, class_="guide"), tag("div", _folded(rows), class_="weights"))
+    return _panel(
+        "Weights", tag("p", *guide, class_="guide"), tag("div", _folded(rows), class_="weights")
+    )
 
 
 def _confounds(result: ResultRecord) -> Markup:
@@ -102,7 +108,9 @@ def _confounds(result: ResultRecord) -> Markup:
         ". Those in orange go with the clusters beyond chance, and are named at the top.",
     )
     rows = [
-        _meter(name, "(named)" * (name in named), max(0.0, score), "named" if name in named else None)
+        _meter(
+            name, "(named)" * (name in named), max(0.0, score), "named" if name in named else None
+        )
         for name, score in sorted(result.confounds.items(), key=lambda pair: -pair[1])
     ]
     return _panel("Trivial causes", tag("p", *guide, class_="guide"), _folded(rows))

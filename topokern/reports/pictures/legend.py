@@ -22,6 +22,11 @@ def legend_of(sketches: Sequence[Sketch]) -> Legend:
             counts.update(dict(zip(names.tolist(), sizes.tolist(), strict=True)))
     inks = palette.of_types(sorted(filter(None, counts), key=lambda name: (-counts[name], name)))
     ranges, shares_level = _ranges(sketches)
+    remarks = [sketch.remark for sketch in sketches if sketch.remark]
+    if any(
+        sketch.pixels is not None and figure_of(sketch.pixels) is not None for sketch in sketches
+    ):
+        remarks.append("A figure is drawn on white, whether its own ground is dark or light.")
     return Legend(
         types=inks,
         has_other_types=len(counts) > len(inks),
@@ -29,7 +34,7 @@ def legend_of(sketches: Sequence[Sketch]) -> Legend:
         has_haze=any(map(geometry.has_haze, sketches)),
         ranges=ranges,
         shares_level=shares_level,
-        remarks=list(dict.fromkeys(sketch.remark for sketch in sketches if sketch.remark)),
+        remarks=list(dict.fromkeys(remarks)),
     )
 
 

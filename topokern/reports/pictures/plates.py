@@ -12,6 +12,7 @@ from topokern.data.sketch import Sketch
 from topokern.reports.pictures import geometry, palette, pixels
 from topokern.reports.pictures.canvas import Canvas
 from topokern.reports.pictures.paint import Paint
+from topokern.results.phrases import figures_of
 from topokern.results.stored_pictures import Plate
 
 _SQUARE = (336, 336)
@@ -31,7 +32,8 @@ def drawn(plate: Plate, sketch: Sketch, paint: Paint) -> tuple[Plate, bytes]:
         length = max(step * power for step in (1, 2, 5) if step * power <= span / 2.99)
         scale = f"{length:,g} {_unit_of(length, sketch.unit or 'units')}"
         if sketch.is_chart and sketch.points is not None and not paint.shows_level:
-            scale += f"; values {sketch.points[:, 1].min():.3g} to {sketch.points[:, 1].max():.3g}"
+            ends = sorted({sketch.points[:, 1].min(), sketch.points[:, 1].max()})
+            scale += f"; values {' to '.join(figures_of(ends))}"
         plate = plate.model_copy(update={"scale": scale, "scale_share": length / span})
     return plate, _jpeg(image, 88)
 
