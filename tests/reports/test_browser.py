@@ -58,9 +58,11 @@ def visit(browser, report):
         browsers.resize(browser, *screen)
         browser.get("about:blank")
         browser.get(path.as_uri())
-        browser.execute_script(
-            "window.errors = []; addEventListener('error', (e) => errors.push(e.message))"
-        )
+        # Firefox runs a test's scripts apart from the page's, and shows them only the window.
+        browser.execute_script("""const script = document.createElement('script');
+            script.text = `Object.assign(window, {items, errors: []});
+                addEventListener('error', (event) => errors.push(event.message))`;
+            document.head.append(script)""")
         return browser
 
     yield open_page

@@ -148,7 +148,7 @@ def test_a_volume_shows_and_marks_a_blob_off_its_middle_slice(sign, rng):
     volume = sign * ndimage.gaussian_filter(volume, 1.5) + rng.normal(0, 0.1, volume.shape)
     expected = 336 * (0.02 + 0.96 * np.array([10.5, 30.5]) / 40)
     _, _, (plain,) = drawn("image", [volume])
-    inner = ndimage.gaussian_filter(sign * plain.mean(axis=2), 2)[20:-20, 20:-20]
+    inner = ndimage.gaussian_filter(np.abs(plain - np.median(plain)).mean(axis=2), 2)[20:-20, 20:-20]
     assert np.add(np.unravel_index(inner.argmax(), inner.shape), 20) == pytest.approx(
         expected, abs=9
     )
