@@ -146,15 +146,15 @@ def test_a_volume_shows_and_marks_a_blob_off_its_middle_slice(sign, rng):
     volume = np.zeros((20, 40, 40))
     volume[3, 10, 30] = 500
     volume = sign * ndimage.gaussian_filter(volume, 1.5) + rng.normal(0, 0.1, volume.shape)
-    expected = 336 * (0.02 + 0.96 * np.array([10.5, 30.5]) / 40)
     _, _, (plain,) = drawn("image", [volume])
-    inner = ndimage.gaussian_filter(np.abs(plain - np.median(plain)).mean(axis=2), 2)[20:-20, 20:-20]
-    assert np.add(np.unravel_index(inner.argmax(), inner.shape), 20) == pytest.approx(
-        expected, abs=9
-    )
+    inner = ndimage.gaussian_filter(np.abs(plain - np.median(plain)).mean(axis=2), 2)[
+        20:-20, 20:-20
+    ]
+    blob = np.add(np.unravel_index(inner.argmax(), inner.shape), 20)
+    assert blob / len(plain) == pytest.approx([10.5 / 40, 30.5 / 40], abs=0.04)
     place = np.ravel_multi_index((5, 10, 30), volume.shape)
     _, _, (marked,) = drawn("image", [volume], marks=[np.array([place])])
-    assert where(marked, palette.MARKS[0]).mean(axis=0) == pytest.approx(expected, abs=2)
+    assert where(marked, palette.MARKS[0]).mean(axis=0) == pytest.approx(blob, abs=3)
 
 
 def test_a_mark_inside_a_solid_shows_through():

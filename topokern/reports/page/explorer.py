@@ -168,8 +168,8 @@ def _next_clusters(found: ExplainedModel) -> dict[int, int]:
     result, gram = found.result, found.sample_gram
     if result.n_clusters < 3:
         return {i: 1 - label for i, label in enumerate(result.labels) if result.n_clusters == 2}
-    if stated := getattr(result, "next_clusters", None):
-        return dict(enumerate(stated))
+    if len(result.next_clusters) == len(result.labels):
+        return {i: cluster for i, cluster in enumerate(result.next_clusters) if cluster >= 0}
     # A model of an earlier release knows only the kernel among a sample.
     members = memberships(np.array(result.labels)[found.sample], result.n_clusters)
     sums = np.sqrt(squared_distances(gram, gram.diagonal(), gram.diagonal())) @ members

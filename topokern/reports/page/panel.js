@@ -1,6 +1,6 @@
 // The chosen item: its picture, how sure its cluster is, and what is known of it.
 
-const SURE = 0.25;
+const VERDICTS = [[0.25, "Sure"], [0.1, "Fairly sure"], [-1, "Not very sure"]];
 const panel = byId("chosen");
 const line = (className, ...parts) => element("p", className, ...parts);
 
@@ -10,7 +10,7 @@ function sureness(item) {
   const next = item.next === null ? [] : [line("", "Next nearest: cluster ", swatch(item.next))];
   if (data.sizes[item.cluster] === 1) return [line("", "It is alone in its cluster."), ...next];
   const share = Math.round(100 * Math.abs(item.silhouette));
-  const word = item.isBorderline ? "Borderline" : item.silhouette < SURE ? "Fairly sure" : "Sure";
+  const word = item.isBorderline ? "Borderline" : VERDICTS.find(([least]) => item.silhouette >= least)[1];
   let reason = "as near to the next cluster as to its own";
   if (item.silhouette > 0) reason = `${share}% nearer to its own cluster than to the next`;
   if (item.silhouette < 0) reason = `${share}% nearer to the next cluster than to its own`;

@@ -8,7 +8,7 @@ import numpy as np
 from PIL.Image import Image
 
 from topokern.common.types import Array, Item, Labels
-from topokern.data.sketch import Sketch, with_record
+from topokern.data.sketch import Sketch
 from topokern.errors import InputError
 from topokern.execution.threads import thread_map
 from topokern.reports.pictures import geometry, palette, plates
@@ -49,7 +49,7 @@ class Illustrator:
     def of(cls, kind: str, items: Iterable[Item]) -> Self:
         """These items settle the colours and the scale."""
         items = list(items)
-        made = list(thread_map(lambda item: _sketch(kind, item, _PLATE_POINTS), items))
+        made = list(thread_map(lambda item: sketch_of(kind, item, _PLATE_POINTS), items))
         sketches = {id(item): (item, sketch) for item, sketch in zip(items, made, strict=True)}
         return cls(kind, legend_of([each for each in made if each]), sketches)
 
@@ -101,7 +101,7 @@ class Illustrator:
 
         def thumbnail(position: int) -> Image:
             try:
-                sketch = _sketch(self.kind, item(position), most)
+                sketch = sketch_of(self.kind, item(position), most)
             except InputError:
                 # Its file has gone since the fit, which must not keep the model from being saved.
                 sketch = None
@@ -114,7 +114,7 @@ class Illustrator:
 
     def _plate_sketch(self, item: Item) -> Sketch | None:
         known = self.sketches.get(id(item))
-        return known[1] if known else _sketch(self.kind, item, _PLATE_POINTS)
+        return known[1] if known else sketch_of(self.kind, item, _PLATE_POINTS)
 
 
 def of_representatives(sketches: Sequence[Sketch | None], result: ResultRecord) -> StoredPictures:
@@ -127,11 +127,6 @@ def of_representatives(sketches: Sequence[Sketch | None], result: ResultRecord) 
         images.append([image for _, image in made])
     is_wide = any(each and each.is_chart for each in sketches)
     return StoredPictures(Contents(rows=rows, is_wide=is_wide, legend=legend), images)
-
-
-def _sketch(kind: str, item: Item, most: int) -> Sketch | None:
-    sketch = sketch_of(kind, item, most)
-    return sketch and with_record(sketch, item)
 
 
 def _paint(subject: Subject, sketch: Sketch, is_typed: bool) -> Paint:

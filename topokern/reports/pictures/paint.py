@@ -53,8 +53,8 @@ def on_sketch(
     colours: tuple[Labels, Array] | None,
     marks: Sequence[Labels],
     are_loops: bool,
-    item: Item = None,
-    lanes: Sequence[int] = (),
+    item: Item,
+    lanes: Sequence[int],
 ) -> Paint:
     """From places in the item."""
     assert sketch.places is not None

@@ -45,12 +45,11 @@ def thumbnail_size(count: int, is_wide: bool) -> tuple[int, int]:
     return height * (1 + is_wide), height
 
 
-def thumbnail(sketch: Sketch | None, paint: Paint | str, size: tuple[int, int]) -> Image.Image:
+def thumbnail(sketch: Sketch | None, paint: Paint, size: tuple[int, int]) -> Image.Image:
     if sketch is None:
         return Canvas(*size).image
     # Thin lines and dots are drawn large and reduced, which smooths them.
     fine = 1 + (sketch.points is not None and sketch.triangles is None)
-    paint = Paint(paint) if isinstance(paint, str) else paint
     return _painted(sketch, fine * size[0], fine * size[1], paint)[0].reduce(fine)
 
 
