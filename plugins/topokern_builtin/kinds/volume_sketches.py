@@ -39,7 +39,8 @@ def surface(volume: Array, most: int) -> Sketch | None:
         return None
     used, firsts, rows = np.unique(np.vstack(corners), return_index=True, return_inverse=True)
     squares = rows.reshape(-1, 4)
-    points = _smoothed(np.column_stack(np.unravel_index(used, lattice)) - 1.5, squares)
+    points = np.column_stack(np.unravel_index(used, lattice)).astype(np.float64)
+    points = _smoothed(points, squares) - 1.5
     inside = (np.vstack(voxels)[firsts // 4] - 1) * steps
     return Sketch(
         points=points * steps,

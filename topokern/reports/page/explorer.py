@@ -75,7 +75,7 @@ def data(found: ExplainedModel) -> Markup:
         "names": [printable(result.names[i]) for i in listed],
         "labels": [result.labels[i] for i in listed],
         "silhouettes": [round(100 * result.silhouettes[i]) for i in listed],
-        "borderline": [i for i in listed if wording.standing(result, i) == "borderline"],
+        "borderline": _borderline(result, listed),
         "next": [neighbours.get(i) for i in listed],
         "places": [places.get(i) for i in listed],
         "classes": facets.of_names("true class", [truth[i] for i in listed]) if truth else None,
@@ -149,6 +149,13 @@ def _listed(found: ExplainedModel) -> list[int]:
         return list(range(count))
     shown = {*found.layout.positions[:_MOST_ITEMS].tolist(), *found.pictures().contents.thumbnails}
     return sorted(shown)
+
+
+def _borderline(result: ResultRecord, listed: list[int]) -> list[int]:
+    """As ``wording.standing`` has it: a cluster with no silhouettes has no border."""
+    labels, widths = result.labels, result.silhouettes
+    judged = {label for label, width in zip(labels, widths, strict=True) if width}
+    return [i for i in listed if widths[i] < wording.BORDERLINE and labels[i] in judged]
 
 
 def _commonest_classes(result: ResultRecord) -> list[list[str]]:

@@ -121,7 +121,8 @@ def _pixels(sketch: Sketch, shape: tuple[int, ...], places: Labels) -> Labels:
     """The pixel that covers each place, in a picture that is thinned or seen through."""
     assert sketch.pixels is not None
     assert sketch.places is not None
-    (height, width), grid = shape[-2:], sketch.places.reshape(sketch.pixels.shape)
+    *_, height, width = shape
+    grid = sketch.places.reshape(sketch.pixels.shape)
     down = np.searchsorted(grid[:, 0] // width % height, places // width % height, "right") - 1
     across = np.searchsorted(grid[0] % width, places % width, "right") - 1
     return np.asarray(down.clip(0) * grid.shape[1] + across.clip(0))
@@ -135,7 +136,7 @@ def _lies_as_recorded(sketch: Sketch, record: ItemRecord) -> bool:
     if sketch.unit is None or not isinstance(array, np.ndarray) or array.dtype.kind not in "fiub":
         return False
     if array.ndim == 3:
-        return sketch.points.shape[1] == 3
+        return len(sketch.points.T) == 3
     if array.shape[1:] != sketch.points.shape[1:] or sketch.places.max() >= len(array):
         return False
     return sketch.cell is not None or np.array_equal(array[sketch.places], sketch.points)
