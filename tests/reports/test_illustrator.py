@@ -62,6 +62,11 @@ def test_a_claims_types_stand_out_even_among_a_hundred(rng):
     assert not len(where(picture, legend.types["t1"]))
 
 
+def test_a_crowd_of_many_colours_is_drawn(rng):
+    item = typed(rng.random((20_000, 2)), rng.integers(16, size=20_000).astype(str))
+    assert len(inked(drawn("cloud", [item])[2][0])) > 50_000
+
+
 def test_a_graphs_labels_are_its_types():
     ring = sparse.csr_array(np.roll(np.eye(6), 1, 0) + np.roll(np.eye(6), -1, 0))
     legend, row, (picture,) = drawn("graph", [ItemRecord(ring, {"label": list("aaaaab")}).item()])

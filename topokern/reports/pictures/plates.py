@@ -89,6 +89,11 @@ def _unit_of(length: float, unit: str) -> str:
 
 
 def _jpeg(image: Image.Image, quality: int) -> bytes:
-    content = io.BytesIO()
-    image.save(content, "JPEG", quality=quality, subsampling=0, optimize=True)
-    return content.getvalue()
+    def encoded(optimize: bool) -> bytes:
+        content = io.BytesIO()
+        image.save(content, "JPEG", quality=quality, subsampling=0, optimize=optimize)
+        return content.getvalue()
+
+    # Pillow optimises in a buffer of a byte a pixel, which a crowd of coloured dots overflows.
+    plain = encoded(optimize=False)
+    return encoded(optimize=True) if len(plain) < 0.9 * image.width * image.height else plain
