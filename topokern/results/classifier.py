@@ -1,0 +1,73 @@
+"""A fitted classifier: all that is needed to class new items, and to doubt them."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from topokern.common.types import Array, Labels
+from topokern.data.dataset import Dataset
+from topokern.execution.runtime import Runtime
+from topokern.method.folds import probabilities
+from topokern.method.geometry import unsaturated
+from topokern.method.item_diagrams import ItemDiagrams
+from topokern.method.kernel_space import WeightedKernel
+from topokern.method.settings import Settings
+from topokern.method.streaming import Columns, streamed
+from topokern.method.supervised import Scorer
+from topokern.results.classification import ClassificationRecord
+from topokern.results.novelty import MemberGaps
+
+
+@dataclass(frozen=True)
+class Classifier:
+    kernel: WeightedKernel
+    scorer: Scorer
+    sharpness: float
+    classes: NDArray[Any]
+    """As the caller gave them."""
+
+    reference_classes: Labels
+    """Positions in ``classes``, and −1 for a reference with no label."""
+
+    gaps: MemberGaps
+    """Of labelled items alone, or a class that nobody labelled would vouch for itself."""
+
+    def judge(
+        self, data: Dataset, runtime: Runtime, false_alarms: float | None = None
+    ) -> tuple[Array, NDArray[np.bool_]]:
+        """The (item, class) probabilities, and which items are unlike every class."""
+        limit = self.gaps.limit(false_alarms)
+        visit = functools.partial(_judged, self)
+        chances, strangeness = streamed(self.kernel.space, data, visit, runtime)
+        return chances, strangeness > limit
+
+    def strangeness(
+        self, blocks: Sequence[Array], diagonals: Sequence[Array], rows: Any = slice(None)
+    ) -> Array:
+        """From each channel's values against the references."""
+        space, members = self.kernel.space, self.gaps.members
+        sides = space.diagonals([space.references[i] for i in members])
+        apart = (
+            unsaturated(block[rows][:, members].astype(np.float64), diagonal[rows], side)
+            for block, diagonal, side in zip(blocks, diagonals, sides, strict=True)
+        )
+        return self.gaps.strangeness_from(self.reference_classes, apart)
+
+
+@dataclass(frozen=True)
+class ExplainedClassifier:
+    settings: Settings
+    model: Classifier
+    result: ClassificationRecord
+
+
+def _judged(model: Classifier, reduced: list[ItemDiagrams], runtime: Runtime) -> Columns:
+    kernel = model.kernel
+    blocks, diagonals = kernel.space.blocks(reduced, runtime), kernel.space.diagonals(reduced)
+    joined = (kernel.combiner.combine(parts, kernel.weights) for parts in (blocks, diagonals))
+    chances = probabilities(model.scorer.scores(*joined), model.sharpness)
+    return [chances, model.strangeness(blocks, diagonals)]

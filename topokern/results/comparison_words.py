@@ -1,0 +1,83 @@
+"""A comparison's verdict and cautions, in words."""
+
+from collections.abc import Iterator
+
+from topokern.results.comparison import LEVEL, ComparisonRecord, Difference, Group
+from topokern.results.design_checks import p_text
+from topokern.results.phrases import listed
+
+_UNEQUAL_SPREAD, _UNEQUAL_SIZE, _FEWEST_FOR_SPREAD = 1.3, 1.5, 4
+_MOST_NAMED = 4
+
+
+def headline(found: ComparisonRecord) -> str:
+    if not min(found.degrees_of_freedom):
+        return f"The effect of {found.by} cannot be tested in this design"
+    if found.smallest_p > LEVEL:
+        return f"There are too few replicates to tell whether topology depends on {found.by}"
+    if found.is_numeric:
+        verb = "changes" if found.p_value <= LEVEL else "shows no significant trend"
+        return f"Topology {verb} with {found.by}"
+    verb = "differs" if found.p_value <= LEVEL else "does not differ significantly"
+    if len(found.groups) > _MOST_NAMED:
+        return f"Topology {verb} by {found.by}"
+    names = [group.name for group in found.groups]
+    return f"Topology {verb} by {found.by}, {'among' if names[2:] else 'between'} {listed(names)}"
+
+
+def sentence(found: ComparisonRecord) -> str:
+    """The verdict, with all that a reader needs to judge it."""
+    if not min(found.degrees_of_freedom):
+        return f"{headline(found)}."
+    test = [
+        *(
+            ["pseudo-F({}, {}) = {:.2f}".format(*found.degrees_of_freedom, found.statistic)]
+            if found.statistic is not None
+            else []
+        ),
+        f"R² = {found.effect:.2f} against {found.chance_effect:.2f} by chance",
+        f"p = {p_text(found.p_value)}",
+    ]
+    return f"{headline(found)} (PERMANOVA: {', '.join(test)}; {permuted(found)})."
+
+
+def permuted(found: ComparisonRecord) -> str:
+    count = f"{'all ' * found.is_exact}{found.n_permutations:,} permutations"
+    what = f"{found.n_items:,} items"
+    if found.unit:
+        how = "within each" if found.is_paired else "each kept whole"
+        what = f"{found.n_units:,} {plural(found.unit)}, {how}, with {what}"
+    return f"{count} of {what}" + f", within {found.within}" * bool(found.within)
+
+
+def plural(name: str) -> str:
+    """Where a fact's name is a plain noun that takes an s."""
+    is_regular = name.isalpha() and name.islower() and not name.endswith(_IRREGULAR_ENDINGS)
+    return f"{name}s" if is_regular else f"values of {name}"
+
+
+_IRREGULAR_ENDINGS = ("s", "x", "y", "z", "ch", "sh", "ouse", "man", "um", "id", "child")
+
+
+def rivals(trivial: list[Difference], effect: float, p_value: float) -> Iterator[str]:
+    """``effect`` is the kernel's, on the items that were measured."""
+    for each in trivial if p_value <= LEVEL else ():
+        if each.p_value <= LEVEL and each.effect >= effect:
+            yield (
+                f"{each.phrase[0].upper()}{each.phrase[1:]} alone differs as much (R² "
+                f"{each.effect:.2f}, p = {p_text(each.p_value)}), so it may be the cause."
+            )
+
+
+def unequal_spreads(groups: list[Group], p_value: float) -> Iterator[str]:
+    """The test then rejects too readily that the centres agree (Anderson and Walsh, 2013)."""
+    groups = [group for group in groups if group.n_units >= _FEWEST_FOR_SPREAD]
+    if p_value > LEVEL or not groups:
+        return
+    loose, large = max(groups, key=lambda x: x.spread), max(groups, key=lambda x: x.n_units)
+    is_looser = loose.spread > _UNEQUAL_SPREAD * large.spread
+    if is_looser and large.n_units >= _UNEQUAL_SIZE * loose.n_units:
+        yield (
+            f"{loose.name} is both smaller and more varied than {large.name}, so the difference "
+            "may be one of spread alone."
+        )
