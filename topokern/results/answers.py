@@ -39,13 +39,13 @@ def weights_by_name(kernel: WeightedKernel) -> dict[str, float]:
     return dict(zip(names, kernel.weights.tolist(), strict=True))
 
 
-def provenance(data: Dataset, kernel: WeightedKernel, notes: Sequence[str]) -> dict[str, Any]:
+def provenance(data: Dataset, kernel: WeightedKernel, notes: Sequence[str], uses_landmarks: bool = True) -> dict[str, Any]:
     """The fields of an ``Answer`` that say how it was reached."""
     space, recipe = kernel.space, kernel.space.recipe
     landmarks = len(space.references) if len(space.references) < len(data) else None
     of_steps = [step.note() for step in recipe.preprocess]
     of_steps += [step.note() for step in recipe.diagram_filter]
-    if landmarks:
+    if landmarks and uses_landmarks:
         of_steps.append(
             f"Items were compared with {landmarks:,} landmarks, not with each other. "
             "--landmarks all (n_landmarks='all') is exact."

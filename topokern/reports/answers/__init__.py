@@ -1,0 +1,1 @@
+"""The reports of compare, classify, similar and export."""
