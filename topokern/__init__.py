@@ -9,9 +9,12 @@ from topokern.errors import ComponentError, InputError, TopokernError, TopokernW
 
 if TYPE_CHECKING:
     from topokern import plots, testing
-    from topokern.api.estimator import TopologicalKMeans, load_model
+    from topokern.api.classifier import TopologicalClassifier
+    from topokern.api.estimator import TopologicalKMeans
     from topokern.api.functions import distances, persistence
+    from topokern.api.questions import compare, export, similar
     from topokern.api.result import Result
+    from topokern.api.saved import load_model
     from topokern.api.transformers import DiagramTransformer, KernelTransformer
     from topokern.components.local_plugins import register
     from topokern.data.dataset import Dataset
@@ -31,9 +34,12 @@ __all__ = [
     "Result",
     "TopokernError",
     "TopokernWarning",
+    "TopologicalClassifier",
     "TopologicalKMeans",
     "WorkerError",
+    "compare",
     "distances",
+    "export",
     "load",
     "load_model",
     "load_result",
@@ -41,6 +47,7 @@ __all__ = [
     "plots",
     "register",
     "run",
+    "similar",
     "testing",
 ]
 
@@ -52,14 +59,18 @@ _HOMES = {
     "KernelTransformer": "api.transformers",
     "Mesh": "data.mesh",
     "Result": "api.result",
+    "TopologicalClassifier": "api.classifier",
     "TopologicalKMeans": "api.estimator",
+    "compare": "api.questions",
     "distances": "api.functions",
+    "export": "api.questions",
     "load": "loading.loader",
-    "load_model": "api.estimator",
+    "load_model": "api.saved",
     "load_result": "experiments.result",
     "persistence": "api.functions",
     "register": "components.local_plugins",
     "run": "experiments.runner",
+    "similar": "api.questions",
 }
 
 _first_pickles.serve()

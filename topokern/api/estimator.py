@@ -242,14 +242,3 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
 
 
 TopologicalKMeans.__module__ = "topokern"
-
-
-def load_model(path: str | os.PathLike[str]) -> TopologicalKMeans:
-    """Open a saved model. Nothing in the file is run, so its plugins must be installed."""
-    found = model_file.load(path)
-    estimator = TopologicalKMeans(
-        **found.settings.model_dump(mode="json"),
-        kind=found.model.space.recipe.kind,
-        random_state=found.model.space.seed,
-    )
-    return estimator._adopt(found)

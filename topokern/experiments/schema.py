@@ -39,6 +39,7 @@ class Data(ReadOptions):
     path: str | list[str] | None = Field(default=None, description="Relative to the spec.")
     generator: Annotated[Generator, Resolved()] | None = None
     labels: str | None = Field(default=None, description="A table of names and true labels.")
+    metadata: str | None = Field(default=None, description="A table of names and facts.")
     skip_bad: bool = False
 
     @model_validator(mode="after")

@@ -13,7 +13,7 @@ from topokern.experiments.plan import Plan, make_plan
 from topokern.experiments.schema import FORMAT
 from topokern.results.record import check_format
 
-_FILE_KEYS = ("data.path", "data.labels")
+_FILE_KEYS = ("data.path", "data.labels", "data.metadata")
 
 
 def open_spec(
@@ -69,7 +69,7 @@ def _anchor_paths(document: dict[str, Any], folder: Path) -> None:
             anchor(owner[key], _FILE_KEYS)
 
     anchor(document, ("plugins",))
-    anchor(document.get("data"), ("path", "labels"))
+    anchor(document.get("data"), ("path", "labels", "metadata"))
     anchor_changes(document, "sweep")
     axes = document.get("cases")
     for cases in axes.values() if isinstance(axes, dict) else ():

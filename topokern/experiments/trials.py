@@ -29,7 +29,7 @@ def data_for(source: Data, seed: int) -> Dataset:
             return as_dataset(source.generator.generate(rng), source.kind or "auto")
     options = ReadOptions.of(**source.model_dump(include=set(ReadOptions.model_fields)))
     paths = [source.path] if isinstance(source.path, str) else source.path or []
-    return read_dataset(paths, options, source.labels, source.skip_bad)
+    return read_dataset(paths, options, source.labels, source.skip_bad, metadata=source.metadata)
 
 
 def describe(run: Run) -> str:

@@ -47,15 +47,17 @@ class Labelling(NamedTuple):
         if count < 2:
             has = f"only 1 class, {found.levels[0]!r}" if count else "no labels"
             raise InputError(f"the items have {has}, and a classifier needs two classes")
-        if found.values.dtype.kind == "f" and (numbers is None or (numbers % 1).any()):
-            if found.is_measured() or numbers is None:
-                raise InputError(
-                    f"{found.name} is continuous, or infinite, and no set of classes. To test a "
-                    "trend with it, use compare"
-                )
+        is_continuous = numbers is None or ((numbers % 1).any() and found.is_measured())
+        if found.values.dtype.kind == "f" and is_continuous:
+            raise InputError(
+                f"{found.name} is continuous, or infinite, and no set of classes. To test a "
+                "trend with it, use compare"
+            )
         grouped = None if groups is None else fact_of(data, groups, "group")
         if grouped and len(np.unique(grouped.with_gaps_apart()[found.known])) < 2:
-            raise InputError(f"the labelled items all have one {grouped.name}: none can be left out")
+            raise InputError(
+                f"the labelled items all have one {grouped.name}: none can be left out"
+            )
         return cls(found, grouped)
 
 
@@ -82,10 +84,14 @@ def classify(
     chances, strange = np.empty((len(data), n_classes)), np.zeros(len(data), dtype=bool)
     chances[held] = folds.probabilities(scores, sharpness)
     if len(open_ := np.flatnonzero(codes == GAP)):
-        strange[held[open_]] = model.strangeness(known.blocks, known.diagonals, open_) > gaps.limit()
+        strange[held[open_]] = (
+            model.strangeness(known.blocks, known.diagonals, open_) > gaps.limit()
+        )
     doubts = np.where(strange[plan.references], 1, 1 - chances[plan.references].max(axis=1))
     gram = settings.combiner.combine([x[known.references] for x in known.blocks], weights)
-    worth = supervised.worth_labelling(gram, np.flatnonzero(of_references != GAP), doubts, _SUGGESTED)
+    worth = supervised.worth_labelling(
+        gram, np.flatnonzero(of_references != GAP), doubts, _SUGGESTED
+    )
     del known
     if len(rest := np.setdiff1d(np.arange(len(data)), held)):
         chances[rest], strange[rest] = model.judge(data.take(rest), runtime)

@@ -139,7 +139,9 @@ def scatters_of(fitted: LabelFree, data: Dataset, runtime: Runtime) -> list[Scat
     if fitted.is_exact:
         return list(map(Scatter.of_gram, fitted.grams))
     axes = [_main_axes(x, _AXES_OF_A_LENS if k else _AXES) for k, x in enumerate(fitted.grams)]
-    columns = streamed(fitted.space, data, functools.partial(_project, fitted.kernels, axes), runtime)
+    columns = streamed(
+        fitted.space, data, functools.partial(_project, fitted.kernels, axes), runtime
+    )
     return list(map(Scatter.of_coordinates, columns[: len(axes)], columns[len(axes) :]))
 
 

@@ -32,7 +32,9 @@ def export(settings: Settings, data: Dataset, seed: int, runtime: Runtime) -> Ex
             f"distances.csv and the dendrogram hold the {len(references):,} landmarks alone. "
             "Distances between rows of coordinates.csv approximate the rest."
         )
-    sentence = f"{len(data):,} items as distances, coordinates and {len(table.measures):,} measures."
+    sentence = (
+        f"{len(data):,} items as distances, coordinates and {len(table.measures):,} measures."
+    )
     record = ExportRecord(
         **provenance(data, fitted.kernel, notes),
         sentence=sentence,

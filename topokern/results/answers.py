@@ -39,7 +39,9 @@ def weights_by_name(kernel: WeightedKernel) -> dict[str, float]:
     return dict(zip(names, kernel.weights.tolist(), strict=True))
 
 
-def provenance(data: Dataset, kernel: WeightedKernel, notes: Sequence[str], uses_landmarks: bool = True) -> dict[str, Any]:
+def provenance(
+    data: Dataset, kernel: WeightedKernel, notes: Sequence[str], uses_landmarks: bool = True
+) -> dict[str, Any]:
     """The fields of an ``Answer`` that say how it was reached."""
     space, recipe = kernel.space, kernel.space.recipe
     landmarks = len(space.references) if len(space.references) < len(data) else None

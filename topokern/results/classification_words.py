@@ -81,9 +81,9 @@ def _shared_by_many(labels: Fact, others: Sequence[Fact]) -> Iterator[tuple[Fact
         count = len(np.unique(codes))
         is_pure = np.unique([codes, labels.codes[labels.known]], axis=1).shape[1] == count
         is_class = fact.name == LABEL or (is_pure and count == len(labels.values))
-        if 1 < count <= len(codes) / _FEWEST_A_GROUP and not is_class:
-            if fact.values.dtype.kind != "f" or not fact.is_measured():
-                yield fact, is_pure
+        is_quantity = fact.is_measured() and (fact.values % 1).any()
+        if 1 < count <= len(codes) / _FEWEST_A_GROUP and not (is_class or is_quantity):
+            yield fact, is_pure
 
 
 def _unheld(found: ClassificationRecord, labels: Fact, others: Sequence[Fact]) -> Iterator[str]:

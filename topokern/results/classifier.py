@@ -14,7 +14,7 @@ from topokern.execution.runtime import Runtime
 from topokern.method.folds import probabilities
 from topokern.method.geometry import unsaturated
 from topokern.method.item_diagrams import ItemDiagrams
-from topokern.method.kernel_space import WeightedKernel
+from topokern.method.kernel_space import KernelSpace, WeightedKernel
 from topokern.method.settings import Settings
 from topokern.method.streaming import Columns, streamed
 from topokern.method.supervised import Scorer
@@ -36,20 +36,24 @@ class Classifier:
     gaps: MemberGaps
     """Of labelled items alone, or a class that nobody labelled would vouch for itself."""
 
+    @property
+    def space(self) -> KernelSpace:
+        return self.kernel.space
+
     def judge(
         self, data: Dataset, runtime: Runtime, false_alarms: float | None = None
     ) -> tuple[Array, NDArray[np.bool_]]:
         """The (item, class) probabilities, and which items are unlike every class."""
         limit = self.gaps.limit(false_alarms)
         visit = functools.partial(_judged, self)
-        chances, strangeness = streamed(self.kernel.space, data, visit, runtime)
+        chances, strangeness = streamed(self.space, data, visit, runtime)
         return chances, strangeness > limit
 
     def strangeness(
         self, blocks: Sequence[Array], diagonals: Sequence[Array], rows: Any = slice(None)
     ) -> Array:
         """From each channel's values against the references."""
-        space, members = self.kernel.space, self.gaps.members
+        space, members = self.space, self.gaps.members
         sides = space.diagonals([space.references[i] for i in members])
         apart = (
             unsaturated(block[rows][:, members].astype(np.float64), diagonal[rows], side)

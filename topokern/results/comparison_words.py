@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from topokern.results.comparison import LEVEL, ComparisonRecord, Difference, Group
-from topokern.results.design_checks import p_text
+from topokern.results.design_checks import p_text, plural
 from topokern.results.phrases import listed
 
 _UNEQUAL_SPREAD, _UNEQUAL_SIZE, _FEWEST_FOR_SPREAD = 1.3, 1.5, 4
@@ -45,18 +45,10 @@ def permuted(found: ComparisonRecord) -> str:
     count = f"{'all ' * found.is_exact}{found.n_permutations:,} permutations"
     what = f"{found.n_items:,} items"
     if found.unit:
-        how = "within each" if found.is_paired else "each kept whole"
-        what = f"{found.n_units:,} {plural(found.unit)}, {how}, with {what}"
+        units = f"{found.n_units:,} {plural(found.unit)}"
+        how = f"{found.by} within each of {units}" if found.is_paired else f"{units}, kept whole"
+        what = f"{how}, with {what} in all"
     return f"{count} of {what}" + f", within {found.within}" * bool(found.within)
-
-
-def plural(name: str) -> str:
-    """Where a fact's name is a plain noun that takes an s."""
-    is_regular = name.isalpha() and name.islower() and not name.endswith(_IRREGULAR_ENDINGS)
-    return f"{name}s" if is_regular else f"values of {name}"
-
-
-_IRREGULAR_ENDINGS = ("s", "x", "y", "z", "ch", "sh", "ouse", "man", "um", "id", "child")
 
 
 def rivals(trivial: list[Difference], effect: float, p_value: float) -> Iterator[str]:

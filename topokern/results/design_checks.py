@@ -17,6 +17,7 @@ _MOST_REPLICATES, _MOST_LEVELS = 3, 100
 # With fewer items to a value, a column may nest in the groups by chance.
 _ITEMS_A_REPLICATE = 1.5
 _ENTANGLED_FROM = 0.3
+_IRREGULAR_ENDINGS = ("s", "x", "y", "z", "ch", "sh", "ouse", "man", "um", "id", "child")
 
 
 class Layout(NamedTuple):
@@ -42,6 +43,12 @@ def p_text(p_value: float) -> str:
     return next((x for x in texts if (float(x) <= LEVEL) == (p_value <= LEVEL)), str(p_value))
 
 
+def plural(name: str) -> str:
+    """Where a fact's name is a plain noun that takes an s."""
+    is_regular = name.isalpha() and name.islower() and not name.endswith(_IRREGULAR_ENDINGS)
+    return f"{name}s" if is_regular else f"values of {name}"
+
+
 def obstacles(layout: Layout, design: Design) -> Iterator[str]:
     """Why no data could show a difference."""
     by, unit, within = layout.by.name, layout.unit, layout.within
@@ -50,7 +57,8 @@ def obstacles(layout: Layout, design: Design) -> Iterator[str]:
         yield (
             f"{by} is confounded with {blocks}: it never varies among what may be exchanged within "
             f"one {blocks}, so nothing can be permuted, and no p below 1 can be reached."
-            + f" If each {blocks} is a replicate, use --unit {blocks} instead." * (unit is None)
+            + f" If each {blocks} is a replicate, use --unit {blocks} instead."
+            * (unit is None)
         )
     elif not design.freedom[1] and not design.strata.any():
         each = unit.name if unit else "item"
@@ -74,12 +82,15 @@ def remarks(layout: Layout, design: Design) -> Iterator[str]:
             "(numeric=False) takes each value as a group."
         )
     elif by.numbers is not None and len(by.values) > 2:
-        yield f"Each value of {by.name} was taken as a group. --numeric (numeric=True) tests a trend."
+        yield (
+            f"Each value of {by.name} was taken as a group. "
+            "--numeric (numeric=True) tests a linear trend with it instead."
+        )
     if unit and design.is_paired:
         cells = np.unique(design.cell_of, return_index=True)[1]
         varied = int((np.bincount(unit.codes[cells]) > 1).sum())
         yield (
-            f"{by.name} varies within {varied:,} of the {len(unit.values):,} values of {unit.name}, "
+            f"{by.name} varies within {varied:,} of the {len(unit.values):,} {plural(unit.name)}, "
             f"so each {unit.name} was compared with itself. If the groups merely reuse the same "
             "names, give each its own."
         )

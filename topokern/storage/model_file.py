@@ -1,6 +1,7 @@
 """The saved-model format: a zip archive of one JSON document and arrays, with no pickle.
 
-It holds ``model.json``, and a ``.npy`` file for each array that ``models`` packs.
+It holds ``model.json``, and a ``.npy`` file for each array that ``models`` or
+``classifiers`` packs.
 """
 
 import io
@@ -18,9 +19,10 @@ from topokern.common.files import write_output
 from topokern.common.numeric import read_npy
 from topokern.common.validation import problems
 from topokern.errors import ComponentError, InputError
+from topokern.results.classifier import ExplainedClassifier
 from topokern.results.explained import ExplainedModel
 from topokern.results.record import check_format
-from topokern.storage import models
+from topokern.storage import classifiers, models
 from topokern.storage.packed import FORMAT, Packed
 
 _DAMAGE = (
@@ -34,8 +36,11 @@ _DAMAGE = (
 )
 
 
-def save(model: ExplainedModel, path: str | os.PathLike[str]) -> None:
-    document, arrays = models.pack(model, by_name=True)
+def save(model: ExplainedModel | ExplainedClassifier, path: str | os.PathLike[str]) -> None:
+    if isinstance(model, ExplainedClassifier):
+        document, arrays = classifiers.pack(model, by_name=True)
+    else:
+        document, arrays = models.pack(model, by_name=True)
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("model.json", json.dumps(document))
@@ -45,7 +50,7 @@ def save(model: ExplainedModel, path: str | os.PathLike[str]) -> None:
     write_output(Path(path), content.getvalue())
 
 
-def load(path: str | os.PathLike[str]) -> ExplainedModel:
+def load(path: str | os.PathLike[str]) -> ExplainedModel | ExplainedClassifier:
     try:
         with zipfile.ZipFile(path) as archive:
             size = sum(member.file_size for member in archive.infolist())
@@ -57,7 +62,8 @@ def load(path: str | os.PathLike[str]) -> ExplainedModel:
                 for name in archive.namelist()
                 if name.endswith(".npy")
             }
-        return models.unpack(Packed(stored, arrays))
+        unpack = classifiers.unpack if stored.get("model") == classifiers.MODEL else models.unpack
+        return unpack(Packed(stored, arrays))
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except ValidationError as error:

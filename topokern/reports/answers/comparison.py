@@ -10,7 +10,7 @@ from topokern.reports.answers.document import Document, Pictured, Section, cut_s
 from topokern.reports.wording import Grid
 from topokern.results import comparison_words
 from topokern.results.comparison import ComparisonRecord, Difference
-from topokern.results.design_checks import p_text
+from topokern.results.design_checks import p_text, plural
 from topokern.results.phrases import figures_of
 
 _MOST_PICTURED_GROUPS, _MOST_MEDIANS = 12, 4
@@ -65,7 +65,7 @@ def _groups(found: ComparisonRecord) -> list[Grid]:
     header = [found.by, "items", "spread"]
     rows = [[x.name, f"{x.n_items:,}", f"{x.spread:.2f}"] for x in found.groups]
     if found.unit:
-        header.insert(1, comparison_words.plural(found.unit))
+        header.insert(1, plural(found.unit))
         for row, group in zip(rows, found.groups, strict=True):
             row.insert(1, f"{group.n_units:,}")
     rows, more = cut_short(rows, "--json lists")
@@ -89,7 +89,9 @@ def _lenses(found: ComparisonRecord) -> Grid:
     rows = [[x.name, x.phrase, f"{x.effect:.2f}", p_text(x.p_value)] for x in found.lenses]
     caption = f"R² is the share of the variation that {found.by} explains. Chance gives "
     caption += f"{found.chance_effect:.2f}."
-    return Grid("Each lens alone", ["lens", "sees", "R²", "corrected p"], rows, range(2, 4), caption)
+    return Grid(
+        "Each lens alone", ["lens", "sees", "R²", "corrected p"], rows, range(2, 4), caption
+    )
 
 
 def _features(found: ComparisonRecord) -> list[Grid]:
@@ -108,7 +110,7 @@ def _features(found: ComparisonRecord) -> list[Grid]:
             cells = [shown.get(name, "") for name in sides]
         rows.append([feature.name, *cells, p_text(feature.p_value)])
     header = ["measure", *(["lowest", "highest"] if is_brief else sides), "corrected p"]
-    over = comparison_words.plural(found.unit) if found.unit else "items"
+    over = plural(found.unit) if found.unit else "items"
     caption = f"Medians over {over}. Each p is corrected for all the measures that were tried."
     return [Grid("The measures that differ most", header, rows, range(1, len(header)), caption)]
 

@@ -10,7 +10,6 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Self
 
-
 from topokern.common.files import write_csv, write_output
 from topokern.common.printable import printable
 from topokern.common.types import Array
@@ -112,7 +111,8 @@ def _tables(found: Exported) -> dict[str, Table]:
         facts = [_cells(fact) for fact in found.facts]
         titles = _unique(["name", *header, *(fact.name for fact in found.facts)])
         return ["name", *titles[1 + len(header) :], *header], lambda: (
-            [*start, *_numbers(row)] for *start, row in zip(found.names, *facts, values, strict=True)
+            [*start, *_numbers(row)]
+            for *start, row in zip(found.names, *facts, values, strict=True)
         )
 
     names, measures = [found.names[i] for i in found.references], found.table.measures
@@ -141,7 +141,11 @@ def _cells(fact: Fact) -> list[Any]:
 def _numbers(row: Any, digits: int = 8) -> list[float | None]:
     """A gap is an empty cell, and a count has no decimal point."""
     return [
-        None if not math.isfinite(x) else int(x) if abs(x) < 1e19 and x == int(x) else _cut(x, digits)
+        None
+        if not math.isfinite(x)
+        else int(x)
+        if abs(x) < 1e19 and x == int(x)
+        else _cut(x, digits)
         for x in row.tolist()
     ]
 
@@ -152,7 +156,9 @@ def _cut(value: float, digits: int) -> float:
 
 def _identifiers(titles: Sequence[str]) -> list[str]:
     """Names that R, a formula and any file system take as they are."""
-    spelled = (x.replace("%", " percent ").replace("µ", "u").replace("−", " minus ") for x in titles)
+    spelled = (
+        x.replace("%", " percent ").replace("µ", "u").replace("−", " minus ") for x in titles
+    )
     plain = (unicodedata.normalize("NFKD", x).encode("ascii", "ignore").decode() for x in spelled)
     words = ("_".join(re.findall(r"[0-9]+\.[0-9]+|[A-Za-z0-9]+", x)) for x in plain)
     return _unique(["x" * (not word[:1].isalpha()) + word[:120] for word in words])

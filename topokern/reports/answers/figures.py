@@ -109,7 +109,9 @@ def _strips(ax: Any, found: ComparisonRecord, fact: Fact, feature: Feature) -> N
         across = fact.codes + _offsets(fact.codes)
         is_crowded = sum(map(len, fact.levels)) > 24
         slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
-        ax.set_xticks(range(len(fact.values)), [literal(_short(x, 20)) for x in fact.levels], **slant)
+        ax.set_xticks(
+            range(len(fact.values)), [literal(_short(x, 20)) for x in fact.levels], **slant
+        )
         medians = np.array([feature.medians.get(name) for name in fact.levels], dtype=float)
         ticks = np.arange(len(medians))
         ax.hlines(medians, ticks - 0.35, ticks + 0.35, color="#222a35", linewidth=1.2, zorder=3)

@@ -1,0 +1,123 @@
+"""compare, similar and export as functions."""
+
+import os
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from numbers import Integral
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from topokern.api.answers import Comparison, Neighbours
+from topokern.common.files import written_together
+from topokern.common.seeds import as_seed
+from topokern.data.dataset import LABEL, Dataset
+from topokern.errors import InputError, TopokernWarning
+from topokern.execution.cache import open_store
+from topokern.execution.runtime import Runtime
+from topokern.loading.python_objects import as_dataset
+from topokern.method.settings import Settings
+from topokern.questions import compare as comparing
+from topokern.questions import export as exporting
+from topokern.questions import similar as finding
+from topokern.reports.answers import exports
+
+
+class _Run(NamedTuple):
+    settings: Settings
+    data: Dataset
+    seed: int
+    runtime: Runtime
+
+
+def compare(
+    data: Any,
+    by: Any = LABEL,
+    unit: Any = None,
+    within: Any = None,
+    *,
+    numeric: bool | None = None,
+    **settings: Any,
+) -> Comparison:
+    """Test whether the items' topology depends on a fact, by PERMANOVA on the kernel.
+
+    ``by``, ``unit`` and ``within`` each name a fact of ``data.meta``, or hold each item's value.
+    The items of one ``unit``, such as a donor, are averaged and permuted whole, and only ``within``
+    blocks or pairs. ``numeric`` says whether a number is a trend or names groups. ``settings`` are
+    those of ``TopologicalKMeans``, but ``random_state`` is 0.
+
+    >>> bars = [[[[0, length]]] for length in (1.0, 1.1, 1.2, 1.3, 3.0, 3.1, 3.2, 3.3)]
+    >>> found = compare(bars, ["short"] * 4 + ["long"] * 4, kind="diagrams")
+    >>> round(found.p_value, 4), found.n_permutations
+    (0.0286, 70)
+    """
+    with _running(data, **settings) as run:
+        layout, kept = comparing.layout_of(run.data, by, unit, within, numeric)
+        found = comparing.compare(run.settings, run.data, layout, kept, run.seed, run.runtime)
+    for text in found.warnings:
+        warnings.warn(text, TopokernWarning, stacklevel=2)
+    return Comparison.of(found, run.data)
+
+
+def similar(data: Any, to: Any = None, count: int = 5, **settings: Any) -> Neighbours:
+    """The ``count`` items most like each of ``to``, or like every item.
+
+    ``to`` is an item's name or position, a list of those, or new items in a list or ``Dataset``.
+    ``settings`` are those of ``TopologicalKMeans``, but ``random_state`` is 0.
+    """
+    with _running(data, **settings) as run:
+        wanted = [to] if isinstance(to, str | Integral) else to
+        known, new = [], None
+        if isinstance(wanted, Dataset):
+            new = as_dataset(wanted.read_as(run.data.reading), run.data.kind)
+        elif wanted is not None and all(isinstance(x, str | Integral) for x in wanted):
+            known = [_position(run.data, each) for each in wanted]
+        elif wanted is not None:
+            # One bare array is one item, whose rows are no items.
+            is_one = hasattr(wanted, "ndim") and wanted.ndim <= len(run.data.shapes[0])  # type: ignore[index]
+            new = as_dataset([wanted] if is_one else wanted, run.data.kind, run.data.reading)
+        found = finding.similar(run.settings, run.data, known, new, count, run.seed, run.runtime)
+    return Neighbours.of(found, run.data, new)
+
+
+def export(
+    data: Any,
+    folder: str | os.PathLike[str],
+    by: str | Sequence[str] = (),
+    *,
+    figures: str = "svg",
+    workbook: bool = False,
+    **settings: Any,
+) -> list[str]:
+    """Write distances, coordinates, named measures, maps and a dendrogram. Return the files' names.
+
+    There is a map ``by`` each of some facts, and ``figures`` is "svg", "pdf" or "png".
+    ``settings`` are those of ``TopologicalKMeans``, but ``random_state`` is 0.
+    """
+    with _running(data, **settings) as run:
+        wanted = exports.Wanted.of(run.data, [by] if isinstance(by, str) else by, figures, workbook)
+        found = exporting.export(*run)
+    with written_together(Path(folder)) as new:
+        return [*exports.write_files(found, wanted, new).files, "result.json", "report.html"]
+
+
+@contextmanager
+def _running(
+    items: Any,
+    kind: str = "auto",
+    n_jobs: int | None = -1,
+    cache: bool | str | os.PathLike[str] = False,
+    random_state: Any = 0,
+    **settings: Any,
+) -> Iterator[_Run]:
+    checked, seed = Settings.of(**settings), as_seed(random_state)
+    with Runtime(n_jobs, open_store(cache)) as runtime:
+        yield _Run(checked, as_dataset(items, kind), seed, runtime)
+
+
+def _position(data: Dataset, wanted: Any) -> int:
+    if isinstance(wanted, str):
+        return finding.position_of(data, wanted)
+    if not -len(data) <= wanted < len(data):
+        raise InputError(f"there is no item {wanted} among {len(data):,}")
+    return int(wanted) % len(data)
