@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from topokern.common.numeric import as_floats
-from topokern.common.types import Labels
+from topokern.common.types import Array, Labels
 from topokern.data.marks import MarkedArray
+from topokern.data.polygons import triangles_of
 from topokern.errors import InputError
 
 
@@ -26,7 +27,7 @@ class Mesh(MarkedArray):
         mesh = as_floats(vertices).view(cls)
         if mesh.ndim != 2:
             raise InputError(f"a mesh has a row for each vertex; got shape {mesh.shape}")
-        mesh.faces = _triangles(faces, len(mesh))
+        mesh.faces = _triangles(faces, np.asarray(mesh))
         mesh.values = {str(name): as_floats(each) for name, each in (values or {}).items()}
         for name, each in mesh.values.items():
             if each.shape != (len(mesh),):
@@ -50,12 +51,13 @@ class Mesh(MarkedArray):
 Mesh.__module__ = "topokern"
 
 
-def _triangles(faces: Any, n_vertices: int) -> Labels:
+def _triangles(faces: Any, vertices: Array) -> Labels:
+    n_vertices = len(vertices)
     if not isinstance(faces, np.ndarray):
         by_size: dict[int, list[Any]] = {}
         for face in faces:
             by_size.setdefault(np.size(face), []).append(face)
-        groups = [_triangles(np.array(group), n_vertices) for group in by_size.values()]
+        groups = [_triangles(np.array(group), vertices) for group in by_size.values()]
         return np.concatenate([Mesh.faces, *groups])
     if not faces.size:
         return Mesh.faces
@@ -68,5 +70,4 @@ def _triangles(faces: Any, n_vertices: int) -> Labels:
         raise InputError(
             f"a face names vertex {faces[wrong][0]:g}, but the vertices are 0 to {n_vertices - 1}"
         )
-    fan = [[0, corner, corner + 1] for corner in range(1, faces.shape[1] - 1)]
-    return np.ascontiguousarray(faces[:, fan].reshape(-1, 3), dtype=np.int64)
+    return np.ascontiguousarray(triangles_of(vertices, faces.astype(np.int64, copy=False)))

@@ -1,14 +1,17 @@
 """Filtrations by a function's values: on the pixels of an image, or along a series."""
 
 import math
+from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, PositiveFloat
 
-from topokern.plugin import Array, Diagrams, Filtration, Kind, Labels, Shape, limits
+from topokern.plugin import Array, Diagrams, Filtration, Item, Kind, Labels, Shape, limits
 from topokern_builtin.filtrations.components import component_bars
 from topokern_builtin.filtrations.cubes import cubical_diagrams
 from topokern_builtin.locating.grids import in_image, in_series
+from topokern_builtin.pictures.spacing import Sampling, common_spacing, spacing_of
 
 
 class LevelSets(Filtration):
@@ -22,7 +25,7 @@ class LevelSets(Filtration):
         return True
 
     def heights(self, item: Array) -> Array:
-        return -item if self.superlevel else item
+        return -np.asarray(item) if self.superlevel else np.asarray(item)
 
 
 class Cubical(LevelSets):
@@ -30,15 +33,31 @@ class Cubical(LevelSets):
 
     name = "cubical"
     kinds = ("image",)
+    honours = ("spacing", "unit")
+
+    spacing: tuple[PositiveFloat, ...] | None = Field(
+        default=None,
+        description="The size of a pixel along each axis, at which finer images are sampled. "
+        "Default: the set's coarsest, where its files state one.",
+    )
+
+    def adapted(self, items: Sequence[Item]) -> Self:
+        """Stretching the pixels moves no bar, but more slices of the same thing give more bars."""
+        return self if self.spacing else self.replace(spacing=common_spacing(items))
 
     def check(self, shape: Shape, kind: Kind, max_degree: int) -> None:
         limits.SIMPLICES.check(math.prod(2 * side + 1 for side in shape), "Scale the image down")
 
     def diagrams(self, item: Array, kind: Kind, max_degree: int) -> Diagrams:
-        return cubical_diagrams(self.heights(item), max_degree)
+        return cubical_diagrams(self._sampling(item).taken(self.heights(item)), max_degree)
 
     def locate(self, item: Array, kind: Kind, degree: int, bars: Array) -> list[Labels]:
-        return in_image(self.heights(item), degree, bars)
+        sampling = self._sampling(item)
+        found = in_image(sampling.taken(self.heights(item)), degree, bars)
+        return list(map(sampling.places, found))
+
+    def _sampling(self, item: Item) -> Sampling:
+        return Sampling.of(item.shape, spacing_of(item, self.spacing), self.spacing)
 
 
 class Sublevel(LevelSets):

@@ -1,16 +1,17 @@
 """What one array holds: an item or a stack of items, and along which axes."""
 
-import functools
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from topokern.plugin import Found, InputError, Kind, Source, as_floats, bar_columns, limits
+from topokern.plugin import Found, InputError, Kind, Shape, Source, as_floats, bar_columns, limits
 from topokern_builtin.kinds import bar_orders
 from topokern_builtin.kinds.diagram_layouts import looks_like_diagrams
-from topokern_builtin.readers.brightness import Pixels, brightness, with_alpha
+from topokern_builtin.pictures.rasters import found_in_array, has_colours
+from topokern_builtin.readers.mesh_parts import found_points
 from topokern_builtin.readers.series import MOST_CHANNELS
 
 _SAMPLED_ITEMS = 2000
@@ -33,17 +34,44 @@ class Stack(Sequence[Found]):
         return Found(self.convert(self.array[position]), self.kind, f"{self.prefix}{position}")
 
 
+def check_size(source: Source, shape: Shape) -> None:
+    """Refuse an array by its header, if it is too large however its axes are read."""
+    size, kind = math.prod(shape), source.options.kind
+    limits.MEMORY.check(8 * size, "Split the array")
+    if kind == "image" and size > limits.POINTS.value:
+        is_stack = len(shape) > 3 or (len(shape) == 3 and source.options.layout == "rows")
+        size //= max(shape[0], shape[-1]) if is_stack else 1
+        limits.POINTS.check(
+            size // (shape[-1] if shape[-1] in (3, 4) else 1), "Scale the image down"
+        )
+    elif kind not in ("distances", "diagrams"):
+        limits.POINTS.check(max(shape, default=0), "Thin the item out")
+
+
 def items_of_array(source: Source, array: Any, key: str | None = None) -> Sequence[Found]:
     options = source.options
-    limits.MEMORY.check(8 * array.size, "Split the array")
+    check_size(source, array.shape)
+    if array.dtype.kind == "c":
+        raise InputError(
+            f"{f'{key!r} ' if key else ''}holds complex numbers; save their magnitude"
+            + ", or pick another array with --variable" * bool(key)
+        )
+    if options.kind == "image" and not array.dtype.names:
+        return _images(source, array, key)
     if array.dtype.names and array.ndim == 1 and bar_columns(array.dtype.names):
         return [Found(array, "diagrams", key)]
+    if array.dtype.names and array.ndim == 1 and options.kind in (None, "cloud"):
+        others = {
+            name: array[name] for name in array.dtype.names if name.lower() not in ("x", "y", "z")
+        }
+        if not (options.columns or options.layout):
+            return [found_points(source, _coordinate_fields(array), others)._replace(name=key)]
     array = _coordinate_fields(array) if array.dtype.names else array
     kind = options.kind or _implied_kind(source, array)
     if kind == "series" and array.ndim == 3 and not options.layout:
         array = _channels_last(source, array)
     convert = _conversion(source, array, kind)
-    if options.columns and kind in ("cloud", "series") and array.ndim > 1:
+    if kind in ("cloud", "series") and array.ndim > 1 and options.columns:
         array = array[..., _positions(options.columns, array.shape[-1])]
     if not _is_stack(source, array, kind):
         if kind == "series" and not options.columns and _starts_with_clock(array):
@@ -57,6 +85,27 @@ def items_of_array(source: Source, array: Any, key: str | None = None) -> Sequen
     if options.layout == "ucr" and array.ndim == 2:
         return [Found(row[1:], kind, f"{prefix}{k}", str(row[0])) for k, row in enumerate(array)]
     return Stack(array, kind, prefix, convert)
+
+
+def _images(source: Source, array: Any, key: str | None) -> Sequence[Found]:
+    is_coloured, layout = has_colours(source, array.shape), source.options.layout
+    if layout is None and array.ndim == 3 and source.alone and not source.notes:
+        source.note("was read as one volume; --layout rows reads it as a stack of images")
+
+    def found(image: Any, *names: str | None) -> list[Found]:
+        return [
+            each._replace(name=":".join(filter(None, (*names, each.name))) or None)
+            for each in found_in_array(source, image, is_coloured)
+        ]
+
+    if array.ndim < 3 or (array.ndim == 3 and layout != "rows") or layout == "channels":
+        return found(array, key)
+    if not array.size:
+        raise InputError("is empty")
+    limits.MEMORY.check(_ITEM_BYTES * len(array), "It has too many items: split the array")
+    if source.options.objects == "each":
+        return [each for k, image in enumerate(array) for each in found(image, key, str(k))]
+    return Stack(array, "image", f"{key}:" if key else "", lambda image: found(image)[0].value)
 
 
 def _starts_with_clock(array: Any) -> bool:
@@ -101,8 +150,6 @@ def _channels_last(source: Source, stack: Any) -> Any:
 
 def _conversion(source: Source, array: Any, kind: Kind) -> Callable[[Any], Any]:
     """What makes an item of the array, or of a slice of it."""
-    if kind == "image" and _has_colours(source, array):
-        return functools.partial(_brightness, source)
     if kind == "diagrams" and array.ndim > 1 and source.options.layout != "columns":
         return _bar_conversion(source, array)
     return np.asarray
@@ -129,31 +176,6 @@ def _bar_conversion(source: Source, array: Any) -> Callable[[Any], Any]:
     return lambda item: bar_orders.in_order(as_floats(item), order)
 
 
-def _has_colours(source: Source, array: Any) -> bool:
-    layout = source.options.layout
-    if array.ndim - (layout == "rows") < 3 or layout not in (None, "rows"):
-        return False
-    if array.ndim == 4 and array.shape[1] in (3, 4) and min(array.shape[2:]) > 4:
-        source.note("was read as volumes; if its second axis holds colours, move that axis last")
-    *_, height, width, last = array.shape
-    fits = last in (3, 4) and min(height, width) > 4
-    if source.decide("last axis", "colour" if fits else "depth", _colour_if_all) == "depth":
-        return False
-    if last not in (3, 4):
-        raise InputError(f"has {last} values for each pixel, where the model's images had colours")
-    source.note("its last axis was taken for colours; --layout channels reads a volume")
-    return True
-
-
-def _colour_if_all(guesses: list[str]) -> str:
-    return "depth" if "depth" in guesses else "colour"
-
-
-def _brightness(source: Source, item: Any) -> Any:
-    samples = item if item.dtype.kind in "biuf" else as_floats(item)
-    return brightness(source, with_alpha(samples) if samples.shape[-1] == 4 else Pixels(samples))
-
-
 def _is_stack(source: Source, array: Any, kind: Kind) -> bool:
     if kind == "diagrams" and array.ndim == 2:
         return False
@@ -164,6 +186,4 @@ def _is_stack(source: Source, array: Any, kind: Kind) -> bool:
             f"an array of shape {array.shape} could be one series with many channels, or a series "
             "in each row; set --layout to channels or rows"
         )
-    if kind == "image" and array.ndim == 3 and source.alone and not source.notes:
-        source.note("was read as one volume; --layout rows reads it as a stack of images")
-    return bool(array.ndim > (3 if kind == "image" else 2))
+    return bool(array.ndim > 2)

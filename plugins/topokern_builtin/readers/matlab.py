@@ -1,15 +1,23 @@
 """MATLAB's .mat files, of every version."""
 
-import io
 import warnings
+from collections import Counter
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from topokern.plugin import Found, InputError, Reader, Source, column_role
 from topokern_builtin.readers import matlab_elements, matlab_hdf5
-from topokern_builtin.readers.named_arrays import items_of_arrays
+from topokern_builtin.readers.array_meshes import FACE_KEYS
+from topokern_builtin.readers.mesh_parts import is_whole
+from topokern_builtin.readers.named_arrays import (
+    SPACING_KEYS,
+    items_of_arrays,
+    wanted_keys,
+    wanted_variables,
+)
+from topokern_builtin.readers.streams import head, opened
 
 _MOST_COLUMNS = 3
 _MANY = 16
@@ -23,18 +31,20 @@ class Matlab(Reader):
     often_aside = True
 
     def read(self, source: Source) -> list[Found]:
-        if source.content.lstrip()[:1] in b"#+-.0123456789" and b"\0" not in source.content[:200]:
+        start = head(source)
+        if start.lstrip()[:1] in b"#+-.0123456789" and b"\0" not in start[:200]:
             raise InputError("is text, as Octave and save -ascii write; set --format table")
-        is_hdf5 = source.content[124:128] in (b"\x00\x02IM", b"\x02\x00MI")
-        variables = (matlab_hdf5.variables if is_hdf5 else _variables)(source.content)
-        arrays: dict[str, Any] = {}
-        unread = []
-        for path, value in _fields(variables, ""):
-            name = path.rpartition(".")[2]
-            if (array := _data(source, value, name)) is None:
+        is_hdf5 = start[124:128] in (b"\x00\x02IM", b"\x02\x00MI")
+        with opened(source) as stream:
+            variables = (matlab_hdf5.variables if is_hdf5 else _variables)(source, stream)
+        fields = dict(_fields(variables, ""))
+        names = {path: path.rpartition(".")[2] for path in wanted_keys(source, list(fields))}
+        uses, arrays, unread = Counter(names.values()), {}, []
+        for path, name in names.items():
+            if (array := _data(source, fields[path], name)) is None:
                 unread.append(path)
             else:
-                arrays[path if name in arrays else name] = array
+                arrays[name if uses[name] == 1 else path] = array
         if not arrays:
             raise InputError(
                 "holds no matrix of numbers. Save a table with writetable, and an object as arrays"
@@ -44,15 +54,16 @@ class Matlab(Reader):
         return items_of_arrays(source, arrays, first_vertex=1)
 
 
-def _variables(content: bytes) -> dict[str, Any]:
+def _variables(source: Source, stream: BinaryIO) -> dict[str, Any]:
     from scipy.io import loadmat
 
     try:
-        matlab_elements.check(content)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            loaded = loadmat(io.BytesIO(content))
-    except InputError:
+        with warnings.catch_warnings(action="ignore"):
+            names = wanted_variables(source, matlab_elements.names(stream))
+            matlab_elements.check(source, stream, names)
+            stream.seek(0)
+            loaded = loadmat(stream, variable_names=names)
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # SciPy raises many kinds on damaged files.
         raise InputError(f"is damaged, or is not a MATLAB file: {error}") from None
@@ -69,12 +80,15 @@ def _plain(value: Any) -> Any:
         fields = {name: [_plain(each) for each in value[name].ravel("F")] for name in names}
         return {name: each[0] for name, each in fields.items()} if value.size == 1 else fields
     if value.dtype.kind == "U":
-        return str(value[0]) if value.size == 1 else [str(text).strip() for text in value.flat]
+        return str(value.item()) if value.size == 1 else [str(text).strip() for text in value.flat]
     return [_plain(each) for each in value.ravel("F")] if value.dtype.hasobject else value
 
 
 def _fields(struct: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
     for name, value in struct.items():
+        if isinstance(value, list) and value and all(isinstance(cell, dict) for cell in value):
+            # Cells of structs are as good as an array of them.
+            value = {key: [cell.get(key) for cell in value] for key in value[0]}
         if isinstance(value, dict):
             yield from _fields(value, f"{prefix}{name}.")
         else:
@@ -87,6 +101,8 @@ def _data(source: Source, value: Any, name: str) -> Any:
         return _cells(source, value, name)
     if hasattr(value, "tocoo"):
         return _graph(value)
+    if source.options.kind == "image" and name.lower() in (*SPACING_KEYS, "unit"):
+        return value
     if not isinstance(value, np.ndarray) or value.size == 1:
         return None
     if column_role(name) == "label" or name.lower().startswith(("y", "label")):
@@ -94,14 +110,14 @@ def _data(source: Source, value: Any, name: str) -> Any:
     if not value.size:
         return np.empty((0, 2)) if source.options.kind == "diagrams" else None
     is_one_bar = source.options.kind == "diagrams" or name.lower() in ("h0", "h1", "h2")
-    if value.ndim == 2 and 1 in value.shape and not is_one_bar:
+    if value.ndim == 2 and 1 in value.shape and not (is_one_bar or name.lower() in FACE_KEYS):
         return value.ravel()
     return _items_first(source, value) if value.ndim > 2 else _points_first(source, value)
 
 
 def _cells(source: Source, cells: list[Any], name: str) -> Any:
     if cells and all(isinstance(cell, str) for cell in cells):
-        return np.array(cells) if name == "names" or column_role(name.rstrip("s")) else None
+        return np.array(cells) if column_role(name.rstrip("s")) else None
     if cells and all(isinstance(cell, np.ndarray) and cell.size == 1 for cell in cells):
         is_label = column_role(name.rstrip("s")) == "label"
         return _whole_if_possible(np.concatenate(cells, axis=None)) if is_label else None
@@ -126,8 +142,7 @@ def _graph(matrix: Any) -> Found:
 
 def _whole_if_possible(value: Any) -> Any:
     """MATLAB holds class 1 as 1.0."""
-    is_whole = value.dtype.kind == "f" and (np.abs(value) < 2**53).all() and not (value % 1).any()
-    return value.astype(np.int64) if is_whole else value
+    return value.astype(np.int64) if is_whole(value) else value
 
 
 def _points_first(source: Source, matrix: Any) -> Any:
@@ -144,7 +159,7 @@ def _items_first(source: Source, array: Any) -> Any:
     rows, columns, pages = array.shape[:2] + array.shape[-1:]
     if source.options.kind == "image":
         is_last = array.ndim > 3 or (source.options.layout == "rows" and columns != pages)
-    elif source.options.kind == "distances":
+    elif source.options.kind in ("distances", "graph"):
         is_last = rows == columns != pages
     else:
         is_last = array.ndim == 3 and columns <= min(_MOST_COLUMNS, pages) and columns < rows

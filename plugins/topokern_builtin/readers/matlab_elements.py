@@ -1,14 +1,18 @@
 """Checks the elements of a MATLAB file of version 5 to 7, which SciPy's compiled reader trusts.
 
-A wrong type there crashes the process, and a wrong size takes any amount of memory.
+A wrong type there crashes the process, and a wrong size takes any amount of memory. Only headers
+are read, so a variable that is too large is refused before it is unzipped.
 """
 
+import io
 import math
 import struct
 import zlib
 from collections.abc import Iterator
+from typing import BinaryIO
 
-from topokern.plugin import limits
+from topokern.plugin import Source, limits
+from topokern_builtin.readers.array_items import check_size
 
 _MATRIX, _COMPRESSED = 14, 15
 _NUMBERS = frozenset({1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18})
@@ -18,85 +22,148 @@ _DEEPEST = 32
 _CHUNK = 1 << 16
 _ARRAY_BYTES = 300
 
-_Element = tuple[int, memoryview]
+
+def names(stream: BinaryIO) -> list[str]:
+    """Of the file's variables. Raises ``ValueError`` for damage."""
+    from scipy.io import whosmat
+
+    if _is_version_4(stream):
+        return [name for name, _, _ in whosmat(stream)]
+    return [variable.header(variable.matrix_end())[2] for variable in _variables(stream)]
 
 
-def check(content: bytes) -> None:
+def check(source: Source, stream: BinaryIO, wanted: list[str]) -> None:
     """Raise ``ValueError`` for damage, and ``InputError`` for a size above the limits."""
-    if 0 in content[:4]:
-        return  # Version 4 is read in Python, and from the bytes that are there.
-    _Checker("<" if content[126:128] == b"IM" else ">").file(memoryview(content)[128:])
+    from scipy.io import whosmat
+
+    if _is_version_4(stream):
+        # It is read in Python, and from the bytes that are there.
+        for name, shape, _ in whosmat(stream):
+            check_size(source, shape if name in wanted else ())
+        return
+    checker, size = _Checker(source), 0
+    for name, variable in zip(names(stream), _variables(stream), strict=True):
+        if name in wanted:
+            size += (end := variable.matrix_end())
+            limits.FILE_BYTES.check(size, "Unzipped, it is too large: split it")
+            checker.matrix(variable, end, 0)
+
+
+def _is_version_4(stream: BinaryIO) -> bool:
+    stream.seek(0)
+    return 0 in stream.read(4)
+
+
+def _variables(stream: BinaryIO) -> Iterator["_Variable"]:
+    stream.seek(126)
+    order, at, size = "<" if stream.read(2) == b"IM" else ">", 128, stream.seek(0, io.SEEK_END)
+    while at < size:
+        stream.seek(at)
+        kind, length = struct.unpack(f"{order}II", stream.read(8))
+        if at + 8 + length > size:
+            raise ValueError("it is cut short")
+        stream.seek(at + 8 * (kind == _COMPRESSED))
+        yield _Variable(stream, order, kind == _COMPRESSED)
+        at += 8 + length
+
+
+class _Variable:
+    """Reads forwards through one variable, and unzips only as far as it must."""
+
+    def __init__(self, stream: BinaryIO, order: str, is_packed: bool) -> None:
+        self._stream, self._order, self._is_packed = stream, order, is_packed
+        self._start, self._unzipper = stream.tell(), zlib.decompressobj()
+        self._unzipped = self.at = 0
+
+    def matrix_end(self, limit: float = math.inf) -> int:
+        kind, size = self.integers(self._read(8), "I")
+        if kind != _MATRIX or self.at + size > limit:
+            raise ValueError("a variable is of no known type, or is cut short")
+        return self.at + size
+
+    def header(self, end: int) -> tuple[int, tuple[int, ...], str]:
+        """A matrix's flags, shape and name."""
+        flags, _ = self.integers(self.part(end, read=True)[1])
+        if flags & 0xFF == _OPAQUE:
+            return flags, (), "None"
+        shape = self.integers(self.part(end, read=True)[1])
+        if len(shape) < 2 or min(shape) < 0:
+            raise ValueError(f"a variable has the size {shape}")
+        return flags, shape, self.part(end, read=True)[1].decode("latin-1")
+
+    def part(self, end: int, read: bool = False) -> tuple[int, bytes]:
+        """The size of the next element of numbers or text, and perhaps its bytes."""
+        (kind,) = self.integers(self._read(4), "I")
+        # Up to four bytes share their tag's eight.
+        size = kind >> 16 or self.integers(self._read(4), "I")[0]
+        start, room = self.at, 4 if kind >> 16 else size + -size % 8
+        if kind & 0xFFFF not in _NUMBERS or size > room or start + size > end:
+            raise ValueError("a variable's parts do not fit its class and size")
+        if read and size > _CHUNK:
+            raise ValueError("a variable's header is too long")
+        data, self.at = self._read(size * read), start + room
+        return size, data
+
+    def integers(self, data: bytes, code: str = "i") -> tuple[int, ...]:
+        return struct.unpack(f"{self._order}{len(data) // 4}{code}", data)
+
+    def _read(self, size: int) -> bytes:
+        if not self._is_packed:
+            self._stream.seek(self._start + self.at)
+            data = self._stream.read(size)
+        else:
+            while size and self._unzipped < self.at:
+                self._unzip(min(self.at - self._unzipped, 64 * _CHUNK))
+            data = self._unzip(size)
+        if len(data) < size:
+            raise ValueError("it is cut short")
+        self.at += size
+        return data
+
+    def _unzip(self, size: int) -> bytes:
+        data = b""
+        while len(data) < size:
+            packed = self._unzipper.unconsumed_tail or self._stream.read(_CHUNK // 16)
+            more = self._unzipper.decompress(packed, size - len(data))
+            if not more and (self._unzipper.eof or not packed):
+                raise ValueError("it is cut short")
+            data += more
+        self._unzipped += size
+        return data
 
 
 class _Checker:
-    def __init__(self, order: str) -> None:
-        self._order = order
-        self._unzipped = self._memory = 0
+    def __init__(self, source: Source) -> None:
+        self._source, self._memory = source, 0
 
-    def file(self, body: memoryview) -> None:
-        for kind, data in self._elements(body, padding=1):
-            if kind == _COMPRESSED:
-                kind, data = next(self._elements(self._unzip(data)), (0, data))
-            self._matrix((kind, data), 0)
-
-    def _unzip(self, packed: memoryview) -> memoryview:
-        # A first pass keeps nothing, so data that unzip without end take no memory.
-        stream, size = zlib.decompressobj(), 0
-        for start in range(0, len(packed), _CHUNK):
-            size += len(stream.decompress(packed[start : start + _CHUNK]))
-            limits.FILE_BYTES.check(self._unzipped + size, "Unzipped, it is too large: split it")
-        self._unzipped += size
-        return memoryview(zlib.decompressobj().decompress(packed))
-
-    def _elements(self, data: memoryview, padding: int = 8) -> Iterator[_Element]:
-        at = 0
-        while at < len(data):
-            kind, size = struct.unpack_from(f"{self._order}II", data, at)
-            if kind >> 16:
-                # Up to four bytes share their tag's eight.
-                kind, size, start, end = kind & 0xFFFF, kind >> 16, at + 4, at + 8
-            else:
-                start, end = at + 8, at + 8 + size + -size % padding
-            if start + size > min(end, len(data)):
-                raise ValueError("it is cut short")
-            yield kind, data[start : start + size]
-            at = end
-
-    def _matrix(self, element: _Element, depth: int) -> None:
-        kind, data = element
-        if kind != _MATRIX or depth > _DEEPEST:
-            raise ValueError("a variable is of no known type, or is nested too deeply")
+    def matrix(self, variable: _Variable, end: int, depth: int) -> None:
+        if depth > _DEEPEST:
+            raise ValueError("a variable is nested too deeply")
         self._reserve(_ARRAY_BYTES)
-        if not len(data):
+        if variable.at == end:
             return
-        parts = list(self._elements(data))
-        flags, _ = self._integers(parts[0][1])
-        plain, nested = self._expected(flags, parts)
-        if len(parts) != plain + nested or any(kind not in _NUMBERS for kind, _ in parts[:plain]):
+        for _ in range(self._nested(variable, end)):
+            self.matrix(variable, variable.matrix_end(end), depth + 1)
+        if not end <= variable.at < end + 8:
             raise ValueError("a variable's parts do not fit its class and size")
-        for part in parts[plain:]:
-            self._matrix(part, depth + 1)
 
-    def _expected(self, flags: int, parts: list[_Element]) -> tuple[int, int]:
-        """How many parts hold numbers or names, and how many further matrices follow."""
+    def _nested(self, variable: _Variable, end: int) -> int:
+        """Pass the parts that hold numbers or names, and count the matrices that follow."""
+        flags, shape, _ = variable.header(end)
         group = flags & 0xFF
-        if group == _OPAQUE:
-            return 4, 1
-        shape = self._integers(parts[1][1])
-        if len(shape) < 2 or min(shape) < 0:
-            raise ValueError(f"a variable has the size {shape}")
         self._reserve(8 * (max(shape) if group == _SPARSE else math.prod(n or 1 for n in shape)))
         if group in (_CELL, _FUNCTION):
-            return 3, math.prod(shape) if group == _CELL else 1
+            return math.prod(shape) if group == _CELL else 1
         if group in (_STRUCT, _OBJECT):
-            plain = 5 + (group == _OBJECT)
-            (name_length,) = self._integers(parts[plain - 2][1])
-            return plain, math.prod(shape) * (len(parts[plain - 1][1]) // name_length)
-        is_complex = group != _CHAR and bool(flags & _COMPLEX)
-        return (6 if group == _SPARSE else 4) + is_complex, 0
-
-    def _integers(self, data: memoryview) -> tuple[int, ...]:
-        return struct.unpack(f"{self._order}{len(data) // 4}i", data)
+            if group == _OBJECT:
+                variable.part(end)
+            (name_length,) = variable.integers(variable.part(end, read=True)[1])
+            return math.prod(shape) * (variable.part(end)[0] // name_length)
+        check_size(self._source, (max(shape),) if group == _SPARSE else shape)
+        is_complex = group not in (_CHAR, _OPAQUE) and bool(flags & _COMPLEX)
+        for _ in range((3 if group in (_SPARSE, _OPAQUE) else 1) + is_complex):
+            variable.part(end)
+        return int(group == _OPAQUE)
 
     def _reserve(self, size: int) -> None:
         self._memory += size

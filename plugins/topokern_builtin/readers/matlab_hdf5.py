@@ -1,19 +1,20 @@
 """The variables of a MATLAB file of version 7.3, which is HDF5 with every array transposed."""
 
-import io
 import math
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
-from topokern.plugin import InputError, limits
+from topokern.plugin import InputError, Source, limits
+from topokern_builtin.readers.array_items import check_size
+from topokern_builtin.readers.named_arrays import wanted_variables
 
 _DEEPEST = 32
 _ARRAY_BYTES = 2000
 _NUMERIC = ("double", "single", "logical", "int", "uint")
 
 
-def variables(content: bytes) -> dict[str, Any]:
+def variables(source: Source, stream: BinaryIO) -> dict[str, Any]:
     """Structs become dictionaries, cell arrays lists, and whatever else is no array None."""
     try:
         import h5py
@@ -22,21 +23,22 @@ def variables(content: bytes) -> dict[str, Any]:
             "MATLAB's version 7.3 needs h5py: pip install 'topokern[formats]', or save with -v7"
         ) from None
     try:
-        with h5py.File(io.BytesIO(content), "r") as file:
-            return _Walk(h5py).fields(file, ())
-    except InputError:
+        with h5py.File(stream, "r") as file:
+            return _Walk(h5py, source).fields(file, ())
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # h5py raises many kinds on damaged files.
         raise InputError(f"is damaged, or is not a MATLAB file: {error}") from None
 
 
 class _Walk:
-    def __init__(self, h5py: Any) -> None:
-        self._h5py = h5py
+    def __init__(self, h5py: Any, source: Source) -> None:
+        self._h5py, self._source = h5py, source
         self._bytes = 0
 
     def fields(self, group: Any, parents: tuple[Any, ...]) -> dict[str, Any]:
         names = [name for name in group if not name.startswith("#")]
+        names = names if parents else wanted_variables(self._source, names)
         if not all(isinstance(group.get(n, getlink=True), self._h5py.HardLink) for n in names):
             raise InputError("links to data elsewhere, which MATLAB never does")
         return {name: self._value(group[name], parents) for name in names}
@@ -57,8 +59,11 @@ class _Walk:
         if self._h5py.check_ref_dtype(node.dtype):
             return [self._value(node.file[each], (*parents, node)) for each in array.flat]
         if group == "char":
-            lines = ["".join(map(chr, row)).strip() for row in np.atleast_2d(array.T)]
+            rows = np.atleast_2d(array.T).swapaxes(1, -1)
+            lines = ["".join(map(chr, row)).strip() for row in rows.reshape(-1, rows.shape[-1])]
             return lines[0] if len(lines) == 1 else lines
+        if array.dtype.names == ("real", "imag"):
+            array = array["real"] + 1j * array["imag"]
         return array.T if not group or group.startswith(_NUMERIC) else None
 
     def _array(self, dataset: Any) -> Any:
@@ -68,6 +73,8 @@ class _Walk:
             raise InputError("holds values of varying length, which MATLAB never writes")
         count = max(math.prod(dataset.shape), math.prod(dataset.chunks or ()))
         self._reserve(count * dataset.dtype.itemsize)
+        if "MATLAB_class" in dataset.attrs:
+            check_size(self._source, dataset.shape[::-1])
         return np.asarray(dataset[()])
 
     def _reserve(self, size: int) -> None:

@@ -1,21 +1,25 @@
 """What the mesh readers share: rows of numbers in bulk, and faces that may be faulty."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from topokern.plugin import Array, Found, InputError, Mesh, Source
+from topokern.plugin import Array, Found, InputError, ItemRecord, Labels, Mesh, Source, as_floats
+from topokern_builtin.pictures.rasters import COLOURS
 
 Polygons: TypeAlias = Iterable[Any]
 """Arrays of vertex numbers, each with a row for each of some faces of one size."""
+
+_TYPES = re.compile(r"(scalar_|cell_?)?(label|class(ification)?|type|category|semantic\w*)s?", re.I)
 
 
 def found_mesh(
     source: Source,
     vertices: Array,
     polygons: Callable[[], Polygons],
-    values: Mapping[str, Array] | None = None,
+    values: Mapping[str, Any] | None = None,
 ) -> list[Found]:
     """The mesh, or its vertices alone if a face is faulty: one wrong number puts all in doubt."""
     try:
@@ -23,7 +27,54 @@ def found_mesh(
     except InputError as error:
         source.note(f"the faces were left out, as {error}")
         groups = []
-    return [Found(Mesh(vertices, np.concatenate([Mesh.faces, *groups]), values), "cloud")]
+    return [found_points(source, vertices, values or {}, np.concatenate([Mesh.faces, *groups]))]
+
+
+def found_points(
+    source: Source, points: Array, values: Mapping[str, Any], faces: Labels | None = None
+) -> Found:
+    """With each of ``values`` that has a number or a name for each point as a field."""
+    points = as_floats(points)
+    fields = {name: x for name, x in values.items() if x.shape == (len(points),)}
+    fields = {name: x for name, x in fields.items() if x.dtype.kind in "biufSU"}
+    if faces is None or not len(faces):
+        at_origin = np.flatnonzero(points[:, 0] == 0)
+        if np.count_nonzero(~points[at_origin].any(axis=1)) > 2:
+            source.note(
+                "has many points at the origin, which were kept. Scanners write those where they "
+                "measured nothing; if so, remove them"
+            )
+    if name := _types_among(source, fields):
+        is_text = fields[name].dtype.kind in "SU"
+        types = fields.pop(name) if is_text else fields[name].astype(np.int64).astype(str)
+        # Numbers stay among the values too, under their own name.
+        fields["vertex type" if "type" in fields else "type"] = types
+    return Found(ItemRecord(points, fields, faces=faces).item(), "cloud")
+
+
+def _types_among(source: Source, fields: Mapping[str, Any]) -> str | None:
+    """One that is the same throughout each item is the item's class, and tells of no point."""
+    if not fields:
+        return None
+    wanted = source.options.type_column
+    named = [name for name in fields if (name == wanted if wanted else _TYPES.fullmatch(name))]
+    usable = [name for name in named if fields[name].dtype.kind in "SU" or is_whole(fields[name])]
+    if wanted not in (None, "none", *usable):
+        raise InputError(f"has no whole numbers named {wanted!r} among {', '.join(fields):.200}")
+    varied = (x for x in usable if 1 < len(np.unique(fields[x])) <= len(fields[x]) / 2)
+    name = source.decide("types of vertices", wanted or next(varied, None))
+    return name if name in usable else None
+
+
+def is_whole(values: Any) -> bool:
+    if values.dtype.kind != "f":
+        return values.dtype.kind in "biu"
+    return bool((np.abs(values) < 2**53).all() and not (values % 1).any())
+
+
+def colours_in(table: Array) -> dict[str, Array]:
+    """Of vertices that are written as x, y, z, red, green, blue and perhaps opacity."""
+    return dict(zip(COLOURS, table.T[3:6], strict=True)) if table.shape[1] in (6, 7) else {}
 
 
 def clean_table(source: Source, rows: Sequence[str], width: int | None = None) -> Array | None:

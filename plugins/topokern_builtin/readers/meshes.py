@@ -1,5 +1,6 @@
 """OBJ, OFF and STL. Mesh libraries merge, split or drop vertices, so these are read directly."""
 
+import io
 import re
 from collections.abc import Iterator
 from itertools import islice
@@ -12,10 +13,12 @@ from topokern_builtin.distinct import distinct_rows
 from topokern_builtin.readers.mesh_parts import (
     Polygons,
     clean_table,
+    colours_in,
     counted_polygons,
     found_mesh,
     tables_by_width,
 )
+from topokern_builtin.readers.streams import opened
 
 _Lines: TypeAlias = Iterator[tuple[int, list[str]]]
 
@@ -31,7 +34,8 @@ class Obj(Reader):
 
     def read(self, source: Source) -> list[Found]:
         text = source.text()
-        return found_mesh(source, _keyword_vertices(source, text, "v"), lambda: _obj_faces(text))
+        table = _keyword_vertices(source, text, "v")
+        return found_mesh(source, table[:, :3], lambda: _obj_faces(text), colours_in(table))
 
 
 class Stl(Reader):
@@ -41,13 +45,14 @@ class Stl(Reader):
     extensions = (".stl",)
 
     def read(self, source: Source) -> list[Found]:
-        content = source.content
-        count = int.from_bytes(content[80:84], "little")
+        with opened(source) as stream:
+            start, size = stream.read(4096), stream.seek(0, io.SEEK_END)
+        count = int.from_bytes(start[80:84], "little")
         # A binary file may start with "solid" too, so its size decides.
-        if 0 <= len(content) - 84 - count * _STL_FACET.itemsize < _STL_FACET.itemsize:
+        if 0 <= size - 84 - count * _STL_FACET.itemsize < _STL_FACET.itemsize:
             limits.POINTS.check(3 * count, "Thin the mesh out")
-            corners = np.frombuffer(content, _STL_FACET, count, 84)["corners"].reshape(-1, 3)
-        elif b"solid" in content[:40].replace(b"\0", b"").lower() and b"\0" * 4 not in content:
+            corners = np.frombuffer(source.content, _STL_FACET, count, 84)["corners"].reshape(-1, 3)
+        elif b"solid" in start[:40].replace(b"\0", b"").lower() and b"\0" * 4 not in start:
             corners = self._text_corners(source)
         else:
             raise InputError(f"is cut short, or is not STL: too few bytes for {count} triangles")
@@ -56,7 +61,7 @@ class Stl(Reader):
 
     def _text_corners(self, source: Source) -> Array:
         text = source.text().lower()
-        corners = _keyword_vertices(source, text, "vertex")
+        corners = _keyword_vertices(source, text, "vertex")[:, :3]
         if len(corners) % 3 or text.rfind("endsolid") < text.rfind("vertex"):
             raise InputError("is cut short: it ends before its endsolid line")
         return corners
@@ -72,14 +77,14 @@ class Off(Reader):
         text = source.text()
         lines = (re.sub("#.*", "", text) if "#" in text else text).split("\n")
         filled = _lines_of_words(lines)
-        start, dimension, has_extras, n_vertices, n_faces = _off_header(filled)
+        start, dimension, extras, n_vertices, n_faces = _off_header(filled)
         limits.POINTS.check(n_vertices, "Thin the mesh out")
         rows = list(filter(str.strip, lines[start:]))
         table = clean_table(source, rows[:n_vertices]) if len(rows) >= n_vertices else None
         if first := next(_lines_of_words(lines, start), None) if n_vertices else None:
-            dimension = dimension or _plain_dimension(source, first[0], len(first[1]), has_extras)
+            dimension = dimension or _plain_dimension(source, first[0], len(first[1]), bool(extras))
         if table is None or table.shape[1] < dimension:
-            table = _off_vertices(source, filled, n_vertices, dimension, has_extras)
+            table = _off_vertices(source, filled, n_vertices, dimension, bool(extras))
         faces = rows[n_vertices:]
         if len(faces) < n_faces:
             raise InputError(f"is cut short: it has {len(faces)} of its {n_faces} faces")
@@ -87,7 +92,10 @@ class Off(Reader):
             raise InputError(
                 f"has {len(faces)} more lines than the {n_vertices} vertices it declares"
             )
-        return found_mesh(source, table[:, :dimension], lambda: counted_polygons(faces[:n_faces]))
+        colours = colours_in(table) if (extras, dimension) == ("C", 3) else {}
+        return found_mesh(
+            source, table[:, :dimension], lambda: counted_polygons(faces[:n_faces]), colours
+        )
 
 
 def _off_vertices(
@@ -127,8 +135,11 @@ def _after_keyword(text: str, keyword: str) -> list[str]:
 
 
 def _keyword_vertices(source: Source, text: str, keyword: str) -> Array:
-    if (table := clean_table(source, _after_keyword(text, keyword), 3)) is not None:
-        return table
+    """Three coordinates, and whatever else all vertices have."""
+    rows = _after_keyword(text, keyword)
+    for width in (None, 3):
+        if (table := clean_table(source, rows, width)) is not None and table.shape[1] >= 3:
+            return table
     cells: list[str] = []
     numbers: list[int] = []
     line, seen = 1, 0
@@ -152,8 +163,8 @@ def _lines_of_words(lines: list[str], start: int = 0) -> _Lines:
             yield number, words
 
 
-def _off_header(lines: _Lines) -> tuple[int, int, bool, int, int]:
-    """Its last line, the dimension (0 if unstated), whether vertices carry more, and the counts."""
+def _off_header(lines: _Lines) -> tuple[int, int, str, int, int]:
+    """Its last line, the dimension (0 if unstated), what else vertices carry, and the counts."""
     number, words = next(lines, (1, [""]))
     header = _OFF_HEADER.fullmatch(" ".join(words))
     if header is None:
@@ -168,7 +179,7 @@ def _off_header(lines: _Lines) -> tuple[int, int, bool, int, int]:
         raise InputError(f"line {number}: expected the counts of vertices and faces")
     *stated, n_vertices, n_faces = map(int, counts[:wanted])
     dimension = (stated[0] if stated else 3) + 1 if header["four"] else sum(stated)
-    return number, dimension, bool(header["extras"]), n_vertices, n_faces
+    return number, dimension, header["extras"], n_vertices, n_faces
 
 
 def _plain_dimension(source: Source, line: int, width: int, has_extras: bool) -> int:

@@ -1,16 +1,19 @@
 """What the named arrays of an .npz or a MATLAB file hold: items, their parts, labels and names."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from topokern.plugin import Found, InputError, Mesh, Source, column_role
+from topokern.plugin import Found, InputError, ItemRecord, Source, as_floats, column_role
+from topokern_builtin.pictures.spacing import geometry_of
 from topokern_builtin.readers.array_items import items_of_array
+from topokern_builtin.readers.array_meshes import POINT_KEYS, face_keys_for, with_meshes
+from topokern_builtin.readers.mesh_parts import is_whole
 
 _LABEL_KEYS = ("labels", "label", "y", "target", "targets")
-_POINT_KEYS = ("vertices", "points", "xyz", "coords", "coordinates")
-_FACE_KEYS = ("faces", "triangles", "tri", "triv")
+SPACING_KEYS = ("spacing", "voxel_size", "voxelsize", "pixel_size", "pixelsize", "pixdim")
 _LABELS_OF = re.compile(r"(?:labels?|targets?|y)[_-]?(.+)|(.+?)[_-]?(?:labels?|targets?|y)")
 _DEGREE = re.compile(r"(?:h|dim(?:ension)?|deg(?:ree)?)_?(\d)")
 _USUAL_DEGREES = 4
@@ -24,18 +27,61 @@ def items_of_arrays(source: Source, arrays: Arrays, first_vertex: int = 0) -> li
     arrays = dict(arrays)
     if diagrams := _named_degrees(arrays) or _numbered_degrees(source, arrays):
         return [Found(diagrams, "diagrams")]
-    if (cloud := _named_points(source, arrays, first_vertex)) is not None:
-        return [Found(cloud, "cloud")]
+    if source.options.kind == "image":
+        return _images(source, arrays)
+    return _items_of_all(source, with_meshes(source, arrays, first_vertex))
+
+
+def wanted_keys(source: Source, keys: list[str]) -> list[str]:
+    """All, or what ``variable`` names, with the arrays that only describe it."""
+    if (wanted := source.options.variable) is None:
+        return keys
+    chosen = [key for key in keys if key == wanted or key.startswith(f"{wanted}.")]
+    chosen = chosen or [key for key in keys if key.endswith(f".{wanted}")]
+    if not chosen:
+        raise InputError(f"has no variable {wanted!r}, only {', '.join(keys[:20]) or 'none'}")
+    beside = {*_LABEL_KEYS, *SPACING_KEYS, "names", "unit", *face_keys_for(wanted)}
+
+    def describes(name: str) -> bool:
+        match = _LABELS_OF.fullmatch(name)
+        return name in beside or bool(match and (match[1] or match[2]) in wanted.lower())
+
+    return [key for key in keys if key in chosen or (key != "Y" and describes(key.lower()))]
+
+
+def wanted_variables(source: Source, names: list[str]) -> list[str]:
+    """Those that must be loaded to find ``variable``, which may be a field of any of them."""
+    wanted = source.options.variable or ""
+    if (top := wanted.partition(".")[0]) not in names:
+        return names
+    return [*{*wanted_keys(source, [*names, wanted]), top} & set(names)]
+
+
+def _images(source: Source, arrays: Arrays) -> list[Found]:
+    """An array of the pixels' sizes holds for all images."""
+    key, unit = _key_among(arrays, SPACING_KEYS), str(arrays.pop("unit", ""))
+    sizes = as_floats(arrays.pop(key)).ravel().tolist() if key else None
+    found = _items_of_all(source, arrays)
+    for k, each in enumerate(found):
+        record, axes = ItemRecord.of(each.value), np.ndim(each.value)
+        if sizes and len(sizes) not in (1, axes):
+            raise InputError(f"{key!r} has {len(sizes)} sizes for an image of {axes} axes")
+        geometry = geometry_of(source, sizes and sizes * (axes // len(sizes)), unit)
+        found[k] = each._replace(value=replace(record, geometry=geometry).item())
+    return found
+
+
+def _items_of_all(source: Source, arrays: Arrays) -> list[Found]:
     for key in [key for key in arrays if column_role(key) in ("time", "index")]:
         source.note(f"left out the array {key!r}")
         del arrays[key]
     # A capital Y may well be a second stack beside X.
     described = {key: a for key, a in arrays.items() if key.islower() or _axes(a) == 1}
     labels = arrays.pop(_key_among(described, _LABEL_KEYS), None) if len(arrays) > 1 else None
-    names = arrays.pop("names", None)
+    names = arrays.pop(_key_among(described, ("names", "name")), None)
     own_labels = {key: arrays.pop(label_key) for key, label_key in _label_pairs(arrays).items()}
-    if len(arrays) > 1 and (points := _key_among(arrays, _POINT_KEYS)):
-        source.note(f"only the array {points!r} was read")
+    if len(arrays) > 1 and (points := _key_among(arrays, POINT_KEYS)):
+        source.note(f"only the array {points!r} was read; see --variable")
         arrays = {points: arrays[points]}
     if not arrays:
         raise InputError("holds no array of data")
@@ -57,7 +103,7 @@ def _unnamed_labels(source: Source, arrays: Arrays) -> str:
     is_stack = isinstance(arrays[stack], list) or _axes(arrays[stack]) > 2
     if not (is_stack and _axes(arrays[key]) == 1 and len(arrays[key]) == len(arrays[stack])):
         return ""
-    if arrays[key].dtype.kind not in "biuSU" and not _is_whole(arrays[key]):
+    if arrays[key].dtype.kind not in "biuSU" and not is_whole(arrays[key]):
         return ""
     source.note(f"the array {key!r} was taken for the items' labels")
     return key
@@ -70,28 +116,8 @@ def _note_unlike_arrays(source: Source, arrays: Arrays) -> None:
     if 1 < len(stems) <= _MOST_PARTS:
         source.note(
             f"the arrays {', '.join(single[:_MOST_PARTS])} were not joined, but each read by "
-            "itself; if they are parts of one item, save just its values"
+            "itself; if they are parts of one item, pick one with --variable"
         )
-
-
-def _is_whole(value: Any) -> bool:
-    if value.dtype.kind != "f":
-        return value.dtype.kind in "iu"
-    return bool(np.isfinite(value).all() and (value == np.floor(value)).all())
-
-
-def _unnamed_mesh(arrays: Arrays, first_vertex: int) -> tuple[str, str]:
-    """The keys of faces and vertices, if one of two arrays indexes nearly all the other."""
-    if len(arrays) == 2 and all(_axes(a) == 2 and a.shape[1] == 3 for a in arrays.values()):
-        faces, vertices = sorted(arrays, key=lambda key: not _is_whole(arrays[key]))
-        if _is_whole(arrays[faces]) and not _is_whole(arrays[vertices]):
-            used, count = np.unique(arrays[faces]), len(arrays[vertices])
-            if (
-                len(used) > 0.9 * count
-                and first_vertex <= used[0] <= used[-1] < count + first_vertex
-            ):
-                return faces, vertices
-    return "", ""
 
 
 def _items(source: Source, value: Any, key: str | None) -> list[Found]:
@@ -137,32 +163,6 @@ def _numbered_degrees(source: Source, arrays: Arrays) -> list[Any]:
         return []
     source.note("its arrays were read as the degrees of one item; --layout rows reads one each")
     return values
-
-
-def _named_points(source: Source, arrays: Arrays, first_vertex: int) -> Any:
-    """One cloud from the arrays x, y and z, or one mesh from vertices and faces."""
-    axes = [key for axis in "xyz" for key in arrays if key.lower() == axis]
-    faces, vertices = _key_among(arrays, _FACE_KEYS), _key_among(arrays, _POINT_KEYS)
-    if not faces and source.options.kind in (None, "cloud"):
-        faces, vertices = _unnamed_mesh(arrays, first_vertex)
-        if faces:
-            source.note(f"the array {faces!r} was taken for the faces of {vertices!r}")
-    if len(axes) > 1 and all(_axes(arrays[key]) == 1 for key in axes):
-        if len({arrays[key].shape for key in axes}) > 1:
-            raise InputError("its arrays of coordinates differ in length")
-        used, points = axes, np.column_stack([arrays[key] for key in axes])
-    elif faces and _axes(arrays.get(vertices)) == 2 and not source.options.columns:
-        used, points = [vertices], arrays[vertices]
-    else:
-        return None
-    if faces and _axes(arrays[faces]) == 2 and arrays[faces].dtype.kind in "iuf":
-        try:
-            points, used = Mesh(points, arrays[faces].astype(float) - first_vertex), [*used, faces]
-        except InputError as error:
-            source.note(f"left out the faces: {error}")
-    if len(arrays) > len(used):
-        source.note(f"only the arrays {', '.join(used)} were read")
-    return points
 
 
 def _label_pairs(arrays: Arrays) -> dict[str, str]:

@@ -7,12 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from topokern.plugin import Array, Found, InputError, Reader, Source, limits
+from topokern.plugin import Found, InputError, Reader, Source, limits
+from topokern_builtin.pictures.rasters import COLOURS
 from topokern_builtin.readers.lines import cells_of
+from topokern_builtin.readers.mesh_parts import found_points, is_whole
+from topokern_builtin.readers.streams import head
 
 _DATA_LINE = re.compile(rb"(?:\A|[\r\n])[ \t]*DATA[ \t]+(\w+)[ \t]*(?:\r\n|\n|\r|\Z)", re.I)
 _TYPES = {"F": (4, 8), "I": (1, 2, 4, 8), "U": (1, 2, 4, 8)}
-_HEADER_BYTES = 1 << 16
+_MOST_REPEATS = 1 << 16
 
 
 class _Field(NamedTuple):
@@ -31,34 +34,57 @@ class _Header(NamedTuple):
     axes: list[int]
     """The positions of the coordinates among the fields."""
 
+    def kept(self) -> list[int]:
+        """The positions of the coordinates, and then of the other fields of one number."""
+        others = (k for k, x in enumerate(self.fields) if x.repeats == 1 and x.name != "_")
+        return [*self.axes, *(k for k in others if k not in self.axes)]
+
     def starts(self, sizes: list[int]) -> list[int]:
-        """Where each coordinate starts in a point, given what each field takes."""
-        return [sum(sizes[:axis]) for axis in self.axes]
+        """Where each kept field starts in a point, given what each field takes."""
+        return [sum(sizes[:k]) for k in self.kept()]
 
 
 class Pcd(Reader):
-    """PCD's x, y and z, as text, binary or compressed. Points that are NaN are left out."""
+    """PCD's x, y and z, and its other fields as values. Points that are NaN are left out."""
 
     name = "pcd"
     extensions = (".pcd",)
 
     def read(self, source: Source) -> list[Found]:
-        data = _DATA_LINE.search(source.content[:_HEADER_BYTES])
+        start = head(source)
+        data = _DATA_LINE.search(start)
         encoding = data[1].lower() if data else b"ascii"
         # Some writers misspell the second.
         if data and encoding in (b"binary", b"binary_compressed", b"binaryscompressed"):
-            header = _header(source, source.content[: data.start()].decode("latin-1").splitlines())
+            header = _header(source, start[: data.start()].decode("latin-1").splitlines())
             body = source.content[data.end() :]
-            points = (_by_point if encoding == b"binary" else _by_field)(header, body)
+            columns = (_by_point if encoding == b"binary" else _by_field)(header, body)
         elif encoding == b"ascii":
-            points = _from_text(source)
+            header, columns = _from_text(source)
         else:
             raise InputError("its DATA are none of ascii, binary and binary_compressed")
+        with np.errstate(invalid="ignore", over="ignore"):
+            points = np.column_stack(columns[: len(header.axes)]).astype(np.float64)
+            values = _values(header, columns)
         # A depth camera keeps a point for each pixel that saw nothing.
-        unseen = np.isnan(points).any(axis=1)
-        if unseen.any():
+        seen = ~np.isnan(points).any(axis=1)
+        if not seen.all():
             source.note("points that are NaN, which marks no measurement, were left out")
-        return [Found(points[~unseen], "cloud")]
+        return [found_points(source, points[seen], {name: x[seen] for name, x in values.items()})]
+
+
+def _values(header: _Header, columns: list[Any]) -> dict[str, Any]:
+    values = {}
+    for k, column in list(zip(header.kept(), columns, strict=True))[len(header.axes) :]:
+        name, dtype, _ = header.fields[k]
+        if name in ("rgb", "rgba") and dtype.itemsize == 4:
+            # Four bytes are packed into one number. As text, PCL writes even a float as a whole.
+            is_float = dtype.kind == "f" and (column.itemsize == 4 or not is_whole(column))
+            packed = column.astype("<f4").view("<u4") if is_float else column.astype(np.int64)
+            values |= {x: packed >> by & 255 for x, by in zip(COLOURS, (16, 8, 0), strict=True)}
+        else:
+            values[name] = column.astype(np.float64)
+    return values
 
 
 def _header(source: Source, lines: list[str]) -> _Header:
@@ -84,19 +110,20 @@ def _header(source: Source, lines: list[str]) -> _Header:
         raise InputError("holds no points")
     usual = "xyz" if "z" in names else "xy"
     wanted = [str(column).lower() for column in source.options.columns or usual]
-    known = {str(k + 1): k for k in range(len(names))} | {n: k for k, n in enumerate(names)}
+    filled = [k for k, field in enumerate(fields) if field.repeats]
+    known = {str(k + 1): k for k in filled} | {names[k]: k for k in filled}
     if not set(wanted) <= set(known):
         raise InputError(f"has the fields {', '.join(names)}; name the coordinates with --columns")
     return _Header(fields, n_points, [known[name] for name in wanted])
 
 
 def _field(name: str, kind: str, size: int, repeats: int) -> _Field:
-    if size not in _TYPES.get(kind.upper(), ()) or not 0 < repeats < _HEADER_BYTES:
+    if size not in _TYPES.get(kind.upper(), ()) or not 0 <= repeats < _MOST_REPEATS:
         raise ValueError(name)
     return _Field(name, np.dtype(f"<{kind.lower()}{size}"), repeats)
 
 
-def _from_text(source: Source) -> Array:
+def _from_text(source: Source) -> tuple[_Header, list[Any]]:
     lines = source.text().split("\n")
     ends = (k for k, line in enumerate(lines, 1) if line.lstrip(' \t"')[:4].upper() == "DATA")
     if (start := next(ends, None)) is None:
@@ -113,23 +140,23 @@ def _from_text(source: Source) -> Array:
     with contextlib.suppress(ValueError):
         table = np.loadtxt(list(rows.values()), ndmin=2, comments=None)
         if table.shape == (len(rows), width):
-            return table[:, at]
+            return header, list(table.T[at])
     found = []
     for number, row in rows.items():
         if len(cells := cells_of(row)) != width:
             raise InputError(f"line {number}: has {len(cells)} values where a point has {width}")
         found += [cells[k] for k in at]
-    return source.numbers(found, list(rows), len(at), finite=False)
+    return header, list(source.numbers(found, list(rows), len(at), finite=False).T)
 
 
-def _by_point(header: _Header, body: bytes) -> Array:
+def _by_point(header: _Header, body: bytes) -> list[Any]:
     sizes = [field.size for field in header.fields]
     if len(body) < header.n_points * sum(sizes):
         raise InputError(f"is cut short: too few bytes for {header.n_points:,} points")
-    return _columns(header, body, header.starts(sizes), [sum(sizes)] * len(header.axes))
+    return _columns(header, body, header.starts(sizes), [sum(sizes)] * len(header.kept()))
 
 
-def _by_field(header: _Header, body: bytes) -> Array:
+def _by_field(header: _Header, body: bytes) -> list[Any]:
     """Compressed data hold all points' first field, then all their second, and so on."""
     try:
         import lzf
@@ -150,13 +177,11 @@ def _by_field(header: _Header, body: bytes) -> Array:
     if data is None or len(data) != size or not all(sizes[axis] for axis in header.axes):
         raise InputError("is damaged: its compressed data do not fit its header")
     starts = [header.n_points * start for start in header.starts(sizes)]
-    return _columns(header, data, starts, [sizes[axis] for axis in header.axes])
+    return _columns(header, data, starts, [sizes[k] for k in header.kept()])
 
 
-def _columns(header: _Header, data: bytes, starts: list[int], steps: list[int]) -> Array:
-    found = [
-        np.ndarray(header.n_points, header.fields[axis].dtype, data, start, (step,))
-        for axis, start, step in zip(header.axes, starts, steps, strict=True)
+def _columns(header: _Header, data: bytes, starts: list[int], steps: list[int]) -> list[Any]:
+    return [
+        np.ndarray(header.n_points, header.fields[k].dtype, data, start, (step,))
+        for k, start, step in zip(header.kept(), starts, steps, strict=True)
     ]
-    with np.errstate(invalid="ignore"):
-        return np.column_stack(found).astype(np.float64)

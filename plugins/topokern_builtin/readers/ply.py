@@ -8,6 +8,7 @@ import numpy as np
 from topokern.plugin import Array, Found, InputError, Reader, Source, limits
 from topokern_builtin.readers.mesh_parts import Polygons, clean_table, counted_polygons, found_mesh
 from topokern_builtin.readers.ply_elements import BinaryBody, Element, named
+from topokern_builtin.readers.streams import head
 
 _TYPES = {
     name: code
@@ -35,13 +36,16 @@ class Ply(Reader):
     extensions = (".ply",)
 
     def read(self, source: Source) -> list[Found]:
-        content = source.content
-        end = re.search(rb"end_header[ \t]*(\r\n|\r|\n)", content)
-        if end and re.search(rb"format\s+binary", content[: end.start()]):
-            order, elements = _header(content[: end.end()].decode("latin-1").splitlines())
+        start = head(source)
+        # A comment may hold any words, so these count only at the start of a line.
+        end = re.search(rb"[\r\n][ \t]*end_header[ \t]*(\r\n|\r|\n)", start)
+        if end and re.search(rb"[\r\n]\s*format\s+binary", start[: end.start()]):
+            order, elements = _header(
+                [x.decode("latin-1") for x in start[: end.end()].splitlines()]
+            )
             # Where the header's lines end in \r alone, a \n after it is data.
-            start = end.end() - (end[1] == b"\r\n" and b"\n" not in content[: end.start()])
-            body = BinaryBody(content, start, order or "<", elements)
+            at = end.end() - (end[1] == b"\r\n" and b"\n" not in start[: end.start()])
+            body = BinaryBody(source.content, at, order or "<", elements)
             return _mesh(source, elements, body.vertex_columns(), body.polygons)
         lines = source.text().split("\n")
         elements = _header(lines)[1]
@@ -53,13 +57,31 @@ def _mesh(
     source: Source,
     elements: list[Element],
     columns: dict[int, Array],
-    polygons: Callable[[], Polygons],
+    polygons: Callable[[Element], Polygons],
 ) -> list[Found]:
     vertex = named(elements, "vertex")
     points = np.column_stack([columns.pop(axis) for axis in vertex.axes()])
     values = {vertex.properties[k][0]: column for k, column in columns.items()}
-    has_faces = any(element.name == "face" and element.count for element in elements)
-    return found_mesh(source, points, polygons if has_faces else list, values)
+
+    def faces() -> Polygons:
+        for element in elements:
+            if element.name in ("face", "tristrips") and element.count:
+                found = polygons(element)
+                yield from found if element.name == "face" else map(_strip_triangles, found)
+
+    return found_mesh(source, points, faces, values)
+
+
+def _strip_triangles(strips: Array) -> Array:
+    """Any three vertices in a row make a triangle, which faces the other way from the last."""
+    corners = np.pad(strips.astype(np.float64), ((0, 0), (1, 0)), constant_values=-1).ravel()
+    at = np.arange(len(corners))
+    # -1 starts a new strip.
+    is_turned = (at - np.maximum.accumulate(at * (corners == -1))) % 2 == 0
+    triangles = np.column_stack([corners[:-2], corners[1:-1], corners[2:]])
+    triangles[is_turned[:-2], :2] = triangles[is_turned[:-2], 1::-1]
+    is_real = (triangles != -1) & (triangles != np.roll(triangles, 1, axis=1))
+    return np.asarray(triangles[is_real.all(axis=1)])
 
 
 def _header(lines: list[str]) -> tuple[str, list[Element]]:
@@ -126,8 +148,7 @@ class _TextBody:
                 self.source.note(f"{vertex.properties[k][0]!r} was left out: it is not numbers")
         return columns
 
-    def polygons(self) -> Polygons:
-        face = named(self.elements, "face")
+    def polygons(self, face: Element) -> Polygons:
         if face.corners() != face.lists()[0]:
             raise InputError("another list comes before their corners; save the file as binary")
         return counted_polygons([self.lines[row] for row in self._rows(face)], face.corners())

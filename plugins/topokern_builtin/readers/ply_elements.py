@@ -58,8 +58,7 @@ class BinaryBody:
             if not length
         }
 
-    def polygons(self) -> Polygons:
-        face = named(self.elements, "face")
+    def polygons(self, face: Element) -> Polygons:
         _, kind, length = face.properties[face.corners()]
         assert length is not None
         rows, within = self._layout(face, "the file is cut short in its {} element")

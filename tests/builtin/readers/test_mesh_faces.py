@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import trimesh
 
 import topokern as tk
 from topokern.data.item_record import content_beside
@@ -84,7 +85,7 @@ def test_faulty_faces_are_left_out_with_a_note(write, name):
 
 @pytest.mark.parametrize("form", ["obj", "off", "ply", "stl", "stl_ascii"])
 def test_what_trimesh_writes_has_the_same_triangles(write, form):
-    ball = pytest.importorskip("trimesh").creation.icosphere(1)
+    ball = trimesh.creation.icosphere(1)
     mesh = tk.load(write(f"ball.{form[:3]}", ball.export(file_type=form))).items[0]
     assert len(mesh) == len(ball.vertices)
     assert mesh[mesh.faces] == pytest.approx(np.asarray(ball.triangles), abs=1e-6)

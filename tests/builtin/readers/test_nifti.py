@@ -38,11 +38,11 @@ def test_time_points_are_items_and_one_slice_is_an_image(write, volume):
     assert np.array_equal(tk.load(write("b.nii", nifti(volume[..., :1]))).items, [volume[..., 0]])
 
 
-def test_long_voxels_and_masked_ones_get_notes(write):
+def test_masked_voxels_get_a_note(write):
     data = tk.load(write("a.nii", nifti(np.array([[[1, np.nan], [3, 4]]] * 2), (1, 1, 2.5))))
     assert data.items[0][0].tolist() == [[1, 1], [3, 4]]
     assert "NaN" in data.notes[0]
-    assert "1 × 1 × 2.5" in data.notes[1]
+    assert data.items[0].geometry.spacing == (1, 1, 2.5)
 
 
 @pytest.mark.parametrize(("side", "cause"), [(30_000, "TOPOKERN_MAX_POINTS"), (300, "cut short")])

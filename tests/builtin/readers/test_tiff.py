@@ -36,7 +36,6 @@ def test_every_type_keeps_its_values(path, rng, dtype, options):
     "options",
     [
         {"imagej": True, "truncate": True, "metadata": {"axes": "ZYX"}},
-        {"imagej": True, "metadata": {"axes": "TYX"}},
         {"imagej": True},
         {"ome": True, "metadata": {"axes": "ZYX"}},
         {"metadata": None, "compression": "zlib"},

@@ -3,6 +3,7 @@
 from topokern.plugin import Lens
 from topokern_builtin.lenses.images.outlines import OutlineBends, OutlineHeights, OutlineTips
 from topokern_builtin.lenses.images.solids import Holes, SolidLimbs
+from topokern_builtin.lenses.images.stains import Stains
 from topokern_builtin.lenses.images.textures import Grains, Spots, Streaks
 
 COMPONENTS: tuple[type[Lens], ...] = (
@@ -13,5 +14,6 @@ COMPONENTS: tuple[type[Lens], ...] = (
     OutlineTips,
     SolidLimbs,
     Spots,
+    Stains,
     Streaks,
 )

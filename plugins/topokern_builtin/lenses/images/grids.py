@@ -1,9 +1,10 @@
 """Functions on a grid of pixels, and the lenses that take their cubical persistence."""
 
+import functools
 import math
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import ClassVar, Literal, NamedTuple, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field
@@ -16,24 +17,30 @@ from topokern.plugin import (
     Item,
     Kind,
     Labels,
-    Lens,
     Shape,
     limits,
     once,
 )
+from topokern_builtin.lenses.images.base import ImageLens, Picture
 
 
 class Frame(NamedTuple):
-    """Where a grid lies in its image."""
+    """Where a grid lies in its picture, in that picture's pixels along each axis."""
 
-    image_shape: Shape
+    picture: Picture
     origin: Array
-    step: float = 1.0
+    step: Array
+
+    @property
+    def sizes(self) -> Array:
+        """Of one of the grid's own pixels."""
+        return self.step * self.picture.sizes
 
     def places(self, points: Array) -> Labels:
         """The flat index of the image's pixel nearest to each row of grid coordinates."""
         nearest = np.rint(self.origin + self.step * points).astype(np.int64)
-        return np.asarray(np.ravel_multi_index(tuple(nearest.T), self.image_shape, mode="clip"))
+        flat = np.ravel_multi_index(tuple(nearest.T), self.picture.values.shape, mode="clip")
+        return self.picture.sampling.places(flat)
 
 
 class Grid(NamedTuple):
@@ -41,8 +48,9 @@ class Grid(NamedTuple):
     frame: Frame
 
     @classmethod
-    def of(cls, image: Array) -> "Grid":
-        return cls(image, Frame(image.shape, np.zeros(image.ndim)))
+    def of(cls, picture: Picture) -> "Grid":
+        axes = picture.values.ndim
+        return cls(picture.values, Frame(picture, np.zeros(axes), np.ones(axes)))
 
     def holding(self, values: Array) -> "Grid":
         return Grid(values, self.frame)
@@ -50,43 +58,44 @@ class Grid(NamedTuple):
     def places(self, indices: Labels) -> Labels:
         return self.frame.places(np.column_stack(np.unravel_index(indices, self.values.shape)))
 
-    def resampled(self, step: float, margin: int | None = None) -> "Grid":
-        """Averages at points ``step`` pixels apart, laid evenly about the centre.
+    def resampled(self, steps: Array, margin: int | None = None) -> "Grid":
+        """Averages at points ``steps`` pixels apart along each axis, laid evenly about the centre.
 
         With a margin, the grid reaches that many points past the pixels, into zeros.
         """
-        if step == 1 and margin is None:
+        if margin is None and (steps == 1).all():
             return self
         values, starts = self.values, []
-        for axis, side in enumerate(self.values.shape):
-            count = math.ceil(side / step) + 2 * (margin or 0)
-            points = (np.arange(count) - (count - 1) / 2) * step + (side - 1) / 2
-            averages = _averaged(np.moveaxis(values, axis, 0), points, max(1, step), margin is None)
+        for axis, (side, step) in enumerate(zip(values.shape, steps.tolist(), strict=True)):
+            window, start = _window(side, step, margin)
+            rows = np.moveaxis(values, axis, 0)
+            averages = (window @ rows.reshape(side, -1)).reshape(-1, *rows.shape[1:])
             values = np.moveaxis(averages, 0, axis)
-            starts.append(points[0])
-        shape, origin, old_step = self.frame
-        return Grid(values, Frame(shape, origin + old_step * np.array(starts), old_step * step))
+            starts.append(start)
+        picture, origin, old = self.frame
+        return Grid(values, Frame(picture, origin + old * np.array(starts), old * steps))
 
 
-def _averaged(rows: Array, points: Array, reach: float, extends_edge: bool) -> Array:
-    """The mean of the rows around each point, under a triangular window."""
+@functools.lru_cache(maxsize=16)
+def _window(side: int, step: float, margin: int | None) -> tuple[Any, float]:
+    """The matrix of means under a triangular window around each point, and the first point."""
     from scipy.sparse import csr_array
 
+    count, reach = math.ceil(side / step) + 2 * (margin or 0), max(1, step)
+    points = (np.arange(count) - (count - 1) / 2) * step + (side - 1) / 2
     near = np.floor(points)[:, None] + np.arange(1 - math.ceil(reach), math.ceil(reach) + 1)
     weights = np.maximum(0, reach - np.abs(near - points[:, None]))
     weights /= weights.sum(axis=1, keepdims=True)
-    inside = near.clip(0, len(rows) - 1).astype(np.int64)
-    if not extends_edge:
+    inside = near.clip(0, side - 1).astype(np.int64)
+    if margin is not None:
         weights[inside != near] = 0
     starts = np.arange(0, near.size + 1, near.shape[1])
-    window = csr_array((weights.ravel(), inside.ravel(), starts), shape=(len(points), len(rows)))
-    return np.reshape(window @ rows.reshape(len(rows), -1), (len(points), *rows.shape[1:]))
+    return csr_array((weights.ravel(), inside.ravel(), starts), shape=(count, side)), points[0]
 
 
-class GridLens(Lens):
+class GridLens(ImageLens):
     """A lens with one diagram for each of its grids and each degree below the number of axes."""
 
-    kinds = ("image",)
     most_bars: ClassVar[int] = 200
     """Only the longest are kept."""
 
@@ -98,11 +107,8 @@ class GridLens(Lens):
     def grids(self, item: Item) -> Sequence[Grid]:
         """The functions whose sublevel sets are taken."""
 
-    def runs_in_threads(self) -> bool:
-        return True
-
     def calibrate(self, items: Sequence[Item], kind: Kind) -> Self:
-        return self.replace(axes=items[0].ndim)
+        return super().calibrate(items, kind).replace(axes=items[0].ndim)
 
     def check(self, shape: Shape, kind: Kind) -> None:
         if len(shape) != self.axes:

@@ -14,12 +14,13 @@ from topokern.plugin import (
     Item,
     Kind,
     Labels,
+    Quantity,
     Shape,
     VertexFunction,
     VertexLens,
     once,
 )
-from topokern_builtin.lenses.images.figures import Figure, FigureLens
+from topokern_builtin.lenses.images.figures import OF_ITS_SIZE, Figure, FigureLens, percentages
 
 Curve: TypeAlias = NDArray[np.complex128]
 """Evenly spaced points round a closed curve, as column + i row. A hole's runs the other way."""
@@ -30,6 +31,7 @@ _FEWEST_POINTS = 16
 _SPECK = 0.01
 # Bars shorter than this share of the longest come from the steps between pixels.
 _JAGS = 0.02
+_CIRCLE = 2 * np.sqrt(np.pi)
 
 
 class Outline(NamedTuple):
@@ -64,7 +66,7 @@ def _places(curve: Curve, figure: Figure) -> Labels:
     """The image's pixels just inside a curve on the figure's grid."""
     frame = figure.grid.frame
     inwards = 1j * np.exp(1j * np.angle(np.roll(curve, -1) - np.roll(curve, 1)))
-    points = curve + inwards * (0.25 + 0.75 / frame.step)
+    points = curve + inwards * (0.25 + 0.75 / frame.step.min())
     return frame.places(np.column_stack([points.imag, points.real]))
 
 
@@ -116,6 +118,18 @@ class OutlineTips(OutlineLens):
     def parts(self) -> Mapping[str, str]:
         return {"tips": "tips"}
 
+    def quantities(self) -> Sequence[Quantity]:
+        tips = f"the number of {self.of_key('tips')} that stick out by more than {{}}"
+        return [
+            Quantity(tips, "tips", OF_ITS_SIZE, percentages, ramp=("central", "far out")),
+            Quantity(
+                f"the length of the {self.of_key('outline')}",
+                "tips",
+                "times that of a disc as large",
+                of_item=lambda item: once(outline_of, self.figure(item)).length / _CIRCLE or np.nan,
+            ),
+        ]
+
     def along(self, curve: Curve, length: float) -> Sequence[Array]:
         return [np.abs(curve)]
 
@@ -133,6 +147,19 @@ class OutlineBends(OutlineLens):
 
     def parts(self) -> Mapping[str, str]:
         return {"fine": "sharp corners", "medium": "bulges", "coarse": "broad lobes"}
+
+    def quantities(self) -> Sequence[Quantity]:
+        """A bar of the coarsest part may be a whole side or a pointed end, so it has no word."""
+        return [
+            Quantity(
+                f"the number of {self.of_key(noun)} that stand out by more than {{}}",
+                part,
+                "% of the outline's length",
+                percentages,
+                ramp=("dented", "bulging"),
+            )
+            for part, noun in (("medium", "bulges"), ("fine", "corners"))
+        ]
 
     def along(self, curve: Curve, length: float) -> Sequence[Array]:
         own_length = np.abs(curve - np.roll(curve, 1)).sum()
@@ -162,6 +189,17 @@ class OutlineHeights(OutlineLens):
             "right": "tips to the right",
             "down_right": "tips to the lower right",
         }
+
+    def quantities(self) -> Sequence[Quantity]:
+        return [
+            Quantity(
+                f"the number of {self.of_key('tips')} that reach {way} by more than {{}}",
+                part,
+                OF_ITS_SIZE,
+                percentages,
+            )
+            for part, way in (("up", "upwards"), ("right", "to the right"))
+        ]
 
     def along(self, curve: Curve, length: float) -> Sequence[Array]:
         return [(curve * np.exp(1j * np.pi * turn / 4)).real for turn in (2, 1, 0, -1)]

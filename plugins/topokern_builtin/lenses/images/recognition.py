@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from topokern.plugin import Array, Item
+from topokern_builtin.lenses.images.base import Picture, picture_of
 from topokern_builtin.lenses.images.tones import (
     Background,
     Mask,
@@ -25,10 +26,18 @@ _DISSENT = 0.15
 
 
 def lenses_for(items: Sequence[Item]) -> list[Any]:
-    sample = _sample(items)
+    pictures = _sample(items)
+    if not any(picture.is_labelled for picture in pictures):
+        return ["plain", *_by_tones([picture.values for picture in pictures])]
+    # The plain lens would take the labels for brightness. Grains are the regions that they name.
+    names = _by_tones([np.ceil(picture.values) for picture in pictures])
+    return names if "grains" in names else [*names, "grains"]
+
+
+def _by_tones(sample: list[Array]) -> list[Any]:
     if not sample or np.median([tones_of(item).purity for item in sample]) < _TWO_TONES:
         return ["spots", "streaks"]
-    background = background_of(sample)
+    background = _background(sample)
     found = [_traits(item) for item in sample]
     typical = _Traits(*np.median(found, axis=0))
     if typical.pieces > _MANY_PIECES or typical.spill > 1:
@@ -41,17 +50,21 @@ def lenses_for(items: Sequence[Item]) -> list[Any]:
     return [*shapes, "spots"] if typical.shading > _SHADED else shapes
 
 
-def background_of(items: Sequence[Item]) -> Background:
+def background_of(items: Sequence[Item], key: int | str | None = None) -> Background:
     """The tone at the rim of most items, or "either" if many clearly have each."""
-    rims = np.array([rim_share(tones_of(item).lightness > 0.5) for item in _sample(items)])
+    return _background([picture.values for picture in _sample(items, key)])
+
+
+def _background(sample: list[Array]) -> Background:
+    rims = np.array([rim_share(tones_of(image).lightness > 0.5) for image in sample])
     if min(np.sum(rims > 0.9), np.sum(rims < 0.1)) > _DISSENT * len(rims):
         return "either"
     return "light" if rims.sum() > len(rims) / 2 else "dark"
 
 
-def _sample(items: Sequence[Item]) -> list[Item]:
-    chosen = (items[k] for k in range(0, len(items), 1 + len(items) // _SAMPLE))
-    return [np.asarray(item) for item in chosen if np.ptp(item)]
+def _sample(items: Sequence[Item], key: int | str | None = None) -> list[Picture]:
+    chosen = (picture_of(items[k], key) for k in range(0, len(items), 1 + len(items) // _SAMPLE))
+    return [picture for picture in chosen if np.ptp(picture.values)]
 
 
 class _Traits(NamedTuple):

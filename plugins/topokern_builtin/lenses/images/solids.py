@@ -12,11 +12,14 @@ from topokern.plugin import (
     Item,
     Kind,
     Labels,
+    Quantity,
     VertexFunction,
     VertexLens,
+    once,
 )
-from topokern_builtin.lenses.images.figures import FigureLens
+from topokern_builtin.lenses.images.figures import OF_ITS_SIZE, FigureLens, percentages
 from topokern_builtin.lenses.images.grids import Grid, GridLens
+from topokern_builtin.lenses.images.measures import extents, solidity
 from topokern_builtin.lenses.images.outlines import without_jags
 from topokern_builtin.lenses.images.tones import Mask
 
@@ -24,14 +27,15 @@ from topokern_builtin.lenses.images.tones import Mask
 _PINHOLE = 0.03
 
 
-def signed_distances(mask: Mask) -> Array:
-    """The distance, in pixels, from the edge between the tones. It is negative in the mask."""
+def signed_distances(mask: Mask, sizes: Array | None = None) -> Array:
+    """The distance from the edge between the tones. It is negative in the mask."""
     from scipy.ndimage import distance_transform_edt
 
     if mask.all() or not mask.any():
         return np.zeros(mask.shape)
-    inwards, outwards = distance_transform_edt(mask), distance_transform_edt(~mask)
-    return np.asarray(np.where(mask, 0.5 - inwards, outwards - 0.5))
+    half = 0.5 if sizes is None else sizes.min() / 2
+    inwards, outwards = (distance_transform_edt(each, sizes) for each in (mask, ~mask))
+    return np.asarray(np.where(mask, half - inwards, outwards - half))
 
 
 class Holes(FigureLens, GridLens):
@@ -48,6 +52,13 @@ class Holes(FigureLens, GridLens):
 
     def parts(self) -> Mapping[str, str]:
         return {noun: noun for noun in (["holes"] if self.axes == 2 else ["tunnels", "cavities"])}
+
+    def quantities(self) -> Sequence[Quantity]:
+        phrases = {x: f"the number of {self.of_key(x)} wider than {{}}" for x in self.parts()}
+        return [
+            Quantity(phrase, part, OF_ITS_SIZE, lambda bars: 200 * bars[:, 1])
+            for part, phrase in phrases.items()
+        ]
 
     def grids(self, item: Item) -> Sequence[Grid]:
         figure = self.figure(item)
@@ -71,6 +82,37 @@ class SolidLimbs(FigureLens, VertexLens):
 
     def parts(self) -> Mapping[str, str]:
         return {"tips": "tips", "fine": "small bulges", "coarse": "limbs"}
+
+    def quantities(self) -> Sequence[Quantity]:
+        shape, limbs = self.of_key("shape"), self.of_key("parts")
+
+        def length(item: Item) -> float:
+            figure = self.figure(item)
+            return float(once(extents, figure.mask).max() * figure.grid.frame.sizes[0])
+
+        def slenderness(item: Item) -> float:
+            sides = once(extents, self.figure(item).mask)
+            return float(sides.max() / sides.min())
+
+        return [
+            Quantity(
+                f"the length of the {shape}", "tips", "times its breadth", of_item=slenderness
+            ),
+            Quantity(
+                f"the share of its convex hull that the {shape} fills",
+                "coarse",
+                "%",
+                of_item=lambda item: solidity(self.figure(item).mask),
+            ),
+            Quantity(
+                f"the number of {limbs} that stick out by more than {{}}",
+                "tips",
+                OF_ITS_SIZE,
+                percentages,
+                ramp=("central", "far out"),
+            ),
+            Quantity(f"the full length of the {shape}", "tips", self.length_unit(), of_item=length),
+        ]
 
     def functions(self, item: Item, kind: Kind) -> Sequence[VertexFunction]:
         from scipy.ndimage import gaussian_filter

@@ -2,16 +2,19 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
-from typing import Self
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Self
 
 import numpy as np
 from pydantic import Field
 
-from topokern.plugin import Array, Item, Kind, once
+from topokern.plugin import Array, Item, Kind, Quantity, once
+from topokern_builtin.lenses.images import measures
+from topokern_builtin.lenses.images.base import Picture
 from topokern_builtin.lenses.images.grids import Grid, GridLens
 from topokern_builtin.lenses.images.solids import signed_distances
-from topokern_builtin.lenses.images.tones import tones_of
+from topokern_builtin.lenses.images.tones import Mask, tones_of
+from topokern_builtin.pictures.spacing import spacing_of
 
 _SIZES = ("fine", "medium", "coarse")
 # Less than this share of an image's contrast is rounding.
@@ -25,10 +28,10 @@ def _standardised(image: Array) -> Array:
     return np.asarray(offsets / (offsets.std() or 1))
 
 
-def _blurred(values: Array, width: float) -> Array:
+def _blurred(values: Array, widths: Array) -> Array:
     from scipy.ndimage import gaussian_filter
 
-    return np.asarray(gaussian_filter(values, width, truncate=3))
+    return np.asarray(gaussian_filter(values, widths, truncate=3))
 
 
 class TextureLens(GridLens):
@@ -48,17 +51,38 @@ class TextureLens(GridLens):
         if self.coarsest:
             return lens
         some = (items[k] for k in range(0, len(items), 1 + len(items) // 10))
-        side = np.median([item.size ** (1 / item.ndim) for item in some])
+        sides = [(x.size * spacing_of(x, lens.spacing).prod()) ** (1 / x.ndim) for x in some]
+        side = np.median(sides) / min(lens.spacing or [1])
         return lens.replace(coarsest=max(4, round(side / 32)))
 
     def scales(self) -> tuple[float, float, float]:
         widest = self.coarsest or 4.0
         return 1.0, math.sqrt(widest), widest
 
-    def reduced(self, item: Item, scale: float) -> tuple[Grid, float]:
+    def reduced(self, picture: Picture, scale: float) -> tuple[Grid, Array]:
         """The standardised image on a grid just fine enough for a scale, and the scale on it."""
-        step = max(1.0, scale / 2)
-        return Grid.of(once(_standardised, item)).resampled(step), scale / step
+        scales = scale * (min(self.spacing or picture.sizes) / picture.sizes)
+        steps = np.maximum(1.0, scales / 2)
+        grid = Grid.of(picture).holding(once(_standardised, picture.values))
+        return grid.resampled(steps), scales / steps
+
+    def band(self, picture: Picture, scale: float) -> Grid:
+        grid, widths = self.reduced(picture, scale)
+        sharp = grid.values if scale <= 1 else _blurred(grid.values, widths / 2)
+        return grid.holding(sharp - _blurred(grid.values, widths))
+
+
+def counted(
+    lens: GridLens, noun: str, part: str, find: Callable[..., measures.Patches], *arguments: Any
+) -> Quantity:
+    """The number of the large ones among ``find(item, *arguments)``."""
+    return Quantity(
+        f"the number of {noun} larger than {{}}",
+        part,
+        lens.length_unit(lens.axes),
+        of_item=lambda item: find(item, *arguments).sizes(),
+        places=lambda item: find(item, *arguments).places(),
+    )
 
 
 class Spots(TextureLens):
@@ -81,14 +105,32 @@ class Spots(TextureLens):
             )
         return parts
 
+    def quantities(self) -> Sequence[Quantity]:
+        return [
+            Quantity(
+                f"the mean width of the dark and light {self.of_key('patches')}",
+                "coarse_dark",
+                self.length_unit(),
+                of_item=lambda item: measures.patch_width(self.picture(item)),
+            ),
+            *(
+                counted(self, self.of_key(f"{tone} patches"), f"medium_{tone}", self._patches, sign)
+                for tone, sign in (("dark", -1), ("bright", 1))
+            ),
+            Quantity(
+                f"the share of the {self.of_key('picture')} that is darker than its mean",
+                "fine_dark",
+                "%",
+                of_item=lambda item: 100 * np.mean((x := self.picture(item).values) < x.mean()),
+            ),
+        ]
+
+    def _patches(self, item: Item, sign: int) -> measures.Patches:
+        return measures.standing_out(self.picture(item), sign)
+
     def grids(self, item: Item) -> Sequence[Grid]:
-        fine, medium, coarse = (_band(*self.reduced(item, scale)) for scale in self.scales())
+        fine, medium, coarse = (self.band(self.picture(item), scale) for scale in self.scales())
         return [_at_unit_contrast(fine), _at_unit_contrast(medium), coarse]
-
-
-def _band(grid: Grid, scale: float) -> Grid:
-    sharp = grid.values if scale <= 1 else _blurred(grid.values, scale / 2)
-    return grid.holding(sharp - _blurred(grid.values, scale))
 
 
 def _at_unit_contrast(band: Grid) -> Grid:
@@ -112,12 +154,23 @@ class Streaks(TextureLens):
             ("patches", "streaked patches"),
         )
 
+    def quantities(self) -> Sequence[Quantity]:
+        return [
+            Quantity(
+                f"the lean of the {self.of_key('edges')} towards one direction",
+                "patches",
+                "%",
+                of_item=lambda item: measures.alignment(self.picture(item)),
+            )
+        ]
+
     def grids(self, item: Item) -> Sequence[Grid]:
         from scipy.ndimage import correlate1d
 
-        grid, scale = self.reduced(item, self.scales()[1])
+        grid, scale = self.reduced(self.picture(item), self.scales()[1])
         smooth, axes = _blurred(grid.values, scale / 3), range(self.axes)
-        slopes = [correlate1d(smooth, [-0.5, 0, 0.5], axis) for axis in axes]
+        halves = 0.5 * scale / scale.max()
+        slopes = [correlate1d(smooth, [-halves[axis], 0, halves[axis]], axis) for axis in axes]
         trace, squares = np.zeros((2, *smooth.shape))
         for one, other in itertools.combinations_with_replacement(axes, 2):
             entry = _blurred(slopes[one] * slopes[other], scale)
@@ -129,7 +182,7 @@ class Streaks(TextureLens):
 
 
 class Grains(GridLens):
-    """The sizes, in pixels, of the dark and the light regions of a two-tone pattern.
+    """The sizes of the dark and the light regions of a two-tone pattern.
 
     The function is the signed distance from the edge between the tones, as is usual for porous
     materials (Robins, Saadatfar, Delgado-Friedrichs and Sheppard, 2016).
@@ -146,4 +199,26 @@ class Grains(GridLens):
         )
 
     def grids(self, item: Item) -> Sequence[Grid]:
-        return [Grid.of(signed_distances(tones_of(item).lightness < 0.5))]
+        picture = self.picture(item)
+        return [Grid.of(picture).holding(signed_distances(_dark(picture), picture.sizes))]
+
+    def quantities(self) -> Sequence[Quantity]:
+        def regions(item: Item, is_dark: bool) -> measures.Patches:
+            picture = self.picture(item)
+            return measures.Patches.of(once(_dark, picture) == is_dark, picture)
+
+        return [
+            Quantity(
+                f"the share of the {self.of_key('picture')} that is dark",
+                "dark",
+                "%",
+                of_item=lambda item: 100 * once(_dark, self.picture(item)).mean(),
+            ),
+            counted(self, self.of_key("light regions"), "light", regions, False),
+            counted(self, self.of_key("dark regions"), "dark", regions, True),
+        ]
+
+
+def _dark(picture: Picture) -> Mask:
+    """In a label map, that is the background and the borders between labels."""
+    return picture.values < 1 if picture.is_labelled else tones_of(picture.values).lightness < 0.5

@@ -48,7 +48,10 @@ def shaded(rng):
 )
 def test_a_set_gets_the_lenses_that_suit_it(rng, draw, expected):
     found = lenses_for([draw(rng).astype(float) for _ in range(12)])
-    assert {lens if isinstance(lens, str) else lens["name"] for lens in found} == set(expected)
+    assert {lens if isinstance(lens, str) else lens["name"] for lens in found} == {
+        "plain",
+        *expected,
+    }
 
 
 def test_the_background_is_the_sets():

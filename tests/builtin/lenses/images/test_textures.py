@@ -4,8 +4,11 @@ from scipy.ndimage import gaussian_filter
 
 import topokern as tk
 from tests.builtin.lenses.images.drawing import distance, long_bars, radii, seen, star
-from topokern_builtin.lenses.images import COMPONENTS, Grains, Spots, Streaks
+from topokern_builtin.lenses.images import COMPONENTS, Grains, Spots, Stains, Streaks
+from topokern_builtin.lenses.images.base import picture_of
 from topokern_builtin.lenses.images.grids import Grid
+
+ON_GREY = [lens for lens in COMPONENTS if lens is not Stains]
 
 
 @pytest.mark.parametrize("shape", [(30, 34), (10, 11, 12)])
@@ -40,7 +43,7 @@ def test_scales_grow_with_the_images():
 @pytest.mark.parametrize("step", [0.4, 2.5])
 def test_resampling_keeps_a_ramp_and_knows_its_places(step):
     ramp = np.add.outer(np.arange(40.0), np.zeros(30))
-    grid = Grid.of(ramp).resampled(step)
+    grid = Grid.of(picture_of(ramp)).resampled(np.full(2, step))
     rows = grid.places(np.arange(grid.values.size)).reshape(grid.values.shape) // 30
     np.testing.assert_allclose(grid.values, rows, atol=0.6)
 
@@ -63,13 +66,13 @@ def test_the_contract_holds_for_volumes(rng, lens):
     tk.testing.check_lens(lens, [gaussian_filter(rng.normal(size=(12, 13, 14)), 1)])
 
 
-@pytest.mark.parametrize("lens", COMPONENTS, ids=lambda lens: lens.name)
+@pytest.mark.parametrize("lens", ON_GREY, ids=lambda lens: lens.name)
 def test_degenerate_images_give_finite_bars(lens):
     for image in (np.ones((5, 5)), np.ones((1, 1)), [[0, 1]], [[0], [1], [0]], np.eye(2)):
         assert all(np.isfinite(bars).all() for bars in seen(lens(), image).values())
 
 
-@pytest.mark.parametrize("lens", COMPONENTS, ids=lambda lens: lens.name)
+@pytest.mark.parametrize("lens", ON_GREY, ids=lambda lens: lens.name)
 def test_the_unit_of_brightness_plays_no_part(rng, lens):
     image = star(3, 40) * (radii(40, 2) > 3) + rng.normal(0, 0.01, (40, 40))
     usual = seen(lens(), image)

@@ -1,5 +1,6 @@
 """From the samples of a picture to brightness, on one scale for the whole set."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -38,17 +39,15 @@ def with_alpha(samples: Samples) -> Pixels:
     return Pixels(samples[..., :-1], alpha / (white_of(alpha) or alpha.max() or 1))
 
 
-def brightness(source: Source, pixels: Pixels) -> Samples:
-    tones, white = pixels.tones, white_of(pixels.tones)
-    if pixels.opacity is not None and pixels.opacity.min() < 1:
-        tones = _over_ground(source, tones, pixels.opacity, white or float(tones.max()))
-    if (tones == tones[..., :1]).all() or tones.shape[-1] == 1:
-        return _on_common_scale(source, tones[..., 0], white)
-    source.note("colour was read as brightness")
-    return _on_common_scale(source, _luma(tones), white)
+def opaque(source: Source, pixels: Pixels) -> Samples:
+    """The tones as they show on a plain ground."""
+    tones, opacity = pixels
+    if opacity is None or opacity.min() >= 1:
+        return tones
+    return _over_ground(source, tones, opacity, white_of(tones) or float(tones.max()))
 
 
-def _luma(tones: Samples) -> Samples:
+def luma(tones: Samples) -> Samples:
     if tones.shape[-1] == 1:
         return tones[..., 0]
     # Eight bits fit in single precision, which gives exactly Pillow's values.
@@ -58,7 +57,7 @@ def _luma(tones: Samples) -> Samples:
 
 def _over_ground(source: Source, tones: Samples, opacity: Array, white: float) -> Samples:
     """White, unless the set's shapes are white themselves. No shape is allowed to vanish."""
-    shown = _luma(tones)[opacity[..., 0] > opacity.max() / 2] / (white or 1)
+    shown = luma(tones)[opacity[..., 0] > opacity.max() / 2] / (white or 1)
     hidden_by = {"white": shown > 1 - _FAINT, "black": shown < _FAINT}
     is_white = shown.size and hidden_by["white"].mean() > 1 - _FAINT
     ground = source.decide("transparent pixels", "black" if is_white else "white")
@@ -69,12 +68,14 @@ def _over_ground(source: Source, tones: Samples, opacity: Array, white: float) -
     return np.asarray(mixed if tones.dtype.kind == "f" else np.rint(mixed).astype(tones.dtype))
 
 
-def _on_common_scale(source: Source, grey: Samples, white: int | None) -> Samples:
+def on_common_scale(source: Source, samples: Samples) -> Callable[[Samples], Samples]:
+    """What brings these samples, or a mixture of them, to the set's value of white."""
+    white = white_of(samples)
     # Values that a lower depth could hold may well come from one, as a mask of 0 and 1 does.
-    if white is not None and white > 1 and grey.max() <= max(1, white // 257):
+    if white is not None and white > 1 and samples.max() <= max(1, white // 257):
         white = None
     common = source.decide("value of white", white, max)
     if white is None or common in (None, white):
-        return grey
+        return np.asarray
     source.note(f"has another bit depth than the set, so its white of {white} became {common}")
-    return np.asarray(grey.astype(np.float64) * common / white)
+    return lambda values: values.astype(np.float64) * common / white

@@ -1,0 +1,1 @@
+"""What the readers, the kind and the lenses of images share."""
