@@ -1,12 +1,13 @@
 """Makes one form of every graph: a symmetric CSR array that carries its nodes' fields."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from topokern.plugin import Array, InputError, ItemRecord, Labels, as_floats, limits
-from topokern_builtin.node_fields import node_fields
+from topokern_builtin.edge_weights import weights_among
+from topokern_builtin.node_fields import columns_of, node_fields
 
 Adjacency: TypeAlias = Any
 """A ``scipy.sparse.csr_array``. A weight is a strength, so an edge's length is 1 / |weight|."""
@@ -20,11 +21,19 @@ def is_networkx(value: Any) -> bool:
     return all(hasattr(value, name) for name in ("is_multigraph", "nodes", "edges"))
 
 
+def in_row_order(value: Any) -> Any:
+    """A data frame whose columns have its rows' labels, with the two in one order."""
+    if not (hasattr(value, "iloc") and value.ndim == 2 and value.columns.is_unique):
+        return value
+    order = value.columns.astype(str).get_indexer_for(value.index.astype(str))
+    return value.iloc[:, order] if sorted(order) == list(range(value.shape[1])) else value
+
+
 def as_adjacency(value: Any) -> Adjacency:
     """From a networkx graph, or a sparse or dense adjacency matrix."""
     if is_networkx(value):
-        return _from_networkx(value)
-    matrix = value if is_sparse(value) else as_floats(value)
+        return from_networkx(value)
+    matrix = value if is_sparse(value) else as_floats(in_row_order(value))
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"an adjacency matrix is square; got shape {matrix.shape}")
     _check_size(matrix.shape[0])
@@ -35,6 +44,19 @@ def as_adjacency(value: Any) -> Adjacency:
     # A dictionary of keys has a method of that name.
     named = values if isinstance(values, Mapping) else None
     return from_edges(matrix.shape[0], ends, as_floats(entries.data), named)
+
+
+def from_networkx(graph: Any, note: Callable[[str], None] = lambda text: None) -> Adjacency:
+    numbers = {node: number for number, node in enumerate(graph.nodes)}
+    edges = list(graph.edges(data=True))
+    weights = weights_among([each[2] for each in edges], lambda k: edge_name(*edges[k][:2]), note)
+    ends = [numbers[node] for edge in edges for node in edge[:2]]
+    fields = node_fields(columns_of([attributes for _, attributes in graph.nodes(data=True)]))
+    return from_edges(len(numbers), ends, weights, fields)
+
+
+def edge_name(first: Any, second: Any) -> str:
+    return f"the edge {first!r:.40} to {second!r:.40}"
 
 
 def from_edges(
@@ -96,20 +118,3 @@ def _both_ways(arcs: Labels, weights: Array, size: int) -> tuple[Labels, Array]:
     order = np.lexsort((-weights, -np.abs(weights), codes))
     strongest = order[np.diff(codes[order], prepend=-1) > 0]
     return codes[strongest], weights[strongest]
-
-
-def _from_networkx(graph: Any) -> Adjacency:
-    numbers = {node: number for number, node in enumerate(graph.nodes)}
-    ends, weights = [], []
-    for first, second, weight in graph.edges(data="weight", default=1):
-        try:
-            weights.append(float(weight))
-        except (TypeError, ValueError):
-            raise InputError(
-                f"the edge {first!r} to {second!r} has weight {weight!r:.40}, which is no number"
-            ) from None
-        ends.append((numbers[first], numbers[second]))
-    attributes = [each for _, each in graph.nodes(data=True)]
-    titles = dict.fromkeys(title for each in attributes for title in each)
-    fields = node_fields({title: [each.get(title) for each in attributes] for title in titles})
-    return from_edges(len(numbers), ends, np.array(weights), fields)

@@ -17,6 +17,11 @@ _VECTOR = re.compile(r"(pos(itions?)?|coord(inate)?s?|xyz?|loc(ation)?)\[\d+\]|a
 _AXIS = re.compile(r"(?:(?:pos|position|coord|centroid)[_. ]?)?([xyz])(?:[_. ]?(?:pos|coord)\w*)?")
 
 
+def columns_of(nodes: Sequence[Mapping[Any, Any]]) -> dict[Any, list[Any]]:
+    titles = dict.fromkeys(title for node in nodes for title in node)
+    return {title: [node.get(title) for node in nodes] for title in titles}
+
+
 def node_fields(attributes: Mapping[Any, Sequence[Any]]) -> dict[str, Any]:
     """Given each attribute's value at every node, or None where a node has none.
 
@@ -26,10 +31,12 @@ def node_fields(attributes: Mapping[Any, Sequence[Any]]) -> dict[str, Any]:
     numbers: dict[str, Array] = {}
     names: dict[str, Any] = {}
     for title, column in attributes.items():
-        if isinstance(column, np.ndarray) or all(isinstance(x, Real | np.bool_) for x in column):
+        if isinstance(column, np.ndarray) or all(
+            issubclass(each, Real | np.bool_) for each in set(map(type, column))
+        ):
             numbers[str(title)] = np.asarray(column, dtype=np.float64)
-        elif all(x is None or isinstance(x, str) for x in column):
-            names[str(title)] = np.array([x or "" for x in column], dtype=str)
+        elif any(isinstance(x, str) for x in column):
+            names[str(title)] = np.fromiter(column, dtype=object)
         else:
             numbers |= {f"{title}[{k}]": each for k, each in enumerate(_components(column))}
     if labels := [column for title, column in numbers.items() if is_label(title, column)]:

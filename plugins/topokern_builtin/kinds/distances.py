@@ -16,6 +16,7 @@ from topokern.plugin import (
     as_floats,
     read_only,
 )
+from topokern_builtin.adjacency import in_row_order
 from topokern_builtin.kinds import sketches
 from topokern_builtin.kinds.arrays import ArrayKind
 from topokern_builtin.kinds.matrix_layouts import as_distances
@@ -33,7 +34,7 @@ class Distances(ArrayKind):
     }
 
     def array_of(self, value: Any) -> Array:
-        return read_only(as_distances(as_floats(value)))
+        return read_only(as_distances(as_floats(in_row_order(value))))
 
     def changed(self, before: Item, after: Any, step: Preprocessor) -> Item:
         """A missing edge may stay infinite."""

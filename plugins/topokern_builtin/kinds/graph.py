@@ -1,12 +1,18 @@
 """Graphs and networks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from topokern.plugin import Change, Item, ItemKind, ItemRecord, Measure, Shape, Sketch
-from topokern_builtin.adjacency import as_adjacency, from_edges, is_networkx, is_sparse
+from topokern_builtin.adjacency import (
+    as_adjacency,
+    from_edges,
+    from_networkx,
+    is_networkx,
+    is_sparse,
+)
 from topokern_builtin.kinds import graph_layout
 from topokern_builtin.lenses.graphs import lenses_for_fields
 
@@ -32,6 +38,9 @@ class Graph(ItemKind):
 
     def recognises(self, value: Any) -> bool:
         return is_sparse(value) or is_networkx(value)
+
+    def arranged(self, value: Any, decide: Callable[..., Any], note: Callable[[str], None]) -> Any:
+        return from_networkx(value, note) if is_networkx(value) else value
 
     def check(self, value: Any) -> Item:
         record = ItemRecord.of(value)

@@ -3,25 +3,30 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from topokern.plugin import Array, Found, InputError, Reader, Source, column_role
 from topokern_builtin.adjacency import Adjacency, from_edges
+from topokern_builtin.edge_weights import (
+    NO_WEIGHTS,
+    STRENGTHS,
+    as_strengths,
+    asked_weight,
+    may_be_weight,
+    named_weight,
+    weights_among,
+)
+from topokern_builtin.readers.adjacency_tables import adjacency_table
 from topokern_builtin.readers.edge_tables import (
     NUMBER,
     Row,
-    adjacency_table,
+    cell_at,
     counts_rows,
     named_ends,
-    node_name,
     plain_name,
-    rows_of,
     split_header,
 )
+from topokern_builtin.readers.node_names import numbered_nodes, python_rows
 from topokern_builtin.readers.tables import Delimited, Sheets
 from topokern_builtin.readers.tu import Tu
-
-_STRENGTHS, _LENGTHS = ("weight", "weights", "strength"), ("length", "distance", "dist")
 
 
 class EdgeList(Reader):
@@ -32,19 +37,48 @@ class EdgeList(Reader):
 
     def claims(self, source: Source) -> bool:
         is_table = source.extension in (*Delimited.extensions, *Sheets.extensions)
+        is_table = is_table or getattr(source, "value", None) is not None
         # The edges of a TU folder are many graphs, and have a reader of their own.
         return is_table and source.options.kind == "graph" and not Tu().claims(source)
 
     def read(self, source: Source) -> list[Found]:
-        rows, comments = rows_of(source)
+        (rows, attributes), comments, is_spaced = python_rows(source), [], False
+        if any(each is not None for each in attributes):
+            edges, asked = [each or {} for each in attributes], asked_weight(source)
+            weights = weights_among(edges, lambda k: f"line {rows[k][0]}", source.note, asked)
+            return [Found(_graph(source, rows, (0, 1), weights), "graph")]
+        if not rows:
+            split = source.rows()
+            rows, comments, is_spaced = [*split.rows], [*split.comments], split.delimiter == " "
         if not rows:
             raise InputError("holds no edges")
         options = source.options
         is_list = source.extension in self.extensions or options.columns or options.id_column
         if not is_list and (matrix := adjacency_table(source, rows)) is not None:
             return [Found(matrix, "graph")]
-        table = _Edges(source, *split_header(source, rows, comments))
-        return table.graphs()
+        names, rows = split_header(source, rows, comments)
+        if is_spaced and not (names or options.columns):
+            _refuse_split_names(rows)
+        return _Edges(source, names, rows).graphs()
+
+
+def _graph(
+    source: Source, rows: Sequence[Row], ends: Sequence[int], weights: Array | None
+) -> Adjacency:
+    """A row with one end is a node with no edges, and is read as a loop, which is dropped."""
+    first, second = ends
+    names = [x for _, cells in rows for x in (cells[first], cell_at(cells, second) or cells[first])]
+    return from_edges(*numbered_nodes(names, source.note), weights)
+
+
+def _refuse_split_names(rows: Sequence[Row]) -> None:
+    shortest = max(2, min(len(cells) for _, cells in rows))
+    for line, cells in rows:
+        if len(cells) > shortest and not NUMBER.fullmatch(cells[2]):
+            raise InputError(
+                f"line {line}: has {len(cells)} words, and another has fewer. Put names that hold "
+                "spaces in quotes or between tabs, or set --columns"
+            )
 
 
 @dataclass(frozen=True)
@@ -57,86 +91,97 @@ class _Edges:
         options = self.source.options
         ids = [self._find(column, "--id-column") for column in options.id_column or ()]
         label = [self._find(c, "--label-column") for c in [options.label_column] if c and ids]
-        columns = self._columns([*ids, *label])
-        groups: dict[str, list[Row]] = {}
-        for row in self.rows:
-            for column in (*columns, *ids, *label):
-                if column >= len(row[1]) or not row[1][column]:
-                    raise InputError(f"line {row[0]}: column {column + 1} of the edge is missing")
-            groups.setdefault("/".join(row[1][column] for column in ids), []).append(row)
-        return [
-            Found(
-                self._graph(rows, columns), "graph", name or None, *(rows[0][1][c] for c in label)
-            )
-            for name, rows in groups.items()
-        ]
+        free = [c for c in range(self._width()) if c not in (*ids, *label)]
+        ends = self._ends([c for c in free if c or self.names[:1] != [""]])
+        weight = self._weight_column([c for c in free if c not in ends], max(ends))
+        groups: dict[str, list[Row]] = {} if ids else {"": self.rows}
+        for row in self.rows if ids else ():
+            groups.setdefault("/".join(cell_at(row[1], c) for c in ids), []).append(row)
+        found = []
+        for name, rows in groups.items():
+            self._refuse_gaps(rows, ends, weight, [*ids, *label])
+            graph = _graph(self.source, rows, ends, self._weights(rows, weight))
+            found.append(Found(graph, "graph", name or None, *(rows[0][1][c] for c in label)))
+        return found
 
-    def _graph(self, rows: Sequence[Row], columns: Sequence[int]) -> Adjacency:
-        names = [cells[column] for _, cells in rows for column in columns[:2]]
-        try:
-            nodes = np.array(names, dtype=np.int64)
-        except (ValueError, OverflowError):
-            nodes = np.array([node_name(name) for name in names], dtype=object)
-        distinct, ends = np.unique(nodes, return_inverse=True)
-        weights = self._weights(rows, columns[2]) if len(columns) > 2 else None
-        return from_edges(len(distinct), ends, weights)
+    def _refuse_gaps(
+        self, rows: list[Row], ends: list[int], weight: list[int], others: list[int]
+    ) -> None:
+        """But for a node with no edges, which has a row to itself."""
+        needed = (*ends, *weight, *others)
+        short = [row for row in rows if len(row[1]) <= max(needed) or "" in row[1]]
+        paired = (cells for _, cells in rows if short and cell_at(cells, ends[1]))
+        joined = {cell_at(cells, column) for cells in paired for column in ends}
+        for line, cells in short:
+            missing = [column for column in needed if not cell_at(cells, column)]
+            if missing == [ends[1], *weight] and joined and cells[ends[0]] not in joined:
+                self.source.note("has rows with one name, which were read as nodes with no edges")
+            elif missing:
+                raise InputError(f"line {line}: column {missing[0] + 1} of the edge is missing")
 
-    def _weights(self, rows: Sequence[Row], column: int) -> Array:
-        lines = [line for line, _ in rows]
-        numbers = self.source.numbers([cells[column] for _, cells in rows], lines, 1)[:, 0]
-        if self._name(column) not in _LENGTHS:
-            return numbers
-        if numbers.min() <= 0:
-            raise InputError(f"line {lines[numbers.argmin()]}: an edge's length must be above 0")
-        return 1 / numbers
+    def _weights(self, rows: Sequence[Row], weight: list[int]) -> Array | None:
+        if not weight:
+            return None
+        lines, cells = [line for line, _ in rows], [cell_at(x, *weight) or "1" for _, x in rows]
+        numbers = self.source.numbers(cells, lines, 1)[:, 0]
+        return as_strengths(self._name(*weight), numbers, lambda k: f"line {lines[k]}")
 
-    def _columns(self, taken: Sequence[int]) -> list[int]:
-        """The two ends, and the weight if there is one."""
-        if given := self.source.options.columns:
-            if len(given) not in (2, 3):
-                raise InputError("--columns names an edge's two ends, and perhaps its weight")
-            return [self._find(column, "--columns") for column in given]
-        free = [c for c in range(max(2, len(self.rows[0][1]), len(self.names))) if c not in taken]
-        free = [c for c in free if c or self.names[:1] != [""]]
-        ends = named_ends(self.names) or self._without_index(free)[:2]
-        if len(ends) < 2 or self._name(ends[1]) in _STRENGTHS:
+    def _ends(self, free: list[int]) -> list[int]:
+        if len(given := self.source.options.columns or ()) > 1:
+            return [self._find(column, "--columns") for column in given[:2]]
+        ends = named_ends(self.names) or self._without_relation(self._without_index(free))[:2]
+        if len(ends) < 2 or self._name(ends[1]) in STRENGTHS:
             raise InputError(f"line {self.rows[0][0]}: an edge needs two columns for its ends")
-        return ends + self._weight_column([c for c in free if c not in ends], max(ends))
+        return ends
 
     def _without_index(self, free: list[int]) -> list[int]:
         """A tree's children count up too, so only a name makes the column an index."""
         if len(free) < 3 or not counts_rows(self.rows, free[0]):
             return free
-        if column_role(self._name(free[0])) in ("index", "id") and not column_role(self._name(1)):
-            self.source.note(
-                f"column {free[0] + 1} counts the rows, and was left out; see --columns"
-            )
-            return free[1:]
-        self.source.note(
-            f"column {free[0] + 1} counts the rows, but was read as nodes; see --columns"
-        )
-        return free
+        is_index = column_role(self._name(free[0])) in ("index", "id")
+        is_index = is_index and not column_role(self._name(1))
+        fate = "and was left out" if is_index else "but was read as nodes"
+        self.source.note(f"column {free[0] + 1} counts the rows, {fate}; see --columns")
+        return free[is_index:]
+
+    def _without_relation(self, free: list[int]) -> list[int]:
+        """In "a binds b" the first column shares its names with the third, and not the second."""
+        if len(free) < 3 or NUMBER.fullmatch(cell_at(self.rows[0][1], free[1])):
+            return free
+        first, middle, last = ({cell_at(x, c) for _, x in self.rows} - {""} for c in free[:3])
+        # Numbers in the third column are more likely weights, unless the second never changes.
+        is_fixed, is_text = len(middle) == 1 < len(last), not all(map(NUMBER.fullmatch, last))
+        is_third = (is_fixed or is_text) if first & last else (is_fixed and is_text)
+        if first & middle or not is_third or named_weight([self._name(free[2])]):
+            return free
+        self.source.note(f"column {free[1] + 1} was read as the edges' relation; see --columns")
+        return [free[0], *free[2:]]
 
     def _weight_column(self, others: Sequence[int], last_end: int) -> list[int]:
-        if named := [c for c in others if self._name(c) in (*_STRENGTHS, *_LENGTHS)]:
-            return named[:1]
+        """The one asked for, the one so named, or the numbers that follow the ends."""
+        if asked := asked_weight(self.source) or named_weight(map(self._name, others)):
+            return [] if asked == NO_WEIGHTS else [self._find(asked, "--columns or --variable")]
         column = last_end + 1
-        is_numeric = any(NUMBER.fullmatch("".join(c[column:][:1])) for _, c in self.rows[:20])
-        is_weight = column in others and is_numeric and not column_role(self._name(column))
+        cells = [cell_at(cells, column) for _, cells in self.rows[:20]]
+        is_weight = column in others and any(map(NUMBER.fullmatch, cells))
+        is_weight = is_weight and may_be_weight(self._name(column))
         # Whole numbers may as well be times, signs or kinds of edges.
-        is_whole = is_weight and all("".join(c[column:][:1]).isdecimal() for _, c in self.rows[:20])
-        if is_weight and (self.names or len(others) > 1 or is_whole):
+        if is_weight and (self.names or len(others) > 1 or all(map(str.isdecimal, cells))):
             self.source.note(f"column {column + 1} was read as the edges' weights; see --columns")
-        elif others and not is_weight:
+        elif not is_weight and any(c or self.names[:1] != [""] for c in others):
             self.source.note("was read without weights; see --columns")
-        return [column] if is_weight else []
+        return [column] * is_weight
+
+    def _width(self) -> int:
+        return max(2, len(self.names), *(len(cells) for _, cells in self.rows[:20]))
 
     def _name(self, column: int) -> str:
         return self.names[column] if column < len(self.names) else ""
 
     def _find(self, column: int | str, option: str) -> int:
-        if str(column).isdecimal():
+        if str(column).isdecimal() and int(column):
             return int(column) - 1
-        if plain_name(str(column)) not in self.names:
+        names = list(map(plain_name, self.names))
+        if plain_name(str(column)) not in names:
             raise InputError(f"has no column {column!r}, which {option} names")
-        return self.names.index(plain_name(str(column)))
+        return names.index(plain_name(str(column)))

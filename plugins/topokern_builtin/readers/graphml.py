@@ -1,6 +1,6 @@
 """GraphML, as networkx, igraph, Gephi and yEd write it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
@@ -8,21 +8,22 @@ from xml.parsers import expat
 import numpy as np
 
 from topokern.plugin import Found, InputError, Reader, Source
-from topokern_builtin.adjacency import Adjacency, from_edges
-from topokern_builtin.node_fields import node_fields
+from topokern_builtin.adjacency import Adjacency, edge_name, from_edges
+from topokern_builtin.edge_weights import asked_weight, weights_among
+from topokern_builtin.node_fields import columns_of, node_fields
 
 _NUMERIC = ("int", "integer", "long", "float", "double", "boolean")
 
 
 class _Key(NamedTuple):
     name: str
-    owner: str
-    is_numeric: bool
-    default: str | None
+    owner: str = "all"
+    is_numeric: bool = False
+    default: str | None = None
 
 
 class GraphML(Reader):
-    """One graph or several. The edge attribute weight and numeric node attributes are read."""
+    """One graph or several. The nodes' attributes are kept, and one of the edges' is the weight."""
 
     name = "graphml"
     extensions = (".graphml",)
@@ -37,10 +38,11 @@ class GraphML(Reader):
         if len(set(names) - {None}) < len(names):
             names = [str(number) for number in range(1, len(names) + 1)]
         if len(graphs) == 1:
-            return [Found(_graph(graphs[0], keys), "graph")]
+            return [Found(_graph(graphs[0], keys, source), "graph")]
+        as_text = {name: key._replace(is_numeric=False) for name, key in keys.items()}
         return [
-            Found(_graph(graph, keys), "graph", name, _data(graph, keys).get("label"))
-            for graph, name in zip(graphs, names, strict=True)
+            Found(_graph(graph, keys, source), "graph", name, data.get("label"))
+            for graph, name, data in zip(graphs, names, _data(graphs, as_text), strict=True)
         ]
 
 
@@ -70,48 +72,48 @@ def _key(key: Element) -> _Key:
     return _Key(name, key.get("for", "all"), key.get("attr.type") in _NUMERIC, default)
 
 
-def _data(element: Element, keys: Mapping[str, _Key]) -> dict[str, str]:
-    own = (key for key in keys.values() if key.owner in (element.tag, "all"))
-    data = {key.name: key.default for key in own if key.default is not None}
-    for entry in element.findall("data"):
-        name = entry.get("key", "")
-        data[keys[name].name if name in keys else name] = (entry.text or "").strip()
-    return data
+def _data(elements: Sequence[Element], keys: Mapping[str, _Key]) -> list[dict[str, Any]]:
+    """The attributes of elements of one tag. Keys of several types may share a name."""
+    owners = ("all", *(element.tag for element in elements[:1]))
+    usual = [(key, key.default) for key in keys.values() if key.default and key.owner in owners]
+    found = []
+    for element in elements:
+        own = [
+            (keys.get(x.get("key", "")) or _Key(x.get("key", "")), x.text)
+            for x in element.findall("data")
+        ]
+        found.append(
+            {key.name: _value(key, x.strip()) for key, x in usual + own if x and x.strip()}
+        )
+    return found
 
 
-def _graph(graph: Element, keys: Mapping[str, _Key]) -> Adjacency:
+def _value(key: _Key, text: str) -> float | str:
+    """What is declared a number and is none stays text, since nothing may need it."""
+    if not key.is_numeric:
+        return text
+    try:
+        return float(text)
+    except ValueError:
+        return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def _graph(graph: Element, keys: Mapping[str, _Key], source: Source) -> Adjacency:
     if graph.find(".//hyperedge") is not None:
         raise InputError("has hyperedges, which a graph cannot hold")
-    nodes = {node.get("id"): _data(node, keys) for node in graph.iter("node")}
+    nodes, edges = {node.get("id"): node for node in graph.iter("node")}, list(graph.iter("edge"))
     numbers = {name: number for number, name in enumerate(nodes)}
     directed = str(graph.get("edgedefault") == "directed").lower()
-    ends, weights = [], []
-    for edge in graph.iter("edge"):
-        names = edge.get("source"), edge.get("target")
-        where = f"the edge {names[0]!r} to {names[1]!r}"
-        if not all(name in numbers for name in names):
-            raise InputError(f"{where} names a node that the graph does not list")
-        pair = [numbers[name] for name in names]
-        ends.append(pair if edge.get("directed", directed) == "true" else sorted(pair))
-        data = {name.lower(): text for name, text in _data(edge, keys).items()}
-        weights.append(_number(data.get("weight") or "1", f"{where} has weight"))
-    own = (key for key in keys.values() if key.owner in ("node", "all"))
-    columns = {key.name: [_value(key, data) for data in nodes.values()] for key in own}
-    fields = node_fields({name: x for name, x in columns.items() if set(x) != {None}})
-    return from_edges(len(nodes), ends, np.array(weights), fields)
 
+    def place(number: int) -> str:
+        return edge_name(edges[number].get("source"), edges[number].get("target"))
 
-def _value(key: _Key, data: Mapping[str, str]) -> float | str | None:
-    """What is declared a number and is none counts as a gap, since no lens may want it."""
-    text = data.get(key.name) or None
-    try:
-        return _number(text, "") if text and key.is_numeric else text
-    except InputError:
-        return None
-
-
-def _number(text: str, where: str) -> float:
-    try:
-        return float({"true": "1", "false": "0"}.get(text.lower(), text))
-    except ValueError:
-        raise InputError(f"{where} {text!r:.40}, which is no number") from None
+    ends = np.array([numbers.get(x.get(end), -1) for x in edges for end in ("source", "target")])
+    for wrong in np.flatnonzero(ends < 0)[:1]:
+        raise InputError(f"{place(wrong // 2)} names a node that the graph does not list")
+    ends = ends.reshape(-1, 2)
+    is_plain = np.array([edge.get("directed", directed) != "true" for edge in edges], dtype=bool)
+    ends[is_plain] = np.sort(ends[is_plain], axis=1)
+    weights = weights_among(_data(edges, keys), place, source.note, asked_weight(source))
+    fields = node_fields(columns_of(_data(list(nodes.values()), keys)))
+    return from_edges(len(nodes), ends, weights, fields)

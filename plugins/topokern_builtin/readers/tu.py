@@ -9,6 +9,7 @@ import numpy as np
 
 from topokern.plugin import Array, Found, InputError, Labels, Reader, Source
 from topokern_builtin.adjacency import from_edges
+from topokern_builtin.edge_weights import NO_WEIGHTS, asked_weight
 from topokern_builtin.node_fields import node_fields
 
 _MAIN = re.compile(r"(.*)_A(\.txt(?:\.gz)?)", re.IGNORECASE)
@@ -46,11 +47,13 @@ class Tu(Reader):
         nodes = np.argsort(graphs, kind="stable")
         # Each node's number within its own graph.
         local = np.argsort(nodes) - (sizes.cumsum() - sizes)[graphs]
-        ends = ends[np.argsort(graphs[ends[:, 0]], kind="stable")]
-        edges = np.split(local[ends], np.searchsorted(graphs[ends[:, 0]], np.arange(1, len(ids))))
+        weights, order = _weights(source, len(ends)), np.argsort(graphs[ends[:, 0]], kind="stable")
+        edges = np.split(order, np.searchsorted(graphs[ends[order, 0]], np.arange(1, len(ids))))
         found = []
         for k, own in enumerate(np.split(nodes, sizes.cumsum()[:-1])):
-            graph = from_edges(len(own), edges[k], None, {n: v[own] for n, v in values.items()})
+            strengths = None if weights is None else weights[edges[k]]
+            fields = {name: column[own] for name, column in values.items()}
+            graph = from_edges(len(own), local[ends[edges[k]]], strengths, fields)
             found.append(Found(graph, "graph", f"{ids[k]:.0f}", labels[k]))
         return found
 
@@ -72,7 +75,8 @@ def _numbers(source: Source) -> Array:
 
 def _companion(source: Source, part: str, rows: int | None = None, noun: str = "") -> Array:
     other = _beside(source, part)
-    assert other is not None
+    if other is None:
+        raise InputError(f"has no file of {part} beside it")
     try:
         numbers = _numbers(other)
     except InputError as error:
@@ -96,6 +100,20 @@ def _edges(source: Source, graphs: Labels) -> Labels:
     if (across := graphs[ends[:, 0]] != graphs[ends[:, 1]]).any():
         raise InputError(f"row {across.argmax() + 1} joins nodes of two graphs")
     return ends
+
+
+def _weights(source: Source, count: int) -> Array | None:
+    """The edges' attributes have no names, and may be lengths or angles, so none is assumed."""
+    asked = asked_weight(source)
+    if asked == NO_WEIGHTS or not (asked or _beside(source, "edge_attributes")):
+        return None
+    if not asked:
+        source.note("its edge attributes were left out; --variable 1 makes the first the weight")
+        return None
+    columns = _companion(source, "edge_attributes", count, "edges").T
+    if asked not in map(str, range(1, len(columns) + 1)):
+        raise InputError(f"its edge attributes are numbered 1 to {len(columns)}; got {asked!r}")
+    return np.asarray(columns[int(asked) - 1])
 
 
 def _node_values(source: Source, count: int) -> dict[str, Any]:

@@ -10,6 +10,7 @@ import topokern as tk
 
 nx = pytest.importorskip("networkx")
 
+MTX = "%%MatrixMarket matrix coordinate real general\n"
 PATH = [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
 WEIGHTED = [[0, 0.5, 0], [0.5, 0, 2], [0, 2, 0]]
 TU = {
@@ -81,6 +82,22 @@ def test_a_broken_tu_folder_is_explained(write, changes, cause):
         ("a b c\na 0 1 0\nb 1 0 1\nc 0 1 0\n", PATH),
         ("ann,b b\nb\xa0b,cy\n", PATH),
         ("a,b,c\n0,1,0\n1,0,1\n0,1,0\n", PATH),
+        ("(0, 0) (0, 1)\n(0, 1) (0, 2)\n", PATH),
+        ("('a', (1, 2)),b,0.5\nb,c,2\n", WEIGHTED),
+        ("a a\tb b\t{}\nb b\tc c\t{}\n", PATH),
+        (
+            "a a,b b,{'length': 2, 'hops': 7}\nb b,c c,{'length': 0.5}\n".replace(
+                "5}", "5, 'hops': 1}"
+            ),
+            WEIGHTED,
+        ),
+        ("0 1 {}\n1 2 {}\n1 2 {}\n", PATH),
+        ("a binds b\nb blocks c\n", PATH),
+        ("head,relation,tail\na,binds,b\nb,blocks,c\n", PATH),
+        ("1 pp 2 0.5\n2 pp 3 2\n", WEIGHTED),
+        ("v1 v1.0\nv1.0 v2\n", PATH),
+        ("3\n0 1\n1 2\n", PATH),
+        ("from,to,fibre length (mm)\na,b,2\nb,c,0.5\n", WEIGHTED),
     ],
 )
 def test_a_table_with_kind_graph(write, text, expected):
@@ -97,6 +114,50 @@ def test_a_table_with_kind_graph(write, text, expected):
 def test_a_table_that_is_no_graph_is_not_taken_for_edges(write, text, cause):
     with pytest.raises(tk.InputError, match=cause):
         tk.load(write("graph.csv", text), kind="graph")
+
+
+@pytest.mark.parametrize(
+    ("text", "shape", "note"),
+    [
+        ("7 007\n007 8\n", (3, 2), "names such as '007' and '7' were read as different nodes"),
+        ("Oslo Bern\nBern OSLO\n", (3, 2), "names such as 'OSLO' and 'Oslo'"),
+        ("a b 0.5\nq\nb c 2.5\nz\n", (5, 2), "read as nodes with no edges"),
+        ("site,oak,elm\nbog,0,2\nfen,5,1\nmoor,3,\n", (5, 4), "from its rows to its columns"),
+        ("oak elm ash\nbog 0 2 1\nfen 5 1 0\nmoor 3 0 0\n", (6, 5), "from its rows to its columns"),
+    ],
+)
+def test_names_are_neither_merged_nor_made_of_counts(write, text, shape, note):
+    data = tk.load(write("graph.txt", text), kind="graph")
+    assert data.shapes == [shape]
+    assert any(note in each for each in data.notes)
+
+
+def test_tu_s_edge_attributes_are_weights_only_when_asked_for(write):
+    folder = tu_folder(write, edge_attributes="9, 0.5\n9, 0.5\n9, 2\n9, 2\n9, 1\n")
+    assert tk.load(folder).items[0].toarray().tolist() == PATH
+    assert "--variable 1" in tk.load(folder).notes[0]
+    assert tk.load(folder, variable="2").items[0].toarray().tolist() == WEIGHTED
+    with pytest.raises(tk.InputError, match="numbered 1 to 2"):
+        tk.load(folder, variable="3")
+
+
+def test_an_attribute_of_two_types_is_text_with_gaps(tmp_path):
+    graph = nx.path_graph(3)
+    nx.set_node_attributes(graph, {0: "hub", 1: np.nan, 2: "leaf"}, "role")
+    nx.write_graphml(graph, tmp_path / "a.graphml")
+    assert tk.load(tmp_path / "a.graphml")[0].categories["role"].tolist() == ["hub", "", "leaf"]
+
+
+@pytest.mark.parametrize("field", ["real", "integer"])
+def test_fortran_s_exponents_are_read(write, field):
+    text = f"{MTX}% Dated\n3 3 2\n1 2 5.0D-01\n2 3 0.2d1\n".replace("real", field)
+    assert matrix_in(write("a.mtx", text)) == WEIGHTED
+
+
+def test_a_large_mtx_is_refused_before_it_is_read(write, monkeypatch):
+    monkeypatch.setattr("topokern.plugin.Source.text", None)
+    with pytest.raises(tk.InputError, match="above the limit"):
+        tk.load(write("a.mtx", f"{MTX}9 9 900000000\n" + "1 2 3\n" * 20_000))
 
 
 def test_one_long_table_holds_many_graphs(write):
@@ -148,7 +209,11 @@ def _npz_with_a_wild_index():
         ("a.graphml", '<!DOCTYPE g [<!ENTITY a "aa">]><graphml>&a;</graphml>', "an XML entity"),
         ("a.graphml", "<graphml><graph>", "is not well-formed XML"),
         ("a.graphml", '<graphml><graph><edge source="a"/></graph></graphml>', "does not list"),
-        ("a.mtx", "%MatrixMarket matrix coordinate real general\n2 2 9000000000\n", "too short"),
+        ("a.mtx", "%MatrixMarket matrix coordinate real general\n2 2 9000\n", "too short"),
+        ("a.mtx", f"{MTX}2 2 9000000000\n", "above the limit"),
+        ("a.mtx", f"{MTX}2 2 1\n1 2 1,5", "line 3: '1 2 1,5' holds what is no number"),
+        ("a.edges", "Le Mans Tours\nTours Blois\n", "line 1: has 3 words"),
+        ("a.edges", "Le Mans Tours {}\n", "line 1: names 3 nodes"),
         ("a.mtx", "%%MatrixMarket matrix coordinate pattern general\n2 3 1\n1 2", "is square"),
         ("a.npz", _npz_with_a_wild_index(), "is not a sparse matrix"),
     ],
