@@ -92,8 +92,9 @@ class _Edges:
         ids = [self._find(column, "--id-column") for column in options.id_column or ()]
         label = [self._find(c, "--label-column") for c in [options.label_column] if c and ids]
         free = [c for c in range(self._width()) if c not in (*ids, *label)]
-        ends = self._ends([c for c in free if c or self.names[:1] != [""]])
-        weight = self._weight_column([c for c in free if c not in ends], max(ends))
+        free = [c for c in free if c or self.names[:1] != [""]]
+        ends = self._ends(free)
+        weight = self._weight_column([c for c in free if c not in ends], ends)
         groups: dict[str, list[Row]] = {} if ids else {"": self.rows}
         for row in self.rows if ids else ():
             groups.setdefault("/".join(cell_at(row[1], c) for c in ids), []).append(row)
@@ -157,18 +158,18 @@ class _Edges:
         self.source.note(f"column {free[1] + 1} was read as the edges' relation; see --columns")
         return [free[0], *free[2:]]
 
-    def _weight_column(self, others: Sequence[int], last_end: int) -> list[int]:
+    def _weight_column(self, others: Sequence[int], ends: list[int]) -> list[int]:
         """The one asked for, the one so named, or the numbers that follow the ends."""
         if asked := asked_weight(self.source) or named_weight(map(self._name, others)):
             return [] if asked == NO_WEIGHTS else [self._find(asked, "--columns or --variable")]
-        column = last_end + 1
+        column = max(ends) + 1
         cells = [cell_at(cells, column) for _, cells in self.rows[:20]]
         is_weight = column in others and any(map(NUMBER.fullmatch, cells))
         is_weight = is_weight and may_be_weight(self._name(column))
         # Whole numbers may as well be times, signs or kinds of edges.
         if is_weight and (self.names or len(others) > 1 or all(map(str.isdecimal, cells))):
             self.source.note(f"column {column + 1} was read as the edges' weights; see --columns")
-        elif not is_weight and any(c or self.names[:1] != [""] for c in others):
+        elif not is_weight and any(c < min(ends) or c > max(ends) for c in others):
             self.source.note("was read without weights; see --columns")
         return [column] * is_weight
 

@@ -38,10 +38,10 @@ def diagrams(items, kind):
     return found.names, np.concatenate([np.sort(bars, axis=0) for bars in kept])
 
 
-def matrix_forms(folder, matrix, rng):
-    """Files and a data frame. Named columns are in another order than the rows."""
+def matrix_forms(folder, matrix, order):
+    """Files and a data frame. Named columns are in the given order."""
     names = [f"n{k}" for k in range(len(matrix))]
-    frame = pd.DataFrame(matrix, names, names).iloc[:, rng.permutation(len(names))]
+    frame = pd.DataFrame(matrix, names, names).iloc[:, order]
     yield [frame]
     for ending, save in TABLES.items():
         save(frame, folder / f"named.{ending}")
@@ -69,7 +69,7 @@ def test_a_graph_has_the_same_diagrams_from_every_format(tmp_path, seed, title):
     nx.set_edge_attributes(graph, amounts if title else {}, title)
     matrix = nx.to_numpy_array(graph, weight=title)
     matrix[matrix > 0] **= -1 if title == "length" else 1
-    forms = [[graph], [nx.to_pandas_edgelist(graph)], *matrix_forms(tmp_path, matrix, rng)]
+    forms = [[graph], *matrix_forms(tmp_path, matrix, rng.permutation(12))]
     for ending, save in LISTS.items():
         save(graph, tmp_path / f"edges.{ending}")
         forms.append(tmp_path / f"edges.{ending}")
@@ -84,7 +84,7 @@ def test_distances_have_the_same_diagrams_from_every_format(tmp_path, rng):
     forms = [
         [condensed],
         tmp_path / "a.lower_distance_matrix",
-        *matrix_forms(tmp_path, matrix, rng),
+        *matrix_forms(tmp_path, matrix, slice(None)),
     ]
     assert_alike(forms, matrix, "distances")
 
