@@ -95,11 +95,22 @@ def distances(
     return np.sqrt(squared_distances(values, *own))
 
 
+def _are_plain_diagrams(values: list[Any]) -> bool:
+    """One check of all bars together, since many small checks take longer than the distances."""
+    if not all(type(x) is np.ndarray and x.dtype == float and x.shape[1:] == (2,) for x in values):
+        return False
+    bars = np.concatenate([np.empty((0, 2)), *values])
+    return bool(np.isfinite(bars).all() and (bars[:, 1] >= bars[:, 0]).all())
+
+
 def _checked(values: Iterable[Any], kernel: Kernel, noun: str) -> list[Array]:
     if kernel.views:
         raise ComponentError("views choose among an item's degrees; here, pass one degree's bars")
     if kernel.compares_points():
         return [np.asarray(cloud) for cloud in as_dataset(values, kernel.takes).items]
+    values = list(values)
+    if _are_plain_diagrams(values):
+        return list(map(read_only, values))
     checked = []
     for position, value in enumerate(values):
         with blaming(f"{noun} {position}"):

@@ -4,6 +4,8 @@ Sorting is half of the sliced Wasserstein sweep's time, and comparison sorts tak
 long as this one.
 """
 
+from typing import Any
+
 import numba
 import numpy as np
 from numpy.typing import NDArray
@@ -15,68 +17,50 @@ _SHORT_RUN = 24
 
 def sort_by_key(keys: Array, tags: NDArray[np.int32]) -> None:
     """Sort finite ``keys`` in place, stably, and move ``tags`` with them."""
-    size = len(keys)
-    crowded = np.empty((size // _SHORT_RUN + 1, 2), np.int64)
-    _sort(keys, tags, np.empty(size), np.empty_like(tags), np.empty(size + 1, np.uint32), crowded)
+    sort_in(keys, tags, len(keys), room_to_sort(len(keys)))
 
 
-@numba.njit(cache=True, nogil=True)
-def _sort(
-    keys: Array,
-    tags: NDArray[np.int32],
-    spare_keys: Array,
-    spare_tags: NDArray[np.int32],
-    ends: NDArray[np.uint32],
-    crowded: NDArray[np.int64],
-) -> None:
-    """``crowded`` is a stack of the runs that are still too long for an insertion sort."""
-    crowded[0, 0], crowded[0, 1], waiting = 0, len(keys), 1
+def room_to_sort(size: int) -> tuple[Any, ...]:
+    crowded = np.empty(2 * (size // _SHORT_RUN + 1), np.uint64)
+    return np.empty(size), np.empty(size, np.int32), np.empty(size + 2, np.uint32), crowded
+
+
+@numba.njit(cache=True, nogil=True, _nrt=False)
+def sort_in(keys: Array, tags: NDArray[np.int32], size: int, room: Any) -> None:
+    """Sort the first ``size`` keys. A run too long for an insertion sort is cut into buckets."""
+    # Indices are unsigned to spare numba's test for negative ones.
+    u = np.uint64
+    spare_keys, spare_tags, ends, crowded = room
+    crowded[0], crowded[1], waiting = 0, size, 2
     while waiting:
-        waiting -= 1
-        start, stop = crowded[waiting, 0], crowded[waiting, 1]
-        if _scatter(keys[start:stop], tags[start:stop], spare_keys, spare_tags, ends):
-            begin = start
-            for bucket in range(stop - start):
-                end = start + ends[bucket]
-                if end - begin > _SHORT_RUN:
-                    crowded[waiting, 0], crowded[waiting, 1] = begin, end
-                    waiting += 1
-                begin = end
-    for k in range(1, len(keys)):
-        key, tag = keys[k], tags[k]
-        place = k
-        while place and keys[place - 1] > key:
-            keys[place], tags[place] = keys[place - 1], tags[place - 1]
-            place -= 1
-        keys[place], tags[place] = key, tag
-
-
-@numba.njit(cache=True, nogil=True)
-def _scatter(
-    keys: Array,
-    tags: NDArray[np.int32],
-    spare_keys: Array,
-    spare_tags: NDArray[np.int32],
-    ends: NDArray[np.uint32],
-) -> bool:
-    """Group the keys into as many equal-width buckets, and record where each bucket ends."""
-    size = len(keys)
-    low, high = np.inf, -np.inf
-    for k in range(size):
-        spare_keys[k], spare_tags[k] = keys[k], tags[k]
-        low, high = min(low, keys[k]), max(high, keys[k])
-    if not 1e-290 < high - low < np.inf:
-        return False
-    density = (size - 0.5) / (high - low)
-    for k in range(size + 1):
-        ends[k] = 0
-    for k in range(size):
-        ends[np.uint32((keys[k] - low) * density) + np.uint32(1)] += 1
-    for bucket in range(size):
-        ends[bucket + 1] += ends[bucket]
-    for k in range(size):
-        home = np.uint32((spare_keys[k] - low) * density)
-        place = ends[home]
-        ends[home] = place + 1
-        keys[place], tags[place] = spare_keys[k], spare_tags[k]
-    return True
+        waiting -= 2
+        start, stop = crowded[waiting], crowded[waiting + 1]
+        count, low, high = stop - start, np.inf, -np.inf
+        for k in range(start, stop):
+            low, high = min(low, keys[k]), max(high, keys[k])
+        if not 1e-290 < high - low < np.inf:
+            continue
+        density = (count - 0.5) / (high - low)
+        for k in range(count + u(1)):
+            ends[k] = 0
+        for k in range(start, stop):
+            spare_keys[k], spare_tags[k] = keys[k], tags[k]
+            ends[np.uint32((keys[k] - low) * density)] += 1
+        begin = start
+        for bucket in range(count):
+            end = begin + ends[bucket]
+            if ends[bucket] > _SHORT_RUN:
+                crowded[waiting], crowded[waiting + 1] = begin, end
+                waiting += 2
+            ends[bucket], begin = begin, end
+        for k in range(start, stop):
+            home = np.uint32((spare_keys[k] - low) * density)
+            place = ends[home]
+            ends[home] = place + 1
+            keys[place], tags[place] = spare_keys[k], spare_tags[k]
+    for k in range(u(1), u(size)):
+        key, tag, spot = keys[k], tags[k], k
+        while spot and keys[spot - u(1)] > key:
+            keys[spot], tags[spot] = keys[spot - u(1)], tags[spot - u(1)]
+            spot -= u(1)
+        keys[spot], tags[spot] = key, tag

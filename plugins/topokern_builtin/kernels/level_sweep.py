@@ -1,4 +1,4 @@
-"""The sliced Wasserstein distances of up to 256 × 256 diagrams, in one sweep per direction.
+"""The sliced Wasserstein distances of up to 512 × 512 diagrams, in one sweep per direction.
 
 Along a direction, let F(t) count a diagram's projected points below t, less its projected diagonal
 points below t. The distance of two diagrams along it is
@@ -17,16 +17,18 @@ from typing import Any
 import numba
 import numpy as np
 from llvmlite import ir
+from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from topokern.plugin import Array
-from topokern_builtin.kernels.bucket_sort import sort_by_key
+from topokern_builtin.kernels.bucket_sort import room_to_sort, sort_in
 
-_WORDS = 4
-MOST_DIAGRAMS = 64 * _WORDS
+MOST_DIAGRAMS = 512
 # Steps wait in groups, so that a row of sums is loaded and stored once per group, not per step.
 _GROUP = 16
+# As many sums as fit in half of the vector registers of any current CPU.
+_LANES = 32
 _FLOAT, _INDEX = ir.DoubleType(), ir.IntType(32)
 
 
@@ -40,28 +42,19 @@ def overlaps(
     have a sum of at least 0, which keeps the diagonal points in order.
     """
     # NumPy does all that it can here, since numba is slow to compile allocations and slices.
-    size, count = len(owners), n_left + n_right
-    sums: Array = _aligned_zeros((count, (max(n_left, n_right) + 63) // 64 * 64))
-    rises, falls = np.full((2, size + 1), np.inf)
-    rise_owners, fall_owners = np.zeros((2, size + 1), np.int32)
-    fall_owners[:size] = owners
+    size, count, widest = len(owners), n_left + n_right, max(n_left, n_right)
+    sums: Array = _aligned_zeros((count, -(-widest // _LANES) * _LANES))
+    ends, end_owners = np.full((2, size + 1), np.inf), np.zeros((2, size + 1), np.int32)
+    end_owners[1, :size] = owners
     # F can be negative, so level 0 sits in the middle. Each sweep ends in the state that it found.
-    most_points = np.bincount(owners).max()
+    most_points, words = np.bincount(owners).max(), -(-widest // 64)
     levels = np.full(count, most_points, np.uint64)
-    reached = _aligned_zeros((2 * most_points + 1, 2, _WORDS), np.uint64)
+    reached = _aligned_zeros((2 * most_points + 1, 1 + bool(n_right), words), np.uint64)
     reached[: most_points + 1] = ~np.uint64(0)
-    masks = _aligned_zeros((count, _WORDS, _GROUP), np.uint64)
-    amounts = _aligned_zeros((count, _GROUP))
-    waiting = np.zeros(count, np.uint64)
-    state = levels, reached.ravel(), masks.ravel(), amounts.ravel(), waiting
-    for cos, sin in directions.tolist():
-        np.add(points[0] * cos, points[1] * sin, out=rises[:size])
-        np.multiply(points[2], cos + sin, out=falls[:size])
-        rise_owners[:size] = owners
-        sort_by_key(rises[:size], rise_owners[:size])
-        _sweep(rises, rise_owners, falls, fall_owners, n_left, *state, sums)
-    amounts[np.arange(_GROUP) >= waiting[:, None]] = 0
-    _add_groups(masks, amounts, sums)
+    # A waiting step is its mask and then its amount, so that it touches one line of the cache.
+    steps = _aligned_zeros((count * _GROUP * (words + 1),), np.uint64)
+    state = levels, reached.ravel(), steps, steps.view(np.float64), np.zeros(count, np.uint64)
+    _sweep(points, directions, ends, end_owners, room_to_sort(size), n_left, *state, sums)
     if n_right == 0:
         return sums[:, :n_left] + sums[:, :n_left].T
     return sums[:n_left, :n_right] + sums[n_left:, :n_left].T
@@ -74,12 +67,13 @@ def _aligned_zeros(shape: tuple[int, ...], kind: Any = np.float64) -> NDArray[An
     return padded[start : start - 8].reshape(shape)
 
 
-@numba.njit(cache=True, nogil=True)
+@numba.njit(cache=True, nogil=True, _nrt=False)
 def _sweep(
-    rises: Array,
-    rise_owners: NDArray[np.int32],
-    falls: Array,
-    fall_owners: NDArray[np.int32],
+    points: Array,
+    directions: Array,
+    ends: Array,
+    end_owners: NDArray[np.int32],
+    room: Any,
     n_left: int,
     levels: NDArray[np.uint64],
     reached: NDArray[np.uint64],
@@ -88,78 +82,122 @@ def _sweep(
     waiting: NDArray[np.uint64],
     sums: Array,
 ) -> None:
+    """The rows of ``ends`` are where F rises and where it falls, each closed by infinity."""
     # Indices are unsigned to spare numba's test for negative ones, and flat to fix the strides.
     u = np.uint64
-    words, two_sides = sums.shape[1] // 64, u(len(sums) > n_left)
-    next_rise = next_fall = u(0)
-    for _ in range(2 * len(rises) - 2):
-        rise, fall = rises[next_rise], falls[next_fall]
-        rise_owner, fall_owner = rise_owners[next_rise], fall_owners[next_fall]
-        up = u(rise <= fall)
-        owner = u(fall_owner + np.int64(up) * (rise_owner - fall_owner))
-        next_rise += up
-        next_fall += u(1) - up
-        level = levels[owner] + up
-        levels[owner] = level + up - u(1)
-        side, slot = u(owner >= u(n_left)), waiting[owner]
-        own = (u(2) * level + side) * u(_WORDS)
-        other, group = own ^ two_sides * u(_WORDS), owner * u(_GROUP)
-        for word in range(_WORDS):
-            masks[group * u(_WORDS) + u(word * _GROUP) + slot] = reached[other + u(word)]
-        amounts[group + slot] = min(rise, fall) * (1.0 - 2.0 * up)
-        bit = owner - side * u(n_left)
-        reached[own + (bit >> u(6))] ^= u(1) << (bit & u(63))
-        waiting[owner] = (slot + u(1)) % u(_GROUP)
-        if slot == _GROUP - 1:
-            for word in range(words):
-                first_mask = group * u(_WORDS) + u(word * _GROUP)
-                _add_masked(sums[owner, 64 * word :], masks[first_mask:], amounts[group:])
+    rises, falls, rise_owners, fall_owners = ends[0], ends[1], end_owners[0], end_owners[1]
+    size, lanes = points.shape[1], sums.shape[1]
+    words, two_sides = u((lanes + 63) // 64), u(len(sums) > n_left)
+    width = words + u(1)
+    for direction in range(len(directions)):
+        cos, sin = directions[direction, 0], directions[direction, 1]
+        for k in range(size):
+            rises[k], rise_owners[k] = points[0, k] * cos + points[1, k] * sin, fall_owners[k]
+            falls[k] = points[2, k] * (cos + sin)
+        sort_in(rises, rise_owners, size, room)
+        next_up = u(rises[0] <= falls[0])
+        next_owner = u(rise_owners[0] if next_up else fall_owners[0])
+        next_rise, next_fall, next_place = next_up, u(1) - next_up, min(rises[0], falls[0])
+        for _ in range(2 * size):
+            owner, up, place = next_owner, next_up, next_place
+            level, slot = levels[owner] + up, waiting[owner]
+            # The next step is fetched before this one's stores, which would hold its loads back.
+            rise, fall = rises[next_rise], falls[next_fall]
+            rise_owner, fall_owner = rise_owners[next_rise], fall_owners[next_fall]
+            next_up, next_place = u(rise <= fall), min(rise, fall)
+            next_owner = u(fall_owner + np.int64(next_up) * (rise_owner - fall_owner))
+            next_rise += next_up
+            next_fall += u(1) - next_up
+            side = u(owner >= u(n_left))
+            own = (level << two_sides) + side
+            other, group = (own ^ two_sides) * words, owner * u(_GROUP) * width
+            step = group + slot * width
+            bit = owner - side * u(n_left)
+            word = own * words + (bit >> u(6))
+            flipped = reached[word] ^ u(1) << (bit & u(63))
+            _copy_words(masks, step, reached, other, words)
+            amounts[step + words] = place * (1.0 - 2.0 * up)
+            reached[word], levels[owner] = flipped, level + up - u(1)
+            waiting[owner] = (slot + u(1)) % u(_GROUP)
+            if slot == _GROUP - 1:
+                _add_group(sums, owner, masks, group, words)
+    for owner in range(u(len(sums))):
+        group = owner * u(_GROUP) * width
+        for slot in range(waiting[owner], u(_GROUP)):
+            amounts[group + slot * width + words] = 0
+        _add_group(sums, owner, masks, group, words)
 
 
-@numba.njit(cache=True, nogil=True)
-def _add_groups(masks: NDArray[np.uint64], amounts: Array, sums: Array) -> None:
-    for owner in range(len(sums)):
-        for word in range(sums.shape[1] // 64):
-            _add_masked(sums[owner, 64 * word :], masks[owner, word], amounts[owner])
+def _emit_copy_words(typing_context: Any, target: Any, start: Any, source: Any, first: Any, count: Any) -> Any:
+    """A loop that LLVM leaves as it is. Its vectorised form is slower on so few words."""
+
+    types = target, start, source, first, count
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        target, start, source, first, count = arguments
+        to, origin = (
+            builder.gep(context.make_array(types[0])(context, builder, array).data, [at])
+            for array, at in ((target, start), (source, first))
+        )
+        done = builder.append_basic_block()
+        for k in range(MOST_DIAGRAMS // 64):
+            word = builder.load(builder.gep(origin, [_INDEX(k)]))
+            builder.store(word, builder.gep(to, [_INDEX(k)]))
+            more = builder.append_basic_block()
+            builder.cbranch(builder.icmp_unsigned(">", count, count.type(k + 1)), more, done)
+            builder.position_at_end(more)
+        builder.branch(done)
+        builder.position_at_end(done)
+        return context.get_dummy_value()
+
+    return numba.void(*types), emit
 
 
-def _emit_add_masked(typing_context: Any, sums: Any, masks: Any, amounts: Any) -> Any:
-    """For each step of a group, add its amount to those of 64 sums whose bit is set in its mask.
+def _emit_add_group(
+    typing_context: Any, sums: Any, owner: Any, steps: Any, group: Any, words: Any
+) -> Any:
+    """For each step of a group, add its amount to those of the owner's sums that its mask marks.
 
     numba does not vectorise this from a loop. The code is generic LLVM, valid on any CPU.
     """
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        sums_at, masks_at, amounts_at = (
-            context.make_array(kind)(context, builder, value).data
-            for kind, value in zip(signature.args, arguments, strict=True)
+        table, listed = (
+            context.make_array(signature.args[k])(context, builder, arguments[k]) for k in (0, 2)
         )
+        _, row, _, start, count = arguments
+        lanes, width = builder.extract_value(table.shape, 1), builder.add(count, count.type(1))
         has_masks = "+avx512f" in context.codegen().magic_tuple()[2]
         add = _added_under_mask if has_masks else _added_by_table
-        row_at = builder.bitcast(
-            sums_at, ir.VectorType(_FLOAT, 64 if has_masks else 8).as_pointer()
-        )
-        places = [builder.gep(row_at, [_INDEX(k)]) for k in range(1 if has_masks else 8)]
-        parts = [builder.load(place, align=8) for place in places]
-        for step in range(_GROUP):
-            mask_at = builder.gep(masks_at, [_INDEX(step)])
-            amount = builder.load(builder.gep(amounts_at, [_INDEX(step)]))
-            first = builder.insert_element(parts[0].type(None), amount, _INDEX(0))
-            everywhere = ir.VectorType(_INDEX, first.type.count)(None)
-            parts = add(builder, parts, mask_at, builder.shuffle_vector(first, first, everywhere))
-        for part, place in zip(parts, places, strict=True):
-            builder.store(part, place, align=8)
+        vector = ir.VectorType(_FLOAT, _LANES if has_masks else 8)
+        row_at = builder.gep(table.data, [builder.mul(row, lanes)])
+        with cgutils.for_range(builder, builder.udiv(lanes, lanes.type(_LANES))) as loop:
+            first = builder.gep(row_at, [builder.mul(loop.index, lanes.type(_LANES))])
+            first = builder.bitcast(first, vector.as_pointer())
+            places = [builder.gep(first, [_INDEX(k)]) for k in range(_LANES // vector.count)]
+            parts = [builder.load(place, align=8) for place in places]
+            step_at = builder.gep(listed.data, [start])
+            for _ in range(_GROUP):
+                masks_at = builder.bitcast(step_at, _INDEX.as_pointer())
+                mask = builder.load(builder.gep(masks_at, [loop.index]))
+                amount = builder.bitcast(builder.load(builder.gep(step_at, [count])), _FLOAT)
+                one = builder.insert_element(vector(None), amount, _INDEX(0))
+                everywhere = ir.VectorType(_INDEX, vector.count)(None)
+                parts = add(builder, parts, mask, builder.shuffle_vector(one, one, everywhere))
+                step_at = builder.gep(step_at, [width])
+            for part, place in zip(parts, places, strict=True):
+                builder.store(part, place, align=8)
         return context.get_dummy_value()
 
-    return numba.void(sums, masks, amounts), emit
+    return numba.void(sums, owner, steps, group, words), emit
 
 
-def _added_under_mask(builder: Any, parts: list[Any], mask_at: Any, amounts: Any) -> list[Any]:
-    chosen = builder.bitcast(builder.load(mask_at), ir.VectorType(ir.IntType(1), 64))
+def _added_under_mask(builder: Any, parts: list[Any], mask: Any, amounts: Any) -> list[Any]:
+    chosen = builder.bitcast(mask, ir.VectorType(ir.IntType(1), _LANES))
     return [builder.select(chosen, builder.fadd(parts[0], amounts), parts[0])]
 
 
-def _added_by_table(builder: Any, parts: list[Any], mask_at: Any, amounts: Any) -> list[Any]:
+def _added_by_table(builder: Any, parts: list[Any], mask: Any, amounts: Any) -> list[Any]:
     """Without mask registers, it is quicker to look up each byte's bits as eight floats."""
     lanes, name = amounts.type, "bits_of_bytes"
     if name not in builder.module.globals:
@@ -167,7 +205,7 @@ def _added_by_table(builder: Any, parts: list[Any], mask_at: Any, amounts: Any) 
         table = ir.GlobalVariable(builder.module, ir.ArrayType(lanes, 256), name)
         table.linkage, table.global_constant = "internal", True
         table.initializer = table.value_type(rows)
-    mask, added = builder.load(mask_at), []
+    added = []
     for k, part in enumerate(parts):
         byte = builder.and_(builder.lshr(mask, mask.type(8 * k)), mask.type(255))
         bits = builder.load(builder.gep(builder.module.globals[name], [_INDEX(0), byte]))
@@ -177,4 +215,5 @@ def _added_by_table(builder: Any, parts: list[Any], mask_at: Any, amounts: Any) 
     return added
 
 
-_add_masked: Any = intrinsic(_emit_add_masked)
+_add_group: Any = intrinsic(_emit_add_group)
+_copy_words: Any = intrinsic(_emit_copy_words)

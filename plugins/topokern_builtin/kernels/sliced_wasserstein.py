@@ -13,7 +13,7 @@ from topokern_builtin.kernels.weighted_sweep import weighted_distances
 # The sweep subtracts large sums. A distance below this share of them has too few digits left.
 _CANCELLATION = 2e-5
 # Bars × directions in one call: enough to be worth a thread, and few enough to share out and stop.
-_LEAST_WORK, _MOST_WORK = 50_000, 200_000
+_LEAST_WORK, _MOST_WORK = 50_000, 400_000
 _MOST_PROJECTIONS = 100_000
 
 
@@ -150,7 +150,7 @@ def _mean_overlaps(
     # The split depends on the data alone, so that the sum rounds alike on any number of cores.
     work = min(max(len(bars) * len(directions) // 4, _LEAST_WORK), _MOST_WORK)
     step = max(1, work // len(bars))
-    parts = thread_map(
+    parts = (thread_map if step < len(directions) else map)(
         lambda start: overlaps(points, owners, n_left, n_right, directions[start : start + step]),
         range(0, len(directions), step),
     )

@@ -1,4 +1,4 @@
-"""Shortest paths over a graph, by Dijkstra's method."""
+"""Shortest paths over a graph."""
 
 from typing import Any
 
@@ -18,9 +18,15 @@ def farthest_cells(graph: Any, start: int, count: int) -> Labels:
 
 def path_lengths(graph: Any) -> Array:
     """The length of the shortest path between each two vertices."""
+    from scipy.sparse.csgraph import breadth_first_order
+
     lengths = np.full(graph.shape, np.inf)
-    _from_each(_arrays(graph), lengths, np.zeros(len(lengths), dtype=np.int64))
-    return lengths
+    np.fill_diagonal(lengths, 0)
+    order = breadth_first_order(graph, 0, return_predecessors=False).astype(np.int64)
+    order = np.concatenate([order, np.setdiff1d(np.arange(len(lengths)), order)])
+    times = np.zeros((2, len(lengths)), dtype=np.int64)
+    _relax(*_arrays(graph)[:3], order, lengths, *times)
+    return np.ascontiguousarray(lengths.T)
 
 
 def _arrays(graph: Any) -> tuple[Any, ...]:
@@ -51,14 +57,41 @@ def _sow(graph: Any, seed: int, count: int, gaps: Array, cells: Labels, bounds: 
 
 
 @numba.njit(cache=True, nogil=True)
-def _from_each(graph: Any, lengths: Array, cells: Labels) -> None:
-    for source in range(len(lengths)):
-        _spread(graph, source, source, lengths[source], cells)
+def _relax(
+    starts: Labels,
+    targets: Labels,
+    steps: Array,
+    order: Labels,
+    lengths: Array,
+    changed: Labels,
+    visited: Labels,
+) -> None:
+    """Bellman and Ford's method for all sources at once, so that each edge is one vector operation.
+
+    Sweeps go to and fro, and skip the neighbours that have not changed since a vertex's last visit.
+    """
+    size, clock, is_settled, is_forward = len(order), 0, False, False
+    while not is_settled:
+        is_settled, is_forward = True, not is_forward
+        for place in range(size):
+            vertex = order[place if is_forward else size - 1 - place]
+            own, gains = lengths[vertex], 0
+            for edge in range(starts[vertex], starts[vertex + 1]):
+                if changed[targets[edge]] >= visited[vertex]:
+                    other, step = lengths[targets[edge]], steps[edge]
+                    for source in range(size):
+                        reach, known = other[source] + step, own[source]
+                        gains += reach < known
+                        own[source] = reach if reach < known else known
+            clock += 1
+            visited[vertex] = clock
+            if gains:
+                changed[vertex], is_settled = clock, False
 
 
 @numba.njit(cache=True, nogil=True)
 def _spread(graph: Any, source: int, cell: int, gaps: Array, cells: Labels) -> None:
-    """Give ``cell`` each vertex that is nearer to the source than its gap."""
+    """Give ``cell`` each vertex that is nearer to the source than its gap, by Dijkstra's method."""
     starts, targets, lengths, keys, queued = graph
     gaps[source], keys[0], queued[0], size = 0.0, 0.0, source, 1
     while size:
