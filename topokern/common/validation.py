@@ -65,7 +65,7 @@ class StrictModel(BaseModel):
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with other values, validated, which ``model_copy`` would skip."""
-        return type(self).model_validate({**dict(self), **changes})
+        return type(self).model_validate({**dict(iter(self)), **changes})
 
 
 def with_defaults(cls: type[BaseModel], state: dict[Any, Any]) -> dict[Any, Any]:

@@ -34,6 +34,8 @@ def notes_on(recipe: DiagramRecipe, sample: Sample, preset: Preset) -> Iterator[
     yield from notes
     if notes and not preset.sees_records:
         yield "Specs before format 3 ignore types, cells and spacing. Set format = 3 to use them."
+    for lens in recipe.lenses:
+        yield from getattr(lens, "notes", tuple)()
 
 
 def _spacing_matters(held: Census) -> bool:

@@ -18,7 +18,7 @@ from topokern.method.scores import silhouettes
 from topokern.method.settings import Settings
 from topokern.method.streaming import Columns, streamed
 from topokern.results import batch_check
-from topokern.results.bars import NoiseRule
+from topokern.results.confidence import next_clusters
 from topokern.results.explained import REPRESENTATIVE_POINTS, ExplainedModel, Representative
 from topokern.results.layout import laid_out
 from topokern.results.novelty import MemberGaps
@@ -93,7 +93,7 @@ def _pictures(
 ) -> StoredPictures:
     from topokern.reports.pictures.gallery import Gallery
 
-    return Gallery(model, result, shown, NoiseRule.of(model.space)).pictures(workers)
+    return Gallery(model, result, shown).pictures(workers)
 
 
 def _settling_size(settings: Settings, count: int) -> int:
@@ -104,7 +104,7 @@ def _settling_size(settings: Settings, count: int) -> int:
 
 
 def _place(model: Predictor, reduced: list[ItemDiagrams], runtime: Runtime) -> Columns:
-    """Each item's cluster and silhouette, and whether it is an outlier."""
+    """Each item's cluster and silhouette, whether it is an outlier, and its next cluster."""
     kernel = model.kernel
     block = kernel.block(reduced, runtime)
     labels = model.labels_of(reduced, block)
@@ -115,12 +115,13 @@ def _place(model: Predictor, reduced: list[ItemDiagrams], runtime: Runtime) -> C
         labels,
         silhouettes(distances, labels, nobody, model.reference_labels),
         isolated(unsaturated(block, *sides), nobody),
+        next_clusters(distances, labels, model.reference_labels),
     ]
 
 
-def _whole(
-    settled: ResultRecord, data: Dataset, positions: Labels, labels: Any, widths: Any, apart: Any
-) -> ResultRecord:
+def _whole(settled: ResultRecord, data: Dataset, positions: Labels, *columns: Any) -> ResultRecord:
+    labels, widths, apart, nexts = columns
+    nexts[positions] = settled.next_clusters
     labels[positions], widths[positions], apart[positions] = (
         settled.labels,
         settled.silhouettes,
@@ -142,6 +143,7 @@ def _whole(
         "names": data.names,
         "labels": labels.tolist(),
         "silhouettes": widths.tolist(),
+        "next_clusters": nexts.tolist(),
         "outliers": np.flatnonzero(apart).tolist(),
         "clusters": clusters,
         "read": data.describe(),

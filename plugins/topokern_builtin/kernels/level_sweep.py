@@ -11,7 +11,6 @@ diagrams that have reached it. A step at t adds ∓t to the sum of every pair in
 which is a masked vector addition. No pair is ever sorted or merged.
 """
 
-import math
 from typing import Any
 
 import numba
@@ -23,6 +22,7 @@ from numpy.typing import NDArray
 
 from topokern.plugin import Array
 from topokern_builtin.kernels.bucket_sort import room_to_sort, sort_in
+from topokern_builtin.lanes import aligned_zeros
 
 MOST_DIAGRAMS = 512
 # Steps wait in groups, so that a row of sums is loaded and stored once per group, not per step.
@@ -43,28 +43,21 @@ def overlaps(
     """
     # NumPy does all that it can here, since numba is slow to compile allocations and slices.
     size, count, widest = len(owners), n_left + n_right, max(n_left, n_right)
-    sums: Array = _aligned_zeros((count, -(-widest // _LANES) * _LANES))
+    sums: Array = aligned_zeros((count, -(-widest // _LANES) * _LANES))
     ends, end_owners = np.full((2, size + 1), np.inf), np.zeros((2, size + 1), np.int32)
     end_owners[1, :size] = owners
     # F can be negative, so level 0 sits in the middle. Each sweep ends in the state that it found.
     most_points, words = np.bincount(owners).max(), -(-widest // 64)
     levels = np.full(count, most_points, np.uint64)
-    reached = _aligned_zeros((2 * most_points + 1, 1 + bool(n_right), words), np.uint64)
+    reached = aligned_zeros((2 * most_points + 1, 1 + bool(n_right), words), np.uint64)
     reached[: most_points + 1] = ~np.uint64(0)
     # A waiting step is its mask and then its amount, so that it touches one line of the cache.
-    steps = _aligned_zeros((count * _GROUP * (words + 1),), np.uint64)
+    steps = aligned_zeros((count * _GROUP * (words + 1),), np.uint64)
     state = levels, reached.ravel(), steps, steps.view(np.float64), np.zeros(count, np.uint64)
     _sweep(points, directions, ends, end_owners, room_to_sort(size), n_left, *state, sums)
     if n_right == 0:
         return sums[:, :n_left] + sums[:, :n_left].T
     return sums[:n_left, :n_right] + sums[n_left:, :n_left].T
-
-
-def _aligned_zeros(shape: tuple[int, ...], kind: Any = np.float64) -> NDArray[Any]:
-    """Zeros of 8 bytes each that start a cache line, so that no vector straddles two."""
-    padded = np.zeros(math.prod(shape) + 8, kind)
-    start = -padded.ctypes.data % 64 // 8
-    return padded[start : start - 8].reshape(shape)
 
 
 @numba.njit(cache=True, nogil=True, _nrt=False)
@@ -128,7 +121,9 @@ def _sweep(
         _add_group(sums, owner, masks, group, words)
 
 
-def _emit_copy_words(typing_context: Any, target: Any, start: Any, source: Any, first: Any, count: Any) -> Any:
+def _emit_copy_words(
+    typing_context: Any, target: Any, start: Any, source: Any, first: Any, count: Any
+) -> Any:
     """A loop that LLVM leaves as it is. Its vectorised form is slower on so few words."""
 
     types = target, start, source, first, count

@@ -8,6 +8,8 @@ from topokern.plugin import Array, InputError, ItemRecord, Kind, Labels
 from topokern_builtin.filtrations.metric import normalised_cloud, power_of_two
 from topokern_builtin.preprocessors.pointwise import NumpyStep
 
+_BLOCK = 128
+
 
 class Subsample(NumpyStep):
     """Keep points that cover the item evenly: each is the farthest from those before it."""
@@ -43,31 +45,51 @@ class Subsample(NumpyStep):
         return np.arange(len(item)) if whole else _farthest_in_matrix(item, self.n_points)
 
 
-@numba.njit(cache=True, nogil=True)
 def _farthest(columns: Array, start: int, count: int) -> Labels:
+    """The points are in order of their last coordinate."""
     size = columns.shape[1]
-    chosen = np.full(count, start)
-    gaps, to_newest = np.full(size, np.inf), np.zeros(size)
+    chosen, gaps, to_newest = np.full(count, start), np.full(size, np.inf), np.zeros(_BLOCK)
     # Squares are not negative, so their bits order as they do, and an integer maximum vectorises.
-    gap_bits, newest_bits = gaps.view(np.int64), to_newest.view(np.int64)
-    for found in range(1, count):
-        for axis in range(len(columns)):
-            column = columns[axis]
-            newest = column[chosen[found - 1]]
-            for point in range(size):
-                to_newest[point] += (column[point] - newest) ** 2
-        widest = 0
-        for point in range(size):
-            gap_bits[point] = min(gap_bits[point], newest_bits[point])
-            widest = max(widest, gap_bits[point])
-            newest_bits[point] = 0
-        if widest == 0:
-            return chosen[:found]
-        farthest = 0
-        while gap_bits[farthest] != widest:
-            farthest += 1
-        chosen[found] = farthest
-    return chosen
+    widest = np.full(-(-size // _BLOCK), np.inf)
+    bits = gaps.view(np.int64), to_newest.view(np.int64), widest.view(np.int64)
+    return chosen[: _choose(columns, chosen, to_newest, widest, *bits)]
+
+
+@numba.njit(cache=True, nogil=True)
+def _choose(
+    columns: Array,
+    chosen: Labels,
+    to_newest: Array,
+    widest: Array,
+    gap_bits: Labels,
+    newest_bits: Labels,
+    widest_bits: Labels,
+) -> int:
+    """A block is passed over where its last coordinate alone is farther off than its widest gap."""
+    u, size, last = np.uint64, columns.shape[1], len(columns) - 1
+    for found in range(1, len(chosen)):
+        newest, best = chosen[found - 1], 0
+        height = columns[last, newest]
+        for block in range(len(widest)):
+            start, count = u(block * _BLOCK), u(min(_BLOCK, size - block * _BLOCK))
+            off = max(columns[last, start] - height, height - columns[last, start + count - u(1)])
+            if off <= 0 or off * off < widest[block]:
+                for axis in range(last + 1):
+                    own = columns[axis, newest]
+                    for k in range(count):
+                        to_newest[k] += (columns[axis, start + k] - own) ** 2
+                most = 0
+                for k in range(count):
+                    gap = gap_bits[start + k] = min(gap_bits[start + k], newest_bits[k])
+                    most, newest_bits[k] = max(most, gap), 0
+                widest_bits[block] = most
+            best = block if widest_bits[block] > widest_bits[best] else best
+        if widest_bits[best] == 0:
+            return found
+        chosen[found] = best * _BLOCK
+        while gap_bits[chosen[found]] != widest_bits[best]:
+            chosen[found] += 1
+    return len(chosen)
 
 
 def _farthest_in_matrix(distances: Array, count: int) -> Labels:

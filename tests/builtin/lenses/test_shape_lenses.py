@@ -63,7 +63,7 @@ def test_a_sphere_keeps_heat_as_its_harmonics_say():
 
 
 def test_two_triangles_have_the_spectrum_of_a_square():
-    rates = patches_of(SQUARE, 300, True).modes[0]
+    rates = np.linalg.eigvalsh(patches_of(SQUARE, 300, True).laplacian()[0].toarray())
     assert rates[1:6] == pytest.approx(np.pi**2 * np.array([1, 1, 2, 4, 4]), rel=0.1)
 
 
@@ -73,7 +73,9 @@ def test_a_tube_thinner_than_a_patch_has_the_spectrum_of_a_rod():
     points = [[each.real, each.imag, z] for z in (0, length) for each in ring]
     sides = [[k, (k + 1) % around, (k + 1) % around + around, k + around] for k in range(around)]
     area = length * around * abs(ring[1] - ring[0])
-    rates = patches_of(tk.Mesh(points, sides), 40, True).modes[0]
+    rates = np.linalg.eigvalsh(
+        patches_of(tk.Mesh(points, sides), 40, True).laplacian()[0].toarray()
+    )
     assert rates[1:3] == pytest.approx(area * (np.pi * np.array([1, 2]) / length) ** 2, rel=0.1)
 
 

@@ -3,6 +3,7 @@
 A lens then costs the same for any item, and hardly depends on how finely it is meshed or sampled.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 
 from topokern.plugin import Array, Labels
 from topokern_builtin.lenses.shapes import walks
+from topokern_builtin.lenses.shapes.heat_flow import staying_heat
 from topokern_builtin.lenses.shapes.networks import (
     bridges,
     edge_lengths,
@@ -65,15 +67,28 @@ class Patches:
 
     @cached_property
     def modes(self) -> tuple[Array, Array]:
-        """The eigenvalues and eigenfunctions of the finite-volume Laplacian, at unit area."""
-        flows = np.zeros((len(self.masses),) * 2)
-        if len(self.edges):
-            flows[tuple(self.edges.T)] = self._conductances()
-        flows += flows.T
-        roots = np.sqrt(np.maximum(self.masses, _LEAST_SHARE / len(self.masses)))
-        laplacian = (np.diag(flows.sum(axis=1)) - flows) / np.outer(roots, roots)
-        rates, vectors = np.linalg.eigh(laplacian)
-        return np.maximum(rates, 0), vectors / roots[:, None]
+        laplacian, masses = self.laplacian()
+        rates, vectors = np.linalg.eigh(laplacian.toarray())
+        return np.maximum(rates, 0), vectors / np.sqrt(masses)[:, None]
+
+    def heat_signature(self, times: Sequence[float]) -> Array:
+        """(time, patch): the density of the heat that stays where it was put, at unit area."""
+        laplacian, masses = self.laplacian()
+        # No eigenvalue exceeds the sum of the rates at some edge's two ends.
+        top_rate = laplacian.diagonal()[self.edges].sum(axis=1).max(initial=0)
+        return np.asarray(staying_heat(laplacian, top_rate or 1, times) / masses)
+
+    def laplacian(self) -> tuple[Any, Array]:
+        """The finite-volume Laplacian at unit area, in its symmetric form, and its masses."""
+        from scipy.sparse import csr_array
+
+        size, (first, second) = len(self.masses), self.edges.T
+        masses, own = np.maximum(self.masses, _LEAST_SHARE / size), np.arange(size)
+        flows = self._conductances() if len(first) else np.empty(0)
+        rates = np.bincount(self.edges.ravel(), np.repeat(flows, 2), size) / masses
+        across = -flows / np.sqrt(masses[first] * masses[second])
+        places = np.r_[first, second, own], np.r_[second, first, own]
+        return csr_array((np.r_[across, across, rates], places), shape=(size, size)), masses
 
     def _conductances(self) -> Array:
         lengths = edge_lengths(self.centres, self.edges)

@@ -6,6 +6,7 @@ import numba
 import numpy as np
 
 from topokern.plugin import Array, Labels
+from topokern_builtin.lanes import WIDTH, aligned_zeros, any_less, least_sum, load, store
 
 
 def farthest_cells(graph: Any, start: int, count: int) -> Labels:
@@ -20,13 +21,15 @@ def path_lengths(graph: Any) -> Array:
     """The length of the shortest path between each two vertices."""
     from scipy.sparse.csgraph import breadth_first_order
 
-    lengths = np.full(graph.shape, np.inf)
-    np.fill_diagonal(lengths, 0)
+    size = graph.shape[0]
     order = breadth_first_order(graph, 0, return_predecessors=False).astype(np.int64)
-    order = np.concatenate([order, np.setdiff1d(np.arange(len(lengths)), order)])
-    times = np.zeros((2, len(lengths)), dtype=np.int64)
-    _relax(*_arrays(graph)[:3], order, lengths, *times)
-    return np.ascontiguousarray(lengths.T)
+    order = np.concatenate([order, np.setdiff1d(np.arange(size), order)])
+    lengths = aligned_zeros((-(-size // WIDTH), size, WIDTH))
+    lengths[:] = np.inf
+    blocks, columns = np.divmod(np.argsort(order), WIDTH)
+    lengths[blocks, np.arange(size), columns] = 0
+    _relax(*_arrays(graph)[:3], order, lengths, np.ones(lengths.shape[:2], dtype=bool))
+    return np.asarray(lengths[blocks, :, columns])
 
 
 def _arrays(graph: Any) -> tuple[Any, ...]:
@@ -56,37 +59,42 @@ def _sow(graph: Any, seed: int, count: int, gaps: Array, cells: Labels, bounds: 
             return
 
 
-@numba.njit(cache=True, nogil=True)
+@numba.njit(cache=True, nogil=True, _nrt=False)
 def _relax(
     starts: Labels,
     targets: Labels,
     steps: Array,
     order: Labels,
     lengths: Array,
-    changed: Labels,
-    visited: Labels,
+    is_due: Any,
 ) -> None:
-    """Bellman and Ford's method for all sources at once, so that each edge is one vector operation.
+    """Bellman and Ford's method for a block of sources at once, so that an edge is a few vectors.
 
-    Sweeps go to and fro, and skip the neighbours that have not changed since a vertex's last visit.
+    Sweeps go to and fro, and skip a vertex whose neighbours have not changed since its last visit.
     """
-    size, clock, is_settled, is_forward = len(order), 0, False, False
-    while not is_settled:
-        is_settled, is_forward = True, not is_forward
-        for place in range(size):
-            vertex = order[place if is_forward else size - 1 - place]
-            own, gains = lengths[vertex], 0
-            for edge in range(starts[vertex], starts[vertex + 1]):
-                if changed[targets[edge]] >= visited[vertex]:
-                    other, step = lengths[targets[edge]], steps[edge]
-                    for source in range(size):
-                        reach, known = other[source] + step, own[source]
-                        gains += reach < known
-                        own[source] = reach if reach < known else known
-            clock += 1
-            visited[vertex] = clock
-            if gains:
-                changed[vertex], is_settled = clock, False
+    size = len(order)
+    for block in range(len(lengths)):
+        is_settled = is_forward = False
+        while not is_settled:
+            is_settled, is_forward = True, not is_forward
+            for place in range(size):
+                vertex, first = (
+                    np.uint64(order[place if is_forward else size - 1 - place]),
+                    block * size,
+                )
+                if not is_due[block, vertex]:
+                    continue
+                is_due[block, vertex], own = False, (first + np.int64(vertex)) * WIDTH
+                edges = range(np.uint64(starts[vertex]), np.uint64(starts[vertex + np.uint64(1)]))
+                known = least = load(lengths, own)
+                for edge in edges:
+                    other = load(lengths, (first + targets[edge]) * WIDTH)
+                    least = least_sum(least, other, steps[edge])
+                if any_less(least, known):
+                    store(lengths, own, least)
+                    is_settled = False
+                    for edge in edges:
+                        is_due[block, np.uint64(targets[edge])] = True
 
 
 @numba.njit(cache=True, nogil=True)
