@@ -170,7 +170,7 @@ def test_a_mark_inside_a_solid_shows_through():
     assert np.argwhere(picture[..., 0] > picture[..., 2] + 20).mean(axis=0) == pytest.approx(
         [168, 168], abs=4
     )
-    assert (row.marked, row.mark_styles) == ("it", ["patch"])
+    assert (row.marked, row.mark_styles) == ("it", ["ring"])
 
 
 def test_a_ramp_has_its_ends_named():

@@ -1,7 +1,9 @@
 import base64
 import io
+import json
 import pickle
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,7 +13,9 @@ from scipy.spatial.distance import pdist
 
 import topokern as tk
 from tests.results import planted
-from tests.support import classed_diagrams, rings_and_discs
+from tests.support import classed_diagrams, random_diagrams, rings_and_discs
+from topokern.plugin import NamedDiagrams
+from topokern.reports.page import explorer
 from topokern.reports.pictures import palette
 
 
@@ -121,3 +125,38 @@ def test_every_kind_has_a_page(settings, draw, count, rng, tmp_path):
     page = page_of(model, tmp_path)
     assert page.count("<article") == count
     assert bool(plates_of(page)) == (settings.get("kind") != "diagrams")
+
+
+def test_a_hundred_channels_are_folded_away(rng, tmp_path):
+    views = [f"lens{k // 40}/part{k}" for k in range(120)]
+    items = [
+        NamedDiagrams([bars * size for bars in random_diagrams(rng, 120, 3, 1)], views)
+        for size in (1, 1, 1, 5, 5, 5)
+    ]
+    page = page_of(tk.TopologicalKMeans(2, selector="equal", n_jobs=1).fit(items), tmp_path)
+    weights = page[page.index('class="weights"') : page.index("Likeness")]
+    assert all(f"<b>{view}</b>" in weights for view in views)
+    while "<details" in weights:
+        weights = re.sub(r"<details[^>]*>((?!<details).)*?</details>", "", weights)
+    assert weights.count('class="meter"') <= 14
+
+
+def test_the_next_nearest_cluster_is_worked_out_for_an_older_model(rng):
+    items = classed_diagrams(rng, (3, 3, 3))[0]
+    items[6:] = [[noise, 3 * loops] for noise, loops in items[6:]]
+    found = tk.TopologicalKMeans(3, selector="equal", n_jobs=1).fit(items)._fitted()
+    older = replace(found, result=found.result.model_copy(update={"next_clusters": []}))
+    first, second = (json.loads(re.sub("<.*?>", "", explorer.data(x))) for x in (found, older))
+    assert first["next"] == second["next"]
+    assert first["next"][:6] == [first["labels"][3]] * 3 + [first["labels"][0]] * 3
+
+
+def test_facts_are_on_the_page_and_not_in_a_saved_model(rng, tmp_path):
+    items = rings_and_discs(rng, each=3)[0]
+    facts = {"patient": ["Q-17", None, "Q-18"] * 2, "none": [np.nan] * 6}
+    data = tk.Dataset(items, list("abcdef"), meta=facts)
+    model = tk.TopologicalKMeans(2, lenses="plain", n_jobs=1).fit(data)
+    (facet,) = json.loads(re.sub("<.*?>", "", explorer.data(model._fitted())))["facts"]
+    assert facet == {"title": "patient", "names": ["Q-17", "Q-18"], "values": [0, None, 1] * 2}
+    model.save(tmp_path / "model.tkm")
+    assert "Q-17" not in page_of(tk.load_model(tmp_path / "model.tkm"), tmp_path)

@@ -50,7 +50,7 @@ def _opening(result: ResultRecord, previews: str = "") -> Markup:
         lede += [
             " The clusters agree with those classes at ",
             term("ARI"),
-            f"\N{NO-BREAK SPACE}{result.ari:.2f}.",
+            f"\N{NO-BREAK SPACE}{result.ari:.2f}.".replace("-", "−"),
         ]
     return shell.opening(wording.finding(result), joined(lede), wording.cautions(result), previews)
 

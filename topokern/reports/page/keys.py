@@ -62,6 +62,8 @@ def _ramp_title(result: ResultRecord, row: Row) -> Markup:
     if row.coloured:
         return joined(["Colour is ", row.coloured])
     name = lens_of(row.channel or "")
+    if row.ends != Row().ends:
+        return joined([f"Colour, by the {name} ", term("lens")])
     phrase = next((f" ({each.phrase})" for each in result.lenses if each.name == name), "")
     return joined([f"Colour is the value of the {name} ", term("lens"), phrase])
 

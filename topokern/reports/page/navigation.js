@@ -1,7 +1,7 @@
 // From a picture in the gallery to its item and back, and the page on paper.
 
 function backButton() {
-  return Object.assign(element("button", "back", "← Back to the gallery, and its key"), {
+  return Object.assign(element("button", "back", "← Back to the gallery"), {
     onclick: () => history.back(),
   });
 }

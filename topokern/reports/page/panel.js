@@ -2,6 +2,7 @@
 
 const VERDICTS = [[0.25, "Sure"], [0.1, "Fairly sure"], [-1, "Not very sure"]];
 const panel = byId("chosen");
+const plateOf = (item) => document.querySelector(`figure[data-item="${item.position}"]`);
 const line = (className, ...parts) => element("p", className, ...parts);
 
 // A silhouette is the share by which one mean distance falls short of the other.
@@ -36,9 +37,9 @@ function aboutFacts(item) {
   });
 }
 
-// The gallery's picture comes with its scale, and with a way to its key.
+// The gallery's picture is the sharper, and comes with its scale.
 function pictureOf(item) {
-  const plate = document.querySelector(`figure[data-item="${item.position}"]`);
+  const plate = plateOf(item);
   if (!plate) return element("div", "picture", thumbnail(item));
   const parts = [...plate.querySelectorAll("img, .scale")].map((part) => part.cloneNode(true));
   return element("div", "picture", ...parts);
@@ -54,7 +55,9 @@ function show(item) {
   if (item.tile === undefined && tiles.size) lines.push(line("", "No picture of it is kept."));
   const words = element("div", "", element("b", "", item.name), ...lines, ...aboutFacts(item));
   panel.replaceChildren(pictureOf(item), words);
-  if (history.state?.from === item.position) words.append(backButton());
+  const key = plateOf(item)?.closest("article").querySelector(".key");
+  if (key) words.append(key.cloneNode(true));
+  if (history.state?.from === item.position) words.prepend(backButton());
 }
 
 function pin(item) {

@@ -8,8 +8,8 @@ from topokern.common.types import Array, Labels
 from topokern.data.sketch import Sketch
 from topokern.reports.pictures import camera, palette
 from topokern.reports.pictures.canvas import Canvas
+from topokern.reports.pictures.marks import loop_of, mark_styles
 from topokern.reports.pictures.paint import Paint, lanes_of
-from topokern.results.stored_pictures import MarkStyle
 
 _FILLED = 0.88
 _MOST_LANES = 9
@@ -30,14 +30,14 @@ def draw(canvas: Canvas, sketch: Sketch, paint: Paint) -> float:
         elif style == "band":
             # A pale band goes under a cycle, and leaves its colours to be seen.
             pale = np.broadcast_to(255 - 0.32 * (255 - palette.rgb(ink)), (len(places), 3))
-            canvas.lines(places, _loop(rows), pale, 8 * canvas.pen)
+            canvas.lines(places, loop_of(rows), pale, 8 * canvas.pen)
             canvas.dots(places[rows], pale[rows], 4 * canvas.pen)
     colours = _colours(sketch, points[:count], paint)
     _body(canvas, sketch, points[:count], places[:count], colours, bool(paint.types))
     for style, rows, ink in marks:
         plain = np.broadcast_to(palette.rgb(ink), (len(places), 3))
         if style == "loop":
-            canvas.lines(places, _loop(rows), plain, (1.1 if paint.types else 1.8) * canvas.pen)
+            canvas.lines(places, loop_of(rows), plain, (1.1 if paint.types else 1.8) * canvas.pen)
             canvas.dots(places[rows], plain[rows], (0.5 if paint.types else 1.5) * canvas.pen)
         elif style == "ring":
             canvas.ring(places[rows[0]], inks[0])
@@ -48,24 +48,6 @@ def draw(canvas: Canvas, sketch: Sketch, paint: Paint) -> float:
             canvas.dots(places[rows], plain[rows], radius + 0.9 * canvas.pen)
             canvas.dots(places[drawn], colours[drawn], radius)
     return canvas.width / zoom
-
-
-def mark_styles(sketch: Sketch, paint: Paint) -> list[MarkStyle]:
-    def style(rows: Labels) -> MarkStyle:
-        if sketch.points is None:
-            return "ring" if paint.shades else "patch"
-        if sketch.is_chart:
-            if not paint.knows_lanes:
-                return "stripe"
-        elif _follows_lines(sketch, rows):
-            return "band"
-        elif paint.are_loops:
-            return "loop"
-        if paint.types:
-            return "outline" if sketch.lines is None and len(rows) > 1 else "ring"
-        return "ring" if paint.shades else "patch"
-
-    return list(map(style, paint.marks))
 
 
 def lane_values(sketch: Sketch) -> list[Array]:
@@ -133,11 +115,13 @@ def _body(
         canvas.triangles(places, sketch.triangles, camera.lit(colours, normals))
     elif lines is not None and len(lines):
         width = 1.6 * canvas.pen * np.clip(400 / len(lines), 0.55, 1)
-        canvas.lines(places, lines, 0.88 * colours, width)
+        # A thin line looks paler than it is.
+        inks = colours * (0.65 if sketch.is_chart and not np.ptp(colours, axis=0).any() else 0.88)
+        canvas.lines(places, lines, inks, width)
         mixed = lines[(colours[lines[:, 0]] != colours[lines[:, 1]]).any(axis=1) & is_typed]
         # Each half of a line between two types has its own end's colour.
         halves = np.column_stack([mixed[:, 1], len(places) + np.arange(len(mixed))])
-        canvas.lines(np.vstack([places, places[mixed].mean(axis=1)]), halves, 0.88 * colours, width)
+        canvas.lines(np.vstack([places, places[mixed].mean(axis=1)]), halves, inks, width)
         radius = canvas.pen * np.clip(16 / len(places) ** 0.5, 1.1, 3.6)
         has_beads = len(places) <= _MOST_NODES or len(mixed) > len(lines) / 10
         shown = (np.bincount(lines.ravel(), minlength=len(places)) == 0) | has_beads
@@ -166,17 +150,6 @@ def _hazy(colours: Array, points: Array) -> Array:
     depths = points[:, 2].max() - points[:, 2:]
     haze = 0.6 * depths / (max(depths.max(), np.ptp(points[:, 0]) / 4) or 1)
     return np.asarray(colours + (255 - colours) * haze)
-
-
-def _loop(rows: Labels) -> Labels:
-    return np.column_stack([rows, np.roll(rows, -1)])
-
-
-def _follows_lines(sketch: Sketch, rows: Labels) -> bool:
-    if sketch.lines is None or len(rows) < 3:
-        return False
-    drawn, wanted = (np.sort(each, axis=1) @ [2**31, 1] for each in (sketch.lines, _loop(rows)))
-    return bool(np.isin(wanted, drawn).all())
 
 
 def _colours(sketch: Sketch, points: Array, paint: Paint) -> Array:

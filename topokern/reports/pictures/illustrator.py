@@ -11,8 +11,9 @@ from topokern.common.types import Array, Item, Labels
 from topokern.data.sketch import Sketch
 from topokern.errors import InputError
 from topokern.execution.threads import thread_map
-from topokern.reports.pictures import geometry, palette, plates
+from topokern.reports.pictures import palette, plates
 from topokern.reports.pictures.legend import legend_of
+from topokern.reports.pictures.marks import mark_styles
 from topokern.reports.pictures.paint import Paint, on_sketch
 from topokern.results.record import ResultRecord
 from topokern.results.shown_items import sketch_of
@@ -76,7 +77,7 @@ class Illustrator:
                 shares = (paint.shades[1] - span[0]) / ((span[1] - span[0]) or 1)
                 paint = paint._replace(shades=(paint.shades[0], shares))
             paint = _by_legend(paint, self.legend)._replace(types=inks if is_typed else {})
-            styles += geometry.mark_styles(sketch, paint)
+            styles += mark_styles(sketch, paint)
             made.append(plates.drawn(plate, sketch, paint))
         drawn = {
             "plates": [plate for plate, _ in made],

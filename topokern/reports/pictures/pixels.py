@@ -9,6 +9,7 @@ from topokern.common.types import Array, Labels
 from topokern.data.sketch import Sketch
 from topokern.reports.pictures import palette
 from topokern.reports.pictures.canvas import Canvas
+from topokern.reports.pictures.marks import mark_styles
 from topokern.reports.pictures.paint import Paint, figure_of, greys
 
 
@@ -37,8 +38,9 @@ def draw(canvas: Canvas, sketch: Sketch, paint: Paint) -> float:
 
     if paint.shades:
         _tint(canvas, placed(paint.shades[0]), paint.shades[1], figure is not None, (corner, size))
-    for ink, mark in zip(itertools.cycle(palette.MARKS), paint.marks):
-        if paint.shades:
+    styles = mark_styles(sketch, paint)
+    for style, mark, ink in zip(styles, paint.marks, itertools.cycle(palette.MARKS)):
+        if style == "ring":
             canvas.ring(placed(mark)[0], palette.MARKS[0])
         else:
             canvas.dots(
