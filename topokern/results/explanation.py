@@ -97,8 +97,8 @@ class Explanation:
         channel = self.fit.problem.channels[int(self.fit.selection.weights.argmax())]
         text = f"No plain measure separates clusters {a} and {b}."
         if traits:
-            (trait,), words = traits, (f"members of cluster {c}" for c in (a, b))
-            support = claims.support(traits, *words, sampled=self._is_sample(own | other, a, b))
+            trait, ours, theirs = traits[0], f"members of cluster {a}", f"members of cluster {b}"
+            support = claims.support(traits, ours, theirs, self._is_sample(own | other, a, b))
             channel, claim = trait.channel, claims.heading(traits)
             text = (
                 f"{channel} ({trait.noun}) separates clusters {a} and {b}. {claim} in cluster {a} "

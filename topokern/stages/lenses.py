@@ -47,6 +47,10 @@ class Lens(Component):
         """
         return self
 
+    def notes(self) -> Sequence[str]:
+        """Sentences for the report, on what calibration chose to leave out."""
+        return ()
+
     def check(self, shape: Shape, kind: Kind) -> None:
         """Raise ``InputError``, with the way out, if an item of this shape is too costly."""
 

@@ -36,7 +36,6 @@ class Gallery:
     model: Predictor
     result: ResultRecord
     shown_items: ShownItems
-    noise_rule: object = None
 
     def pictures(self, workers: int) -> StoredPictures:
         shown, space = self.shown_items, self.model.space
@@ -79,7 +78,7 @@ class Gallery:
             for (i, role), values in zip(members.items(), table.values.tolist(), strict=True)
         ]
         claims = [_Claim(t, x, offers[x.offer]) for t, x in zip(traits, measures, strict=True)]
-        filled = np.nan_to_num(table.values).any(axis=0)
+        filled = [column.any() for column in np.nan_to_num(table.values.T)]
         marked = [x for x, has in zip(claims, filled, strict=True) if has and _marked(x)]
         return plates, (marked or claims)[0]
 

@@ -77,8 +77,7 @@ class Heat(PatchLens):
         ]
 
     def on(self, patches: Patches) -> Sequence[Array]:
-        rates, functions = patches.modes
-        return list(np.log(np.exp(-np.outer(_HEAT_TIMES, rates)) @ np.square(functions).T))
+        return list(np.log(patches.heat_signature(_HEAT_TIMES)))
 
 
 def _extent(rank: int, item: Item) -> float:
