@@ -40,9 +40,10 @@ class Crystal(NamedTuple):
         """The length, area or volume that the periodic vectors span."""
         return float(abs(np.linalg.det(self.cell)))
 
-    def around(self, distance: float) -> tuple[Labels, Array]:
+    def around(self, distance: float, most_cells: float = np.inf) -> tuple[Labels, Array]:
         """The row and the position of each image near the cell. The points themselves are first."""
-        pads = distance / heights_of(self.cell) * (np.arange(len(self.cell)) < self.n_periodic)
+        pads = np.minimum(distance / heights_of(self.cell), most_cells)
+        pads[self.n_periodic :] = 0
         rows, shifts = images(self.fractions, pads)
         order = np.argsort(shifts.any(axis=1), kind="stable")
         return rows[order], (self.fractions[rows] + shifts)[order] @ self.cell

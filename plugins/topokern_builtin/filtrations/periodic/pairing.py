@@ -21,6 +21,7 @@ from topokern_builtin.filtrations.periodic.gluing import Level
 from topokern_builtin.filtrations.periodic.tiling import SHIFT_DIGITS
 from topokern_builtin.filtrations.solid import pop_highest, toggle
 
+_WIDE_DIGITS = np.array([2**42, 2**21, 1])
 _PRIME = 2**31 - 1
 _STEPS = (1_103_515_245, 742_938_285, 1_226_874_159)
 
@@ -34,13 +35,30 @@ class Columns(NamedTuple):
 
 def components(vertices: Level, edges: Level) -> Labels:
     """For each edge, the oldest vertex of the component that it ends, or −1."""
-    return _ended(vertices.values, edges.facets, _tables()[0][edges.shifts])
+    return _ended(vertices.values, edges.facets, _tables()[0][edges.shifts])[0]
 
 
 def voids(faces: Level, cells: Level) -> Labels:
     """For each face, the last cell of the void that it closes, or −1."""
     sides, apart = sides_of(faces, cells)
-    return _ended(-cells.values, sides[::-1].copy(), apart[::-1].copy())[::-1]
+    return _ended(-cells.values, sides[::-1].copy(), apart[::-1].copy())[0][::-1]
+
+
+def channels(faces: Level, cells: Level) -> Labels:
+    """The faces up to which the empty space is endless in one direction, in two and in three.
+
+    An endless channel has no bar in any one cell, so the diagrams hardly show it.
+    """
+    sides, apart = sides_of(faces, cells)
+    windings = _ended(-cells.values, sides[::-1].copy(), apart[::-1].copy(), to_infinity=False)[1]
+    steps = np.flatnonzero(windings)
+    digits = (windings[steps, None] + 2**20 * _WIDE_DIGITS.sum()) // _WIDE_DIGITS % 2**21 - 2**20
+    found = []
+    while len(new := np.flatnonzero(digits.any(axis=1))):
+        found.append(len(sides) - 1 - steps[new[0]])
+        axis = digits[new[0]].nonzero()[0][0]
+        digits = digits * digits[new[0], axis] - np.outer(digits[:, axis], digits[new[0]])
+    return np.array(found, dtype=np.int64)
 
 
 def sides_of(faces: Level, cells: Level) -> tuple[Labels, Labels]:
@@ -78,17 +96,18 @@ def _tables() -> tuple[Labels, Labels]:
     """By shift: the same with room for any sum of shifts, and what it multiplies a chain by."""
     digits = np.array(list(itertools.product(range(-7, 8), repeat=3)))
     wide, twists = np.zeros((2, 16**3), np.int64)
-    wide[digits @ SHIFT_DIGITS] = digits @ [2**42, 2**21, 1]
+    wide[digits @ SHIFT_DIGITS] = digits @ _WIDE_DIGITS
     x, y, z = (np.array([pow(step, k, _PRIME) for k in range(-7, 8)]) for step in _STEPS)
     twists[digits @ SHIFT_DIGITS] = np.outer(np.outer(x, y) % _PRIME, z).ravel() % _PRIME
     return wide, twists
 
 
-def _ended(births: Array, ends: Labels, apart: Labels) -> Labels:
-    dying, count = np.empty(len(ends), np.int64), len(births) + 1
+def _ended(births: Array, ends: Labels, apart: Labels, to_infinity: bool = True) -> Labels:
+    """For each edge, the vertex that it ends, and the shift round the loop that it closes."""
+    found, count = np.empty((2, len(ends)), np.int64), len(births) + 1
     state = np.arange(count), np.zeros(count, np.int64), np.ones(count, np.int64)
-    _join(np.append(births, -np.inf), ends, apart, *state, dying)
-    return dying
+    _join(np.append(births, -np.inf), ends, apart, to_infinity, *state, found[0], found[1])
+    return found
 
 
 @numba.njit(cache=True, nogil=True)
@@ -96,10 +115,12 @@ def _join(
     births: Array,
     ends: Labels,
     apart: Labels,
+    to_infinity: bool,
     parents: Labels,
     offsets: Labels,
     sizes: Labels,
     dying: Labels,
+    windings: Labels,
 ) -> None:
     """A union-find that knows each vertex's shift from its parent. The last vertex is infinity."""
     infinity = len(births) - 1
@@ -111,7 +132,8 @@ def _join(
                 shift -= offsets[one]
                 parents[one] = one = parents[parents[one]]
             one, other, shift = other, one, -shift
-        if one == other and shift:
+        windings[edge] = shift if one == other else 0
+        if to_infinity and windings[edge]:
             other = infinity
         if (births[one], -sizes[one]) < (births[other], -sizes[other]):
             one, other, shift = other, one, -shift

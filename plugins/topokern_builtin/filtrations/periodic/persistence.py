@@ -5,6 +5,7 @@ import numpy as np
 from topokern.plugin import Array, Diagrams, Geometry, InputError, Labels
 from topokern_builtin.filtrations.periodic import pairing
 from topokern_builtin.filtrations.periodic.gluing import glued
+from topokern_builtin.filtrations.periodic.spheres import empty_spheres
 from topokern_builtin.filtrations.periodic.tiling import Lattice
 from topokern_builtin.lattices import Crystal
 from topokern_builtin.locating.reduction import nearest_rows, walk
@@ -29,7 +30,8 @@ class GrowingBalls:
         # A shake that leaves a tie is all but impossible, and the next one would not.
         lattices = (Lattice(crystal, radii, seed) for seed in range(3))
         for self._lattice in lattices:
-            if levels := glued(self._lattice.tiling(), self._as_gaps):
+            self._tiling = self._lattice.tiling()
+            if levels := glued(self._tiling, self._as_gaps):
                 break
         else:
             raise InputError("its cell is too long and thin to be triangulated")
@@ -63,6 +65,30 @@ class GrowingBalls:
         vertex_rows = self._levels[0].facets[:, 0]
         return [nothing if k is None else vertex_rows[vertices(firsts[k], lasts[k])] for k in rows]
 
+    def channels(self) -> Array:
+        """The widest probes that can go on for ever: in one direction, in two and in three.
+
+        This and ``spaces`` are for a cell that is periodic along all its axes.
+        """
+        faces, cells = self._levels[-2:]
+        return self._radii(faces.values[pairing.channels(faces, cells)]) / self._lattice.unit
+
+    def spaces(self) -> tuple[Array, Array, Array]:
+        """The simplices that fill the cell: each one's share, and its probe's centre and radius."""
+        points, radii, _, _, simplices = self._tiling
+        centres, axes = empty_spheres(points, radii, simplices)[0], self._top + 1
+        corners, unit = points[simplices, :axes] - centres[:, None, :axes], self._lattice.unit
+        volumes = np.abs(np.linalg.det((corners[:, 1:] - corners[:, :1]) / unit))
+        gaps = (np.linalg.norm(corners, axis=2) - radii[simplices]).min(axis=1)
+        # A simplex that is flat to rounding has no true centre, and no volume to miss.
+        is_true = volumes > 1e-7 * volumes.max()
+        gaps = np.minimum(gaps, self._radii(self._levels[-1].values[-1:]))
+        shares = volumes[is_true] / volumes[is_true].sum()
+        return shares, centres[is_true, :axes] / unit, gaps[is_true] / unit
+
+    def _radii(self, values: Array) -> Array:
+        return values if self._as_gaps else np.sign(values) * np.sqrt(np.abs(values))
+
     def _bars(self, degree: int) -> tuple[Array, Labels, Labels]:
         """With the simplex that begins each, and the one that ends it."""
         levels, lattice = self._levels, self._lattice
@@ -76,7 +102,7 @@ class GrowingBalls:
             lasts = np.flatnonzero(self._voids < 0)
             firsts = pairing.loops(levels[2], lasts, self._components >= 0)[0]
         values = np.column_stack([levels[degree].values[firsts], levels[degree + 1].values[lasts]])
-        radii = values if self._as_gaps else np.sign(values) * np.sqrt(np.abs(values))
+        radii = self._radii(values)
         is_own = (radii[:, 1] < lattice.latest) & (radii[:, 1] - radii[:, 0] > lattice.noise)
         kept = np.flatnonzero(is_own & (firsts >= 0))
         bars = values[kept] / lattice.unit**2 if self._as_power else radii[kept] / lattice.unit
