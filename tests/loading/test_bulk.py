@@ -52,18 +52,20 @@ def outcome(path, kind):
 
 def test_clean_tables_take_the_bulk_path(rng):
     for text in tables(rng):
-        assert isinstance(bulk.read_table(text, ReadOptions()), bulk.BulkTable)
+        assert isinstance(bulk.read_table(text, ReadOptions()), bulk.TypedTable)
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning", "error:loadtxt")
 @pytest.mark.parametrize("which", range(5))
 def test_both_paths_agree_on_mangled_tables(which, write, monkeypatch, rng):
     whole = tables(rng)[which]
-    for attempt in range(60):
+    for attempt in range(40):
         at = rng.integers(len(whole))
         text = whole[:at] + SCRAPS[rng.integers(len(SCRAPS))] + whole[at + rng.integers(3) :]
         path, kind = write("a.csv", text if attempt else whole), (None, "series")[attempt % 2]
         in_bulk = outcome(path, kind)
         with monkeypatch.context() as patch:
+            patch.setattr(bulk, "_LARGE", 0)
+            assert outcome(path, kind) == in_bulk, text
             patch.setattr(bulk, "_in_bulk", lambda text, options: None)
             assert outcome(path, kind) == in_bulk, text

@@ -82,7 +82,7 @@ def test_faults_limits_and_the_extra_are_named(ending, module, write, monkeypatc
         with pytest.raises(tk.InputError):
             tk.load(write(f"a.{ending}", whole[:at]))
     path = write(f"a.{ending}", whole)
-    monkeypatch.setenv("TOPOKERN_MAX_MEMORY", "1000")
+    monkeypatch.setenv("TOPOKERN_MAX_MEMORY", "400")
     with pytest.raises(tk.InputError, match="TOPOKERN_MAX_MEMORY"):
         tk.load(path)
     monkeypatch.setitem(sys.modules, module, None)

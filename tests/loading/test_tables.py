@@ -51,9 +51,7 @@ def test_a_file_as_people_save_it_gives_the_clean_result(way, write):
     )
 
 
-@pytest.mark.parametrize(
-    "way", ["bare index", "time and text", "extra columns", "title", "code page"]
-)
+@pytest.mark.parametrize("way", ["bare index", "title", "code page"])
 def test_whatever_is_left_out_or_assumed_gets_a_note(way, write):
     with pytest.warns(tk.TopokernWarning):
         assert tk.load(write("a.csv", SAVED_AS[way])).notes

@@ -66,7 +66,8 @@ def read_as_trained(
     paths: list[str], reading: Reading, model: ExplainedModel, runtime: Runtime
 ) -> Dataset:
     """Read new files the way the model's training files were read."""
-    kind, as_trained = model.model.space.recipe.kind, dict(model.result.settings["reading"])
+    recipe = model.model.space.recipe
+    kind, as_trained = recipe.kind, recipe.as_trained(model.result.settings["reading"])
     decided = as_trained.pop("decided", None)
     if reading.kind not in (None, "auto", kind):
         raise InputError(f"the model was fitted on kind {kind}, not {reading.kind}")

@@ -56,7 +56,8 @@ class Reading:
     ] = None
     stride: Annotated[int | None, flag(help="Every N-th frame of a trajectory.", value="N")] = None
     objects: Annotated[
-        Text, flag(help="A label map's labels to keep; each splits it.", value="1,4,..|each")
+        Text,
+        flag(help="A label map's labels to keep; each splits it.", value="1,4,..|each|all|none"),
     ] = None
     header: Annotated[
         int | None, flag(help="The line with the column names; 0 for none.", value="LINE")

@@ -12,6 +12,8 @@ from topokern.common.validation import suggest
 from topokern.components.catalogue import Description, catalogue
 from topokern.components.registry import registry
 from topokern.components.resolver import kind_named
+from topokern.data.census import Census
+from topokern.data.dataset import LABEL, Dataset
 from topokern.data.files.decisions import in_words
 from topokern.errors import ComponentError
 from topokern.execution.cache import DiskCache
@@ -34,6 +36,10 @@ def inspect(paths: list[str], reading: Reading, plugins: list[Path] | None, as_j
         f"{topic}: {in_words(answer)}" for topic, answer in data.reading.get("decided", {}).items()
     ]
     if as_json:
+        facts = {name: column.tolist() for name, column in data.meta.items() if name != LABEL}
+        for k, entry in enumerate(entries if facts else ()):
+            # JSON has no NaN.
+            entry["facts"] = {name: x[k] if x[k] == x[k] else None for name, x in facts.items()}
         print(json.dumps(entries))
         context.tell([*(f"Read with {line}" for line in decided), *data.remarks()])
         return
@@ -44,8 +50,22 @@ def inspect(paths: list[str], reading: Reading, plugins: list[Path] | None, as_j
     more = f"and {len(entries) - len(rows):,} more; --json lists all" * (len(entries) > len(rows))
     header = ["item", "shape", "label" if data.labels else ""]
     grid = Grid(data.describe(), header, rows, range(1, 2), more)
-    remarks = [*terminal.bullets("Read with", decided), *terminal.bullets("Notes", data.remarks())]
+    sections = {"Holds": _holdings(data), "Read with": decided, "Notes": data.remarks()}
+    remarks = [part for title, lines in sections.items() for part in terminal.bullets(title, lines)]
     context.show(Group(terminal.table(grid), *remarks))
+
+
+def _holdings(data: Dataset) -> list[str]:
+    """What the items have beside their arrays."""
+    counts = Census.of(data.contents or ())
+    lines = {
+        field: [f"{name} ({tally.points:,})" for name, tally in names.items()]
+        for field, names in counts.categories.items()
+    }
+    lines["numbers at each point"] = list(counts.numbers)
+    lines["unit"] = sorted({each.unit for each in counts.geometries if each.unit})
+    lines["facts"] = [name for name in data.meta if name != LABEL]
+    return [f"{title}: {in_words(parts)}" for title, parts in lines.items() if parts]
 
 
 def plugins(name: str | None, files: list[Path] | None, as_json: bool) -> None:

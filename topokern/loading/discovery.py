@@ -3,11 +3,14 @@
 import glob
 import os
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import partial
+from operator import getitem
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from topokern.data.files.archive import Archive
+from topokern.data.files.parquet import parts_of
 from topokern.data.files.source import extension_of
 from topokern.data.files.text import clean_name
 from topokern.errors import InputError
@@ -24,6 +27,15 @@ class File(NamedTuple):
 
     archive: Archive | None = None
     named_alone: bool = False
+    is_folder: bool = False
+    """Whether it is a folder of Parquet files that are parts of one table."""
+
+    fetch: Callable[[], Any] | None = None
+    """Gives the Python object that stands in for the file."""
+
+    @property
+    def extension(self) -> str:
+        return ".parquet" if self.is_folder else extension_of(self.path)
 
 
 def discover(
@@ -52,9 +64,22 @@ def discover(
                 files[str(file.path)] = file
             else:
                 junk.append(file.name)
-    if any(extension_of(file.path) in extensions for file in files.values()):
+    if any(file.extension in extensions for file in files.values()):
         return list(files.values()), junk
     return [each for file in files.values() for each in _unzipped(file, junk)], junk
+
+
+def values_and_names(items: Any) -> tuple[Sequence[Any], list[str]]:
+    if isinstance(items, Mapping) or (getattr(items, "ndim", 0) == 1 and hasattr(items, "items")):
+        return [value for _, value in items.items()], [str(name) for name, _ in items.items()]
+    values: Any = items if isinstance(items, Sequence) or hasattr(items, "ndim") else list(items)
+    return values, [f"item {position}" for position in range(len(values))]
+
+
+def object_files(values: Sequence[Any], names: list[str]) -> list[File]:
+    """Python objects as files. A data frame is read as its Parquet file would be."""
+    path = Path("table.parquet")
+    return [File(path, name, fetch=partial(getitem, values, k)) for k, name in enumerate(names)]
 
 
 def _below_shared_folder(paths: list[Path]) -> list[str]:
@@ -90,6 +115,9 @@ def _walk(folder: Path, prefix: str, above: frozenset[Path]) -> Iterator[tuple[F
             children = sorted(listing, key=lambda child: os.path.normcase(child.name))
     except OSError as error:
         raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+    if parts_of(folder, [child.name for child in children]):
+        yield File(folder, clean_name(prefix[:-1] or folder.name), is_folder=True), True
+        return
     for child in children:
         path, is_junk = folder / child.name, _is_junk(child.name)
         is_plain = not child.is_symlink() and child.is_file()

@@ -1,6 +1,8 @@
 """Hands each file to the reader for its format."""
 
+import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -8,11 +10,11 @@ from topokern.common.lazy import LazyItems
 from topokern.common.types import Kind
 from topokern.components.registry import registry
 from topokern.components.resolver import kind_named, resolve
-from topokern.data.files.options import ReadOptions
-from topokern.data.files.source import Source, extension_of
+from topokern.data.files.options import ReadOptions, noticing
+from topokern.data.files.source import Source
 from topokern.errors import ComponentError, InputError
 from topokern.loading.discovery import File
-from topokern.loading.other_formats import way_out
+from topokern.loading.other_formats import advice_for, is_told_by_name, refusal
 from topokern.stages.kinds import ItemKind
 from topokern.stages.reading import Found, Reader
 
@@ -53,9 +55,18 @@ def with_reader(
     known: list[File] = []
     unknown: list[File] = []
     for file in files:
-        is_asked = options.format or file.named_alone
-        (known if is_asked or extension_of(file.path) in readers else unknown).append(file)
+        is_asked = options.format or file.named_alone or _is_claimed(file, options)
+        (known if is_asked or file.extension in readers else unknown).append(file)
     return known, unknown
+
+
+def _is_claimed(file: File, options: ReadOptions) -> bool:
+    with suppress(InputError):
+        readers = _defining("claims") if is_told_by_name(file.path) else []
+        return any(
+            each.claims(Source(file.path, options, archive=file.archive)) for each in readers
+        )
+    return False
 
 
 def without_stray_pictures(
@@ -67,12 +78,12 @@ def without_stray_pictures(
         for entry in registry().entries("reader")
         if getattr(entry.component, "preview_kind", None) not in (None, options.kind)
     ]
-    pictures = {file for file in files if readers.get(extension_of(file.path)) in previews}
+    pictures = {file for file in files if readers.get(file.extension) in previews}
     if not pictures:
         return files, []
     others = [file for file in files if file not in pictures]
     lists = {".txt", ".csv", *_aside_extensions()}
-    only_tables = all(extension_of(file.path) in lists for file in others)
+    only_tables = all(file.extension in lists for file in others)
     if (only_tables and len(others) < len(pictures)) or not others:
         return files, []
     return others, [file.name for file in files if file in pictures]
@@ -81,7 +92,7 @@ def without_stray_pictures(
 def without_asides(files: list[File]) -> tuple[list[File], list[str]]:
     """A workbook or two among other data, or one beside each file, only describes the data."""
     extensions = _aside_extensions()
-    asides = {file for file in files if extension_of(file.path) in extensions}
+    asides = {file for file in files if file.extension in extensions}
     others = [file for file in files if file not in asides] if asides else []
     stems = {file.name.rpartition(".")[0] for file in others}
     apart = {file for file in asides if file.name.rpartition(".")[0] not in stems}
@@ -107,7 +118,11 @@ def _aside_extensions() -> set[str]:
 def _asked(reader: Reader, method: Callable[[Source], T], source: Source) -> T:
     try:
         return method(source)
-    except InputError:
+    except InputError as error:
+        if source.value is None:
+            raise
+        raise InputError(re.sub(r"^line (\d+)", r"row \1 (counting from 0)", str(error))) from None
+    except MemoryError:
         raise
     except Exception as error:
         cause = f"{type(error).__name__}: {error}"
@@ -125,6 +140,8 @@ class Dispatcher:
 
     def __post_init__(self) -> None:
         self.decided = dict(self.trained)
+        self.consulted: set[str] = set()
+        """The options that a reader has looked at."""
         self._claimants = _defining("claims")
         self._readers: dict[str, Reader] = {}
         self._kinds: dict[Kind, ItemKind] = {}
@@ -137,11 +154,14 @@ class Dispatcher:
             archive=file.archive,
             decided=self.decided,
             trained=self.trained,
+            value=file.fetch and file.fetch(),
+            is_folder=file.is_folder,
         )
 
     def read(self, source: Source) -> Sequence[Found]:
         reader = self._reader(source)
-        found = _asked(reader, reader.read, source)
+        with noticing(self.consulted):
+            found = _asked(reader, reader.read, source)
 
         def final(item: Found) -> Found:
             kind = self._final_kind(reader, item.kind)
@@ -165,9 +185,13 @@ class Dispatcher:
             if chosen
             else [each.name for each in self._claimants if _asked(each, each.claims, source)]
         )
+        if not (chosen or claims) and (cause := refusal(source)):
+            raise InputError(cause)
         names = [chosen] if chosen else claims or self.readers.get(extension, [])
         if not names:
-            raise InputError(f"no reader knows the extension {extension!r}; {way_out(extension)}")
+            raise InputError(
+                f"no reader knows the extension {extension!r}; {advice_for(source.path)}"
+            )
         if len(names) > 1:
             raise InputError(
                 f"both {' and '.join(names)} read the extension {extension!r}; set --format"

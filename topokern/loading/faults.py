@@ -48,7 +48,7 @@ def checked(kind: ItemKind, value: Any) -> tuple[Item, Shape]:
     try:
         item = kind.check(value)
         return item, kind.shape(item)
-    except TopokernError:
+    except (TopokernError, MemoryError):
         raise
     except Exception as error:
         raise InputError(f"kind {kind.name!r} failed: {type(error).__name__}: {error}") from error

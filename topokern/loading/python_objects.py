@@ -1,24 +1,33 @@
-"""Makes a checked ``Dataset`` of whatever a caller passes as the items."""
+"""Makes a checked ``Dataset`` of whatever a caller passes as the items, by the path of files."""
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from topokern.common.lazy import LazyItems
-from topokern.common.types import Item, Kind, Shape
+from topokern.common.types import Kind
 from topokern.components.registry import registry
 from topokern.components.resolver import kind_named, resolve
-from topokern.data.census import Contents, contents_of
 from topokern.data.dataset import Dataset
+from topokern.data.files.adapters import is_frame
+from topokern.data.files.column_names import column_role
+from topokern.data.files.options import ReadOptions
+from topokern.data.files.source import Source
 from topokern.data.marks import MarkedArray
 from topokern.errors import InputError, TopokernWarning
-from topokern.loading.faults import checked, describe_all, odd_widths
-from topokern.loading.object_decisions import arranged
+from topokern.loading.discovery import object_files, values_and_names
+from topokern.loading.dispatch import Dispatcher, readers_by_extension
+from topokern.loading.faults import describe_all, describe_notes
+from topokern.loading.loader import read_dataset
+from topokern.loading.scan import Rereader, scan_files
 from topokern.stages.kinds import ItemKind
+from topokern.stages.reading import Found
+
+_IN_TABLES = ("cloud", "series", "diagrams")
 
 
 def as_dataset(items: Any, kind: str = "auto", reading: dict[str, Any] | None = None) -> Dataset:
@@ -28,17 +37,61 @@ def as_dataset(items: Any, kind: str = "auto", reading: dict[str, Any] | None = 
         if items.shapes is not None and kind in ("auto", items.kind):
             return items if items.wording else replace(items, wording=kind_named(items.kind))
         chosen = items.kind if kind == "auto" else kind
-        return _checked(replace(items, kind=chosen), decided)
-    values, names = _values_and_names(items)
+        return _checked(replace(items, kind=chosen), chosen, decided)
+    if isinstance(items, str | os.PathLike):
+        raise InputError(f"the items are a path; read it first, with topokern.load({str(items)!r})")
+    if (table := _as_one_table(items, kind)) is not None:
+        options = ReadOptions.of(kind=kind, layout="columns" if _is_wide(table, kind) else None)
+        data = read_dataset(table, options, decided=decided)
+        if len(data) > 1 or kind != "auto":
+            return _warned(data, data.notes)
+    elif not isinstance(items, Iterable):
+        raise InputError(f"the items must be a list of arrays; got {items!r:.60}")
+    elif is_frame(items) and _is_nested(items):
+        rows = ([np.asarray(cell) for cell in row] for row in np.asarray(items))
+        items = [np.column_stack(row) if len(set(map(len, row))) == 1 else row for row in rows]
+    if kind == "auto" and len(getattr(items, "shape", ())) == 2:
+        raise InputError(
+            f"the items are one table of shape {items.shape}. Pass a list of items. If each row "
+            "is a series, set kind='series'. For a long table, see topokern.load(id_column=)"
+        )
+    values, names = values_and_names(np.asarray(items) if is_frame(items) else items)
     if not len(values):
         raise InputError("there are no items")
-    if kind == "auto" and getattr(items, "ndim", None) == 2:
-        raise InputError(
-            f"the items are one table of shape {items.shape}. Pass a list of items. If "
-            "each row is a series, set kind='series'. For a long table, group its rows by item"
-        )
     chosen = _recognised(values[0]) if kind == "auto" else kind
-    return _checked(Dataset(values, names, kind=chosen), decided)
+    # Only its columns tell whether a table is a cloud.
+    asked = None if (kind, chosen) == ("auto", "cloud") else chosen
+    return _checked(Dataset(values, names, kind=chosen), asked, decided)
+
+
+def _as_one_table(items: Any, kind: str) -> Any:
+    """The table that holds all the items. In a plain block of numbers, each row is an item."""
+    if hasattr(items, "obsm"):
+        return items
+    if hasattr(items, "to_frame") and getattr(items.index, "nlevels", 1) > 1:
+        items = items.to_frame("value") if items.dtype.kind in "biuf" else None
+    if not is_frame(items) or _is_nested(items):
+        return None
+    if kind in ("auto", "cloud", "diagrams") or not hasattr(items, "iloc"):
+        return items
+    has_roles = any(column_role(name) in ("id", "time") for name in items.columns)
+    has_text = any(each.kind not in "biuf" for each in items.dtypes)
+    return items if has_roles or has_text or items.index.nlevels > 1 or _is_dated(items) else None
+
+
+def _is_nested(frame: Any) -> bool:
+    """Whether its cells are series, as in sktime."""
+    return hasattr(frame, "iat") and bool(frame.size) and np.ndim(frame.iat[0, 0]) == 1
+
+
+def _is_dated(table: Any) -> bool:
+    return str(getattr(table.index, "dtype", "")).startswith(("datetime", "period", "timedelta"))
+
+
+def _is_wide(table: Any, kind: str) -> bool:
+    """Whether each column is a series."""
+    is_dated = kind in ("auto", "series") and hasattr(table, "iloc") and _is_dated(table)
+    return is_dated and table.index.is_unique and all(x.kind in "biuf" for x in table.dtypes)
 
 
 def _recognised(value: Any) -> Kind:
@@ -51,47 +104,60 @@ def _recognised(value: Any) -> Kind:
     raise InputError(f"no kind recognises {value!r:.60}; set kind")
 
 
-def _values_and_names(items: Any) -> tuple[Sequence[Any], list[str]]:
-    if isinstance(items, Mapping) or (
-        getattr(items, "ndim", None) == 1 and hasattr(items, "items")
-    ):
-        return [value for _, value in items.items()], [str(name) for name, _ in items.items()]
-    if isinstance(items, str | os.PathLike):
-        raise InputError(f"the items are a path; read it first, with topokern.load({str(items)!r})")
-    if not isinstance(items, Iterable):
-        raise InputError(f"the items must be a list of arrays; got {items!r:.60}")
-    if hasattr(items, "columns"):
-        items = np.asarray(items)
-    values = items if isinstance(items, Sequence | np.ndarray) else list(items)
-    return values, [f"item {position}" for position in range(len(values))]  # type: ignore[return-value]
+@dataclass
+class _Objects(Dispatcher):
+    """A table with names goes to a reader, and anything else straight to its kind."""
+
+    item_kind: Kind
+
+    def read(self, source: Source) -> Sequence[Found]:
+        if self.item_kind in _IN_TABLES and (table := _named(source.value)) is not None:
+            source.value = table
+            found = super().read(source)
+            if len(found) != 1:
+                raise InputError(f"holds {len(found)} items; read it with topokern.load")
+            return [found[0]._replace(name=None)]
+        value = self.kind(self.item_kind).arranged(source.value, source.decide, source.note)
+        # What is not in a list is not kept, so a float32 or lazily read set is not held twice.
+        return (Found(value, self.item_kind),)
 
 
-def _checked(data: Dataset, decided: dict[str, Any]) -> Dataset:
-    kind = kind_named(data.kind)
-    if type(kind).arranged is not ItemKind.arranged:
-        data = arranged(data, kind, decided)
+def _named(value: Any) -> Any:
+    """The value as a table, if its columns or its index say more than an array would."""
+    if not hasattr(value, "iloc"):
+        return value if is_frame(value) or hasattr(value, "obsm") else None
+    has_names = value.ndim == 2 and any(isinstance(name, str) for name in value.columns)
+    if not (value.size and (has_names or _is_dated(value) or value.index.name)):
+        return None
+    table = value if value.ndim == 2 else value.to_frame("value")
+    # Series of unequal lengths are padded with rows of NaN.
+    return table.iloc[: len(table) - int(table.notna().to_numpy().any(axis=1)[::-1].argmax())]
+
+
+def _checked(data: Dataset, asked: Kind | None, decided: dict[str, Any]) -> Dataset:
     if len(data.items) != len(data.names):
         raise InputError(f"there are {len(data.items)} items, but {len(data.names)} names")
-    shapes: list[Shape] = []
-    contents: list[Contents] = []
-    causes: dict[str, str] = {}
-    doubts: list[str] = []
-    for position, name in enumerate(data.names):
-        try:
-            item, shape = checked(kind, data.items[position])
-        except InputError as error:
-            causes[name] = str(error)
-            continue
-        shapes.append(shape)
-        contents.append(contents_of(item))
-        if not doubts and (doubt := kind.suspicion(item)):
-            doubts.append(f"{name} {doubt}")
-    if not causes:
-        causes = {data.names[i]: cause for i, cause in odd_widths(shapes, kind).items()}
-    if causes:
-        raise InputError(describe_all(causes, len(data)))
-    for doubt in doubts:
-        warnings.warn(doubt, TopokernWarning, stacklevel=4)
-    # Converting again on demand keeps a float32 or lazily read set from being held twice.
-    items: Sequence[Item] = LazyItems(len(data), lambda i: kind.check(data.items[i]))
-    return replace(data, items=items, shapes=shapes, contents=contents, wording=kind)
+    objects = _Objects(readers_by_extension(), ReadOptions(kind=asked), False, decided, data.kind)
+    scan = scan_files(object_files(data.items, data.names), objects, lambda done: None)
+    if scan.bad:
+        raise InputError(describe_all(scan.bad, len(data)))
+    kind = kind_named(scan.entries[0].kind if scan.entries else data.kind)
+    notes, decided = describe_notes(scan.notes), scan.answers(objects)
+    data = replace(
+        data,
+        items=LazyItems(len(data), Rereader(scan.entries, objects)),
+        kind=kind.name,
+        shapes=[entry.shape for entry in scan.entries],
+        contents=[entry.contents for entry in scan.entries],
+        notes=[*data.notes, *notes],
+        reading=data.reading | ({"decided": decided} if decided else {}),
+        meta=data.meta or scan.facts(),
+        wording=kind,
+    )
+    return _warned(data, notes)
+
+
+def _warned(data: Dataset, notes: list[str]) -> Dataset:
+    for note in notes:
+        warnings.warn(note, TopokernWarning, stacklevel=5)
+    return data

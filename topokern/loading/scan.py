@@ -1,7 +1,7 @@
 """What is known of each item after a pass over the files, and the decisions for the set."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -18,6 +18,7 @@ from topokern.errors import ComponentError, InputError
 from topokern.loading.discovery import File
 from topokern.loading.dispatch import Dispatcher
 from topokern.loading.faults import checked, odd_widths
+from topokern.loading.labels import typed_fact
 from topokern.stages.reading import Found
 
 # Beyond this, items are read again when they are needed, so that any folder fits in memory.
@@ -33,6 +34,7 @@ class Entry(NamedTuple):
     position: int
     item: Item | None
     contents: Contents = Contents()
+    facts: Mapping[str, str] = {}
 
 
 class _Outcome(NamedTuple):
@@ -55,6 +57,15 @@ class Scan:
 
     topics: dict[str, None] = field(default_factory=dict)
     """What the readers asked to have decided."""
+
+    def answers(self, dispatcher: Dispatcher) -> dict[str, Any]:
+        return {key: value for key, value in dispatcher.decided.items() if key in self.topics}
+
+    def facts(self) -> dict[str, Any]:
+        """Those that every item's file states."""
+        stated = [entry.facts for entry in self.entries]
+        shared = [name for each in stated[:1] for name in each if all(name in x for x in stated)]
+        return {name: typed_fact([each[name] for each in stated]) for name in shared}
 
     def reject(self, causes: dict[int, str]) -> None:
         self.bad |= {self.entries[position].name: cause for position, cause in causes.items()}
@@ -116,6 +127,8 @@ class _Pass:
             found, bad = [], [(file.name, str(error))]
             source.notes.clear()
         for position, each in enumerate(found):
+            if each.name is None and len(found) > 1:
+                each = each._replace(name=f"item {position}")
             try:
                 entries.append(self._entry(file, source, position, each, isinstance(found, list)))
             except InputError as error:
@@ -146,6 +159,7 @@ class _Pass:
             position,
             kind.marked(item) if is_kept else None,
             contents_of(item),
+            found.facts,
         )
 
 
@@ -184,7 +198,7 @@ class Rereader:
             return entry.item
         try:
             last = self.last
-            if last is None or last[0] != entry.file:
+            if last is None or last[0] is not entry.file:
                 found = dispatcher.read(dispatcher.source(entry.file))
                 last = self.last = entry.file, found
             kind = dispatcher.kind(entry.kind)

@@ -1,7 +1,7 @@
 """The stage that turns files into items."""
 
 from abc import abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 from topokern.common.types import Kind
@@ -16,6 +16,8 @@ class Found(NamedTuple):
     kind: Kind
     name: str | None = None
     label: str | None = None
+    facts: Mapping[str, str] = {}
+    """What the file says of the whole item, such as its donor. They join ``Dataset.meta``."""
 
 
 class Reader(Component):

@@ -1,7 +1,7 @@
 """What the kinds whose items are one array share."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,8 +16,6 @@ from topokern.plugin import (
     Preprocessor,
     Shape,
     as_floats,
-    bare_name,
-    column_role,
     limits,
     marked,
     read_only,
@@ -49,23 +47,8 @@ class ArrayKind(ItemKind):
 class TableKind(ArrayKind):
     """Items with a row for each point."""
 
-    def arranged(self, value: Any, decide: Callable[..., Any], note: Callable[[str], None]) -> Any:
-        """Data frames match their columns by name, as files do."""
-        titles = list(getattr(value, "columns", ()))
-        names = [bare_name(title) for title in titles if isinstance(title, str)]
-        if len(titles) < 2 or len(set(names)) < len(titles):
-            return value
-        decided = decide("columns", {"used": names, "left out": []})
-        used = decided["used"]
-        if names != used and set(used) <= set(names) <= {*used, *decided["left out"]}:
-            note(f"its columns were matched by name to {', '.join(used)}")
-            return value[[titles[names.index(name)] for name in used]]
-        if names != used and len(names) == len(used) and set(names) & set(used):
-            note(f"its columns are not {', '.join(map(str, used))}, and were matched by place")
-        return value
-
     def array_of(self, value: Any) -> Array:
-        array = as_floats(_coordinate_columns(value))
+        array = as_floats(value)
         if array.size == 0:
             raise InputError("is empty")
         array = array[:, None] if array.ndim == 1 else array
@@ -100,16 +83,3 @@ def spread(table: Array) -> float:
     offsets = np.asarray(table) - np.asarray(table).mean(axis=0)
     reach = float(np.abs(offsets).max())
     return reach and reach * float(np.sqrt(np.square(offsets / reach).sum() / len(table)))
-
-
-def _coordinate_columns(value: Any) -> Any:
-    """Refuse a data frame in which a column would become a coordinate by mistake."""
-    if not hasattr(value, "columns"):
-        return value
-    for column in value.columns:
-        if role := column_role(column):
-            raise InputError(
-                f"column {column!r} looks like {role} data. Drop it, or pass "
-                "frame.to_numpy() to use it as a coordinate"
-            )
-    return value

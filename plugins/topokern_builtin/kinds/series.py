@@ -1,6 +1,6 @@
 """Time series."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,8 @@ from topokern.plugin import Array, Change, InputError, Item, Measure, Shape, Ske
 from topokern_builtin.kinds import sketches
 from topokern_builtin.kinds.arrays import TableKind, spread
 from topokern_builtin.lenses.series import COMPONENTS, columns
+
+_MOST_CHANNELS = 16
 
 
 class Series(TableKind):
@@ -33,6 +35,19 @@ class Series(TableKind):
             or getattr(value, "ndim", None) == 1
             or (isinstance(value, list | tuple) and bool(value) and np.isscalar(value[0]))
         )
+
+    def arranged(self, value: Any, decide: Callable[..., Any], note: Callable[[str], None]) -> Any:
+        """As in a file of arrays, a much longer last axis is time, where aeon and sktime put it."""
+        if type(value) is not np.ndarray or value.ndim != 2 or value.shape[1] == 1:
+            return value
+        rows, columns = value.shape
+        is_longer = rows == 1 or rows <= _MOST_CHANNELS < columns or 4 * rows <= columns
+        axes = ["item", "channel", "time"] if is_longer else ["item", "time", "channel"]
+        if decide("array axes", axes)[1] == "time":
+            return value
+        if rows > 1:
+            note("its rows were taken for channels; if they are times, pass a named data frame")
+        return value.T
 
     def array_of(self, value: Any) -> Array:
         return super().array_of(_without_padding(value))

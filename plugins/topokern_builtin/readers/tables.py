@@ -1,5 +1,7 @@
 """Tables: one item in a file or sheet, or many in one long or wide table."""
 
+from dataclasses import replace
+
 from topokern.plugin import Found, InputError, Reader, Source, Table, bar_columns
 from topokern_builtin.readers.columns import wide_table
 from topokern_builtin.readers.columns.facts import columns_of
@@ -10,6 +12,8 @@ from topokern_builtin.readers.diagrams import bars_of
 from topokern_builtin.readers.matrices import matrix_of
 from topokern_builtin.readers.xyz import Xyz as Xyz
 
+# Space Ranger wrote no header before its second version.
+_VISIUM = "barcode in_tissue array_row array_col pxl_row_in_fullres pxl_col_in_fullres"
 _AS_THE_SET = "its first row was left out, as the set has headers; if it is data, set --header 0"
 
 
@@ -43,15 +47,16 @@ def _in_sheets(source: Source) -> list[Found]:
     if len(sheets) > 1:
         sheets = {name: sheet for name, sheet in sheets.items() if _holds_numbers(sheet)}
         source.notes.clear()
+        if not sheets and source.alone:
+            raise InputError("none of its sheets holds a table of numbers")
         for name in (name for name in source.sheets if name not in sheets):
             source.note(f"left out the sheet {name!r}, which holds no table of numbers")
     if len(sheets) == 1:
-        (sheet,) = sheets.values()
-        sheet.alone = source.alone
-        return _in_table(sheet)
+        return _in_table(*sheets.values())
     found = []
     for name, sheet in sheets.items():
         try:
+            sheet.alone = False
             items = _in_table(sheet)
         except InputError as error:
             raise InputError(f"sheet {name!r}: {error}") from None
@@ -76,12 +81,22 @@ def _in_table(source: Source) -> list[Found]:
     if source.extension == ".txt" and not source.alone and _is_prose(table):
         source.notes.clear()
         return []
-    table = _with_the_sets_header(source, table)
+    if source.path.name.startswith("tissue_positions") and not table.names and table.width == 6:
+        table = replace(table, names=_VISIUM.split())
+    if source.extension not in Sheets.extensions[2:]:
+        table = _with_the_sets_header(source, table)
     columns = columns_of(table)
     if kind == "image":
         return [Found(pixels_of(source, columns), "image")]
     if kind == "diagrams" or (kind is None and bar_columns(table.names or table.first_row.cells)):
         long = LongTable(source, columns, by_values=False)
+        long.keep_facts(
+            [
+                c
+                for c in columns
+                if not c.is_numeric and c not in (*long.ids, long.label) and c.name.role != "degree"
+            ]
+        )
         return long.split(
             bars_of(source, table, [column.position for column in long.ids]), "diagrams"
         )

@@ -20,7 +20,7 @@ class Archive:
         try:
             limits.FILE_BYTES.check(path.stat().st_size, _TOO_LARGE)
             self._zip = zipfile.ZipFile(io.BytesIO(path.read_bytes()))
-        except InputError:
+        except (InputError, MemoryError):
             raise
         except Exception as error:  # zipfile raises many kinds on damaged files.
             raise InputError(f"is damaged, or is not a zip file: {error}") from None
@@ -48,6 +48,8 @@ class Archive:
         try:
             with self._zip.open(member) as stream:
                 return stream.read(member.file_size + 1)
+        except MemoryError:
+            raise
         except Exception as error:
             raise InputError(f"is damaged in the zip file: {error}") from None
 

@@ -1,6 +1,9 @@
 """The options that settle what a file leaves open."""
 
-from typing import Any, Literal
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field, NonNegativeInt, PositiveInt, field_validator
 
@@ -8,6 +11,18 @@ from topokern.common.types import Kind
 from topokern.common.validation import StrictModel
 
 Columns = int | str | list[int | str] | None
+
+_CONSULTED: ContextVar[set[str] | None] = ContextVar("consulted", default=None)
+
+
+@contextmanager
+def noticing(consulted: set[str]) -> Iterator[None]:
+    """Collect the options that are looked at, so that no reader need declare those it uses."""
+    token = _CONSULTED.set(consulted)
+    try:
+        yield
+    finally:
+        _CONSULTED.reset(token)
 
 
 class ReadOptions(StrictModel):
@@ -46,7 +61,8 @@ class ReadOptions(StrictModel):
     )
     objects: str | None = Field(
         default=None,
-        description="Of a label map: the labels to keep, as in 1,4; or each, for an item of each.",
+        description="Of a label map: the labels to keep, as in 1,4; each, for an item of each; "
+        "all or none, to say that the values are labels or are not.",
     )
     header: NonNegativeInt | None = Field(
         default=None, description="The line that holds the column names, or 0 for none."
@@ -63,6 +79,13 @@ class ReadOptions(StrictModel):
         default=False, description="A triangle with no diagonal holds correlations."
     )
 
+    if not TYPE_CHECKING:
+
+        def __getattribute__(self, name):
+            if (consulted := _CONSULTED.get()) is not None:
+                consulted.add(name)
+            return object.__getattribute__(self, name)
+
     @field_validator("kind", mode="before")
     @classmethod
     def _auto_is_open(cls, value: Any) -> Any:
@@ -76,6 +99,12 @@ class ReadOptions(StrictModel):
         if isinstance(value, str):
             return [part.strip() for part in value.split(",")]
         return [value] if isinstance(value, int) else value
+
+    @field_validator("objects", mode="before", json_schema_input_type=Columns)
+    @classmethod
+    def _joined_by_commas(cls, value: Any) -> Any:
+        parts = value if isinstance(value, list | tuple) else [value]
+        return None if value is None else ",".join(map(str, parts))
 
     @field_validator("delimiter", mode="before", json_schema_input_type=str | None)
     @classmethod

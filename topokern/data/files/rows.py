@@ -3,7 +3,7 @@
 import csv
 import re
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from topokern.data.files.options import ReadOptions
@@ -71,13 +71,17 @@ def split_lines(lines: list[str], delimiter: str, first: int = 1) -> Iterator[Ro
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     try:
         for record in reader:
-            cells = list(map(str.strip, record))
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
+            if cells := trimmed(map(str.strip, record)):
                 yield Row(reader.line_num + first - 1, cells)
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}; is a quote left open?") from None
+
+
+def trimmed(cells: Iterable[str]) -> list[str]:
+    kept = list(cells)
+    while kept and not kept[-1]:
+        kept.pop()
+    return kept
 
 
 def _words(line: str) -> list[str]:

@@ -1,8 +1,10 @@
 """One file, as a reader sees it."""
 
+import copy
 import gzip
 import io
 import os
+import warnings
 import zlib
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -11,18 +13,21 @@ from typing import Any
 
 from topokern.common import limits
 from topokern.common.types import Array
+from topokern.data.files.adapters import is_frame, of_frame
 from topokern.data.files.archive import Archive
 from topokern.data.files.bulk import read_table
 from topokern.data.files.decisions import Guess, Settle, most_common
 from topokern.data.files.numbers import decimal_mark, parse_numbers
 from topokern.data.files.options import ReadOptions
-from topokern.data.files.rows import Rows, split_rows
-from topokern.data.files.sheets import holds_sheets, sheets_of
+from topokern.data.files.parquet import ENDINGS, read_parquet
+from topokern.data.files.rows import Row, Rows, split_rows, trimmed
 from topokern.data.files.table import Table
 from topokern.data.files.text import decode
+from topokern.data.files.workbook import read_workbook
 from topokern.errors import InputError
 
 _CHUNK = 1 << 24
+_TOO_LONG = "Save it as Parquet, .npy or binary PLY"
 
 
 class Source:
@@ -37,6 +42,8 @@ class Source:
         archive: Archive | None = None,
         decided: Mapping[str, Any] | None = None,
         trained: Mapping[str, Any] | None = None,
+        value: Any = None,
+        is_folder: bool = False,
     ) -> None:
         self.path = path
         """For its name. A file in a zip is not on the disk, so read ``content``."""
@@ -47,15 +54,21 @@ class Source:
         self.guesses: list[Guess] = []
         self.trained = trained or {}
         """The answers that a model kept, if the file is read for one. See ``decide``."""
+        self.value = value
+        """A Python object, such as a data frame, that stands in for the file. It has no content."""
+        self._is_folder = is_folder
+        self._held: Rows | Table | None = None
         self._archive = archive
         self._decided = decided or {}
 
     @property
     def extension(self) -> str:
-        return extension_of(self.path)
+        return ".parquet" if self._is_folder else extension_of(self.path)
 
     @cached_property
     def content(self) -> bytes:
+        if self.value is not None or self._is_folder:
+            return b""
         content = self._archive.read(self.path) if self._archive else _bytes_of(self.path)
         content = _gunzip(content) if content.startswith(b"\x1f\x8b") else content
         if not content or content.isspace():
@@ -63,48 +76,63 @@ class Source:
         return content
 
     def text(self) -> str:
+        if "content" not in vars(self) and not self._archive and self.path.is_file():
+            limits.MEMORY.check(10 * self.path.stat().st_size, _TOO_LONG)
         text, note = decode(self.content, self.options.encoding)
         # A line, split into Python strings, takes about 150 bytes and 10 more for each character.
-        limits.MEMORY.check(
-            150 * text.count("\n") + 10 * len(text), "Save it as .npy or binary PLY"
-        )
+        limits.MEMORY.check(150 * text.count("\n") + 10 * len(text), _TOO_LONG)
         if note:
             self.note(f"{note}; if names look wrong, set --encoding")
         return text
 
     def rows(self) -> Rows:
-        sheet = self._first_sheet()
-        return split_rows(sheet.text(), sheet.options)
+        held = self._first_sheet()._held
+        if isinstance(held, Table):
+            return Rows([Row(held.line(0) - 1, trimmed(held.names or ())), *held.rows], [], ",")
+        return held or split_rows(self.text(), self.options)
 
     def table(self, header: int | None = None) -> Table:
         """``header`` is the line of the names, or 0 for none, unless the user gave one."""
-        sheet = self._first_sheet()
-        options = sheet.options
+        held, options = self._first_sheet()._held, self.options
+        if isinstance(held, Table):
+            return held
         if header is not None and options.header is None:
             options = options.replace(header=header)
-        table = read_table(sheet.text(), options)
+        table = Table.of(held, options) if held else read_table(self.text(), options)
         for note in table.notes:
             self.note(note)
         return table
 
     @cached_property
     def sheets(self) -> dict[str, "Source"]:
-        """The sheets of a workbook or a Parquet file, as CSV. Any other file has none."""
-        if not holds_sheets(self.content):
+        """A workbook's sheets. Parquet and a data frame are one, with no name. Text has none."""
+        if self.value is not None:
+            return {"": self.holding(self.value)} if is_frame(self.value) else {}
+        is_plain = self.path.suffix in ENDINGS and not (self._archive or self.options.format)
+        # Arrow reads a file on the disk faster than its bytes.
+        content = b"PAR1" if is_plain else self.content or b"PAR1"
+        is_parquet = content.startswith(b"PAR1") and content.endswith(b"PAR1")
+        if not (is_parquet or (content.startswith(b"PK\x03\x04") and b"xl/workbook" in content)):
             return {}
-        contents, sheets = sheets_of(self.content), {}
-        if not contents:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                if is_parquet:
+                    return {"": self.holding(read_parquet(content if content[4:5] else self.path))}
+                sheets = read_workbook(content, self.options.variable)
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:  # Both libraries raise many kinds on damaged files.
+            what = "a Parquet file" if is_parquet else "an .xlsx workbook"
+            raise InputError(f"is damaged, or is not {what}: {error}") from None
+        if not sheets:
             raise InputError("is empty")
-        for name, content in contents.items():
-            header = self.options.header if name else 1
-            options = self.options.replace(delimiter=",", encoding=None, header=header)
-            alone = self.alone and len(contents) == 1
-            sheet = sheets[name] = Source(
-                self.path, options, alone=alone, decided=self._decided, trained=self.trained
-            )
-            sheet.content, sheet.notes, sheet.guesses = content, self.notes, self.guesses
-            sheet.sheets = {}
-        return sheets
+        return {name: self.holding(rows) for name, rows in sheets.items()}
+
+    def holding(self, table: Any) -> "Source":
+        """The same file, with a data frame for its ``table`` and ``rows``."""
+        other = copy.copy(self)
+        other._held, other.sheets = of_frame(table) if is_frame(table) else table, {}
+        return other
 
     def _first_sheet(self) -> "Source":
         if len(self.sheets) > 1:

@@ -1,14 +1,15 @@
-"""A delimited text file as named columns."""
+"""Named columns: what every table becomes, and what the rules for columns work on."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import takewhile
-from typing import NamedTuple
+from itertools import count, takewhile
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from topokern.common.types import Array
 from topokern.common.validation import suggest
@@ -25,48 +26,28 @@ _ABSENT = MISSING - {"nan"}
 _TOTALS = re.compile(r"(grand |sub)?(totals?|sum|mean|average):?", re.IGNORECASE)
 
 
-class Outline(NamedTuple):
-    """Where a table's header ends and its data begin."""
+class Typed(NamedTuple):
+    """A column. Text is held as each row's position in ``names``."""
 
-    names: list[str] | None
-    rows: list[Row]
-    width: int
-    numeric: list[int]
-    head: Head
-    delimiter: str
+    values: NDArray[Any]
+    """Numbers, moments or positions. NaN, NaT and "" are gaps."""
 
+    names: list[str] | None = None
 
-def outline(
-    split: Rows, options: ReadOptions, sample: list[Row] | None = None, count: int | None = None
-) -> Outline:
-    """``split`` may be just the top of ``count`` rows, with a ``sample`` of the later ones."""
-    rows, is_whole = split.rows, sample is None
-    if not rows:
-        raise InputError("is empty")
-    later = rows[len(rows) // 2 :]
-    sample = sample or later[:: 1 + len(later) // 20]
-    width = Counter(len(row.cells) for row in reversed(sample)).most_common(1)[0][0]
-    numeric = [c for c in range(width) if _mostly_numbers(sample, c)]
-    if options.header is not None:
-        head = _given_header(split, options.header)
-    elif numeric:
-        head = find_header(rows, split.comments, width, numeric, count or len(rows))
-    else:
-        head = Head(None, 0, [])
-    names, body = head.names, rows[head.start :]
-    if not body:
-        raise InputError("has a header but no rows")
-    if is_whole:
-        refuse_totals(body)
-    if names is not None:
-        # R leaves the name of its row names out.
-        names = [""] * (len(names) == width - 1) + [clean_name(name) for name in names]
-        width = max(width, len(names))
-        names += [""] * (width - len(names))
-        # A column may be shorter than the rest, and so be absent from the later rows.
-        spread, known = body[:: 1 + len(body) // 20], set(numeric)
-        numeric = [c for c in range(width) if c in known or _mostly_numbers(spread, c)]
-    return Outline(names, body, width, numeric, head, split.delimiter)
+    @classmethod
+    def of_texts(cls, cells: Sequence[str]) -> "Typed":
+        codes = dict(zip(dict.fromkeys(cells), count()))
+        values = np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
+        return cls(values, [name.strip() for name in codes])
+
+    def texts(self, rows: Any = slice(None)) -> list[str]:
+        values = self.values[rows]
+        if self.names is not None:
+            return list(map(self.names.__getitem__, values.tolist()))
+        texts = (
+            values.astype(str).tolist() if values.dtype.kind == "M" else map(str, values.tolist())
+        )
+        return ["" if text in ("nan", "NaT") else text.removesuffix(".0") for text in texts]
 
 
 def refuse_totals(body: list[Row]) -> None:
@@ -95,27 +76,42 @@ class Table:
     verdict: Verdict | None = None
     """Whether a first row that holds numbers is a header."""
 
-    @classmethod
-    def of(cls, split: Rows, options: ReadOptions) -> "Table":
-        return Table.outlined(outline(split, options), options)
-
     @staticmethod
-    def outlined(shape: Outline, options: ReadOptions) -> "Table":
-        return Table(
-            shape.names,
-            shape.rows,
-            shape.width,
-            shape.numeric,
-            _notes(shape),
-            options.decimal,
-            shape.delimiter == ";",
-            shape.head.verdict,
-        )
+    def of(
+        split: Rows, options: ReadOptions, sample: list[Row] | None = None, total: int | None = None
+    ) -> "Table":
+        """``split`` may be just the top of ``total`` rows, with a ``sample`` of the later ones."""
+        rows, later = split.rows, split.rows[len(split.rows) // 2 :]
+        if not rows:
+            raise InputError("is empty")
+        sample = sample or later[:: 1 + len(later) // 20]
+        width = Counter(len(row.cells) for row in reversed(sample)).most_common(1)[0][0]
+        numeric = [c for c in range(width) if mostly_numbers(_cells(sample, c))]
+        head = Head(None, 0, [])
+        if options.header:
+            head = _given_header(split, options.header)
+        elif numeric and options.header is None:
+            head = find_header(rows, split.comments, width, numeric, total or len(rows))
+        names, body = head.names, rows[head.start :]
+        if not body:
+            raise InputError("has a header but no rows")
+        if total is None:
+            refuse_totals(body)
+        if names is not None:
+            # R leaves the name of its row names out.
+            names = [""] * (len(names) == width - 1) + [clean_name(name) for name in names]
+            width = max(width, len(names))
+            names += [""] * (width - len(names))
+            # A column may be shorter than the rest, and so be absent from the later rows.
+            spread, known = body[:: 1 + len(body) // 20], set(numeric)
+            numeric = [c for c in range(width) if c in known or mostly_numbers(_cells(spread, c))]
+        notes, semicolons = _notes(head, body[0].line), split.delimiter == ";"
+        return Table(names, body, width, numeric, notes, options.decimal, semicolons, head.verdict)
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    @property
+    @cached_property
     def first_row(self) -> Row:
         return self.rows[0]
 
@@ -149,6 +145,10 @@ class Table:
         name = self.names[column] if self.names and column < len(self.names) else ""
         return f"column {name!r}" if name else f"column {column + 1}"
 
+    def column(self, column: int) -> Typed:
+        """As the file holds it: in a text file, 007 is still not 7."""
+        return Typed.of_texts(self.cells(column))
+
     def cells(self, column: int) -> list[str]:
         return [row.cells[column] if column < len(row.cells) else "" for row in self.rows]
 
@@ -160,7 +160,13 @@ class Table:
                     f"line {row.line}: has {len(row.cells)} cells where the table has "
                     f"{self.width}; see --delimiter and --decimal"
                 )
-        return np.column_stack([self._column(column, finite) for column in columns])
+        return np.column_stack([self._parsed(column, self._mark, finite) for column in columns])
+
+    def _parsed(self, column: int, mark: str, finite: bool) -> Array:
+        def place(row: int) -> str:
+            return f"line {self.line(row)}, {self.describe(column)}"
+
+        return parse_numbers(self.cells(column), mark, place, finite=finite)
 
     def row_numbers(self, row: Row, start: int = 0) -> Array:
         """One row's values from cell ``start``, with NaN for missing ones."""
@@ -169,14 +175,6 @@ class Table:
             self._mark,
             lambda k: f"line {row.line}, column {start + k + 1}",
             finite=False,
-        )
-
-    def _column(self, column: int, finite: bool) -> Array:
-        return parse_numbers(
-            self.cells(column),
-            self._mark,
-            lambda k: f"line {self.rows[k].line}, {self.describe(column)}",
-            finite=finite,
         )
 
     @cached_property
@@ -191,18 +189,20 @@ class Table:
         return self.decimal or decimal_mark(cells, self.semicolons)
 
 
-def _notes(shape: Outline) -> list[str]:
-    notes = [f"line {row.line} is above the data, and was left out" for row in shape.head.ignored]
-    line = shape.rows[0].line
-    if shape.head.verdict == "perhaps":
+def _notes(head: Head, line: int) -> list[str]:
+    notes = [f"line {row.line} is above the data, and was left out" for row in head.ignored]
+    if head.verdict == "perhaps":
         notes.append(f"line {line} was read as data; if it names the columns, set --header {line}")
-    if shape.head.verdict == "likely":
+    if head.verdict == "likely":
         notes.append("its first row was left out, as a header of numbers; if data, set --header 0")
     return notes
 
 
-def _mostly_numbers(sample: list[Row], column: int) -> bool:
-    cells = [row.cells[column] for row in sample if column < len(row.cells)]
+def _cells(rows: list[Row], column: int) -> list[str]:
+    return [row.cells[column] for row in rows if column < len(row.cells)]
+
+
+def mostly_numbers(cells: list[str]) -> bool:
     half = cells[: (len(cells) + 1) // 2]
     if cells and all(map(looks_numeric, half)):
         return True
@@ -211,8 +211,6 @@ def _mostly_numbers(sample: list[Row], column: int) -> bool:
 
 
 def _given_header(split: Rows, line: int) -> Head:
-    if line == 0:
-        return Head(None, 0, [])
     names = next((row.cells for row in (*split.comments, *split.rows) if row.line == line), None)
     if names is None:
         raise InputError(f"line {line}: is empty, but --header names it")

@@ -6,7 +6,13 @@ The functions here serve the readers that pick their own columns, and count them
 from collections.abc import Collection
 
 from topokern.plugin import Kind, Source, Table, bare_name
-from topokern_builtin.readers.columns.facts import Groups, columns_of, given_columns, listed
+from topokern_builtin.readers.columns.facts import (
+    Groups,
+    columns_of,
+    given_columns,
+    label_columns,
+    listed,
+)
 from topokern_builtin.readers.columns.roles import noted, own_columns
 
 
@@ -15,10 +21,7 @@ def bare_names(table: Table) -> list[str]:
 
 
 def label_column(source: Source, table: Table) -> int | None:
-    if source.options.label_column is not None:
-        return table.find(source.options.label_column, "--label-column")
-    named = [column for column in columns_of(table) if column.name.role == "label"]
-    return min(named, key=lambda c: c.name.bare != "label").position if named else None
+    return next((column.position for column in label_columns(source, columns_of(table))), None)
 
 
 def is_row_index(table: Table, position: int) -> bool:

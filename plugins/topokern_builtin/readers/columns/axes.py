@@ -1,23 +1,40 @@
 """Chooses the columns that hold a cloud's coordinates or a series' channels."""
 
+import re
+
 from topokern.plugin import InputError, Kind, Source
 from topokern_builtin.readers.columns import bookkeeping
 from topokern_builtin.readers.columns.doubts import doubt_on_columns
 from topokern_builtin.readers.columns.facts import Column, Groups, listed
 from topokern_builtin.readers.columns.names import is_place
 
+_TRACK = re.compile(r"^(track|trajectory|particle)[_ .]?(id|n[or]|number)?$")
+_CERTAINTY = re.compile(
+    r"(.*[_ .])?(quality|confidence|likelihood|visibility)([_ .]?(score|flag))?"
+)
+_WHOLE_SLIDE = re.compile(r"global|fullres|imagerow")
+_ROW_OR_COLUMN = re.compile(r"(|image|.*[_ .])(row|col|column)(|[_ .].*)")
 
-def guess_axes(free: list[Column], kind: Kind, items: Groups, has_time: bool) -> list[Column]:
-    """``free`` holds the columns that are not yet ids, labels or times."""
-    if kind == "cloud" and (named := _xyz(free)):
+
+def guess_axes(
+    columns: list[Column], free: list[Column], kind: Kind, items: Groups, has_time: bool
+) -> list[Column]:
+    """``free`` holds those of the columns that are not yet ids, labels or times."""
+    is_track = kind == "series" and any(_TRACK.search(c.name.bare) for c in columns)
+    if (kind == "cloud" or is_track) and (named := named_axes(free)):
         return named
     numeric = [column for column in free if column.is_numeric]
     values = [c for c in numeric if not bookkeeping.is_bookkeeping(c, kind, items)]
+    if items.count > 1:
+        # What is the same all through each item is a fact about it.
+        values = [
+            c for c in values if c.name.axis or c.name.number or not c.title or c.varies(items)
+        ] or values
+    if kind == "series":
+        values = [c for c in values if not _CERTAINTY.fullmatch(c.name.bare)] or values
     if not values and (has_time or any(column.name.role == "time" for column in free)):
         # With nothing else to follow over time, "target" or "intensity" is the measurement.
         return [c for c in numeric if c.name.role in ("label", "attribute", "degree")]
-    if kind == "cloud" and (family := _lettered(values)):
-        return family
     values = bookkeeping.without_counters(values, kind, items, has_time)
     if kind == "cloud":
         values = bookkeeping.without_colours(values, {column.name.bare for column in free})
@@ -37,15 +54,27 @@ def _xyz(free: list[Column]) -> list[Column]:
     return [free[names.index(axis)] for axis in ("xyzw" if "z" in names else "xy") if axis in names]
 
 
-def _lettered(values: list[Column]) -> list[Column]:
-    """Columns whose names differ only in x, y and z. Of several such sets, a position."""
+def named_axes(free: list[Column]) -> list[Column]:
+    """Columns whose names differ only in x, y and z. Of several such sets, the best position."""
     families: dict[str, dict[str, Column]] = {}
-    for column in values:
-        if column.name.axis:
-            families.setdefault(column.name.axis[0], {}).setdefault(column.name.axis[1], column)
+    for column in free:
+        if column.is_numeric and (axis := column.name.axis or _grid_axis(column)):
+            families.setdefault(axis[0], {}).setdefault(axis[1], column)
+        if column.is_numeric and column.name.bare in ("z", "slice", "plane"):
+            families.setdefault("row", {}).setdefault("z", column)
     whole = {stem: family for stem, family in families.items() if {"x", "y"} <= set(family)}
-    stems = [stem for stem in whole if is_place(stem)] or list(whole) * (len(whole) == 1)
+    # Places within each field of view would pile the fields up.
+    stems = [stem for stem in whole if _WHOLE_SLIDE.search(stem)]
+    if not stems and (plain := _xyz(free)):
+        return plain
+    stems = stems or sorted(filter(is_place, whole), key=lambda stem: "local" in stem)
+    stems = stems or list(whole) * (len(whole) == 1)
     return [column for _, column in sorted(whole[stems[0]].items())] if stems else []
+
+
+def _grid_axis(column: Column) -> tuple[str, str] | None:
+    found = _ROW_OR_COLUMN.fullmatch(column.name.bare)
+    return found and (f"{found[1]}row{found[3]}", "x" if found[2] == "row" else "y")
 
 
 def numbered_families(columns: list[Column]) -> dict[str, list[Column]]:
@@ -80,6 +109,7 @@ def note_guessed_axes(source: Source, chosen: list[Column], kind: Kind, items: G
     if len(chosen) < 2:
         return
     is_family = any(all(f) and len({p and p[0] for p in f}) == 1 for f in families)
+    is_family = is_family or all(map(_grid_axis, chosen[:2]))
     if not is_family and (doubt := _doubt_on_first(chosen, kind, items)):
         source.note(f"{chosen[0]} {doubt}")
     elif doubt := doubt_on_columns(chosen, kind, items):

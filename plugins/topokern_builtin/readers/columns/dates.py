@@ -2,8 +2,9 @@
 
 import calendar
 import re
+from contextlib import suppress
 from datetime import UTC, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,7 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
+_NANOSECONDS = re.compile(r"[-\d]{10}[T ][:\d]{8}\.\d{7,9}Z?")
 _YEAR_MONTH = re.compile(r"\d{4}-\d\d")
 
 
@@ -46,7 +48,16 @@ def read_moments(cells: list[str]) -> Moments | None:
     return moments._replace(seconds=np.array([seconds[cell] for cell in cells]))
 
 
+def exact_moments(stamps: Any) -> Moments | None:
+    """Of NumPy's dates. Counted from the first midnight, seconds keep their finest fractions."""
+    seconds = (stamps - stamps.min().astype("M8[D]")) / np.timedelta64(1, "s")
+    return None if np.isnan(seconds).any() else Moments(seconds, True, True)
+
+
 def _iso(cells: list[str]) -> Moments | None:
+    if any(map(_NANOSECONDS.fullmatch, cells[:9])):
+        with suppress(ValueError):
+            return exact_moments(np.array([cell.removesuffix("Z") for cell in cells], "M8[ns]"))
     suffix = "-01" if _YEAR_MONTH.fullmatch(cells[0]) else ""
     try:
         moments = [datetime.fromisoformat(cell + suffix) for cell in cells]

@@ -12,6 +12,7 @@ from topokern_builtin.readers.columns.facts import Column, Groups
 _FEWEST_ROWS = 8
 # ImageJ ends its results with a mean, a deviation, a minimum and a maximum.
 _MOST_SUMMARIES = 4
+_ROWS_OF_A_SHEET = 2**20
 
 
 def doubt_on_columns(chosen: list[Column], kind: Kind, items: Groups) -> str | None:
@@ -25,13 +26,18 @@ def doubt_on_columns(chosen: list[Column], kind: Kind, items: Groups) -> str | N
                 "--id-column and --columns"
             )
     whole = [column for column in chosen if column.is_whole]
-    for column in whole if 2 * len(whole) <= len(chosen) else ():
+    codes = whole if 2 * len(whole) <= len(chosen) else []
+    # Among whole numbers, a type stands last and has far fewer values.
+    if not codes and len(chosen) > 2 and chosen[-1] in whole and not chosen[-1].name.axis:
+        fewest = min(column.groups.count for column in chosen[:-1])
+        codes = chosen[-1:] * (2 * chosen[-1].groups.count <= fewest)
+    for column in (column for column in codes if not column.name.axis):
         count = column.groups.count
         is_code = count <= bookkeeping.MOST_CODES or column.groups.in_blocks
-        if 1 < count <= len(column.table) / 3 and is_code and not column.name.axis:
+        if 1 < count <= len(column.table) / 3 and is_code:
             return (
-                f"{column} could be an id or a label, but was kept as data; see --columns and "
-                "--id-column"
+                f"{column} could be an id or a label, but was kept as data; see --columns, "
+                "--id-column and --type-column"
             )
     return None
 
@@ -49,7 +55,10 @@ def _runs_like_time(column: Column, items: Groups) -> bool:
 
 def note_summary_rows(source: Source, table: Table, values: Array) -> None:
     """A spreadsheet's sum or mean may have any name, in any language."""
-    if len(values) < _FEWEST_ROWS or np.count_nonzero(values[:64]) < _FEWEST_ROWS:
+    if (
+        not _FEWEST_ROWS <= len(values) <= _ROWS_OF_A_SHEET
+        or np.count_nonzero(values[:64]) < _FEWEST_ROWS
+    ):
         return
     last = values[: -_MOST_SUMMARIES - 1 : -1]
     counts = len(values) - np.arange(1, len(last) + 1)[:, None]

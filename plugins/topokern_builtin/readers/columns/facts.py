@@ -1,8 +1,9 @@
 """What a column's values show. Each fact is worked out once, and only if it is asked for."""
 
+import re
 import unicodedata
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import count
 from typing import Any
@@ -13,6 +14,8 @@ from topokern.plugin import Array, InputError, Labels, Source, Table
 from topokern_builtin.readers.columns.names import read_name
 
 _GLANCE = 8
+_FRACTION = re.compile(r"-?\d+\.(?!\d{3}$)\d*[1-9]\d*")
+_GLANCES = (slice(64), slice(None))
 
 
 class Groups:
@@ -20,22 +23,24 @@ class Groups:
 
     def __init__(self, codes: Labels) -> None:
         self.codes = codes
-        self.count = int(codes.max()) + 1
-
-    @classmethod
-    def of(cls, keys: Sequence[Hashable]) -> "Groups":
-        numbers = dict(zip(dict.fromkeys(keys), count()))
-        return cls(np.fromiter(map(numbers.__getitem__, keys), np.int64, len(keys)))
+        self.count = int((codes if codes.strides[0] else codes[:1]).max()) + 1
 
     @classmethod
     def of_numbers(cls, values: Any) -> "Groups":
-        _, first, codes = np.unique(values, return_index=True, return_inverse=True)
-        return cls(np.argsort(np.argsort(first))[codes])
+        # Sorting is the cost, which runs of one value and small whole numbers both avoid.
+        starts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
+        codes = values[starts]
+        if codes.dtype.kind != "i" or codes.min() < 0 or codes.max() > len(values):
+            codes = np.unique(codes, return_inverse=True)[1]
+        first = np.full(int(codes.max()) + 1, len(values))
+        np.minimum.at(first, codes, starts)
+        codes = np.argsort(np.argsort(first))[codes]
+        return cls(np.repeat(codes, np.diff(starts, append=len(values))))
 
     @classmethod
     def joint(cls, parts: Iterable["Groups"], rows: int) -> "Groups":
         """Rows are together where they are so in every part."""
-        joined = cls(np.zeros(rows, np.int64))
+        joined = cls(np.broadcast_to(np.int64(0), rows))
         for part in parts:
             joined = (
                 part
@@ -50,15 +55,23 @@ class Groups:
     @cached_property
     def order(self) -> Labels:
         """The rows, group after group."""
-        return np.argsort(self.codes, kind="stable")
+        return np.arange(len(self.codes)) if self.in_blocks else np.argsort(self.codes, stable=True)
+
+    @cached_property
+    def firsts(self) -> Labels:
+        """Each group's first row."""
+        peaks = self.codes if self.in_blocks else np.maximum.accumulate(self.codes)
+        return np.searchsorted(peaks, np.arange(self.count))
 
     @cached_property
     def sizes(self) -> Labels:
+        if self.in_blocks:
+            return np.diff(self.firsts, append=len(self.codes))
         return np.bincount(self.codes)
 
     @cached_property
     def in_blocks(self) -> bool:
-        return bool((np.diff(self.codes) >= 0).all())
+        return self.count == 1 or bool((self.codes[1:] >= self.codes[:-1]).all())
 
     @property
     def are_single(self) -> bool:
@@ -73,7 +86,8 @@ class Groups:
         """The differences between neighbours of one group."""
         if self.count == 1:
             return np.asarray(values[1:] - values[:-1])
-        return np.asarray(np.diff(values[self.order])[np.diff(self.codes[self.order]) == 0])
+        steps = np.diff(values if self.in_blocks else values[self.order])
+        return np.delete(steps, np.cumsum(self.sizes)[:-1] - 1)
 
 
 class Column:
@@ -107,32 +121,41 @@ class Column:
 
     @cached_property
     def is_whole(self) -> bool:
-        if not self.is_numeric or not all(map(float.is_integer, self.values[:_GLANCE].tolist())):
+        if not self.is_numeric or (
+            _FRACTION.fullmatch(self.first_cell) and self.table.decimal != ","
+        ):
             return False
         return bool((self.values == np.round(self.values)).all())
 
     @cached_property
     def has_fractions(self) -> bool:
-        return self.is_numeric and bool((np.abs(self.values - np.round(self.values)) > 0).any())
+        parts = (self.values[rows] for rows in _GLANCES)
+        return self.is_numeric and any((np.abs(x - np.round(x)) > 0).any() for x in parts)
 
     @cached_property
     def groups(self) -> Groups:
         """The rows that share a value."""
-        is_exact = self.is_numeric and np.abs(self.values).max() < 2**53
-        return Groups.of_numbers(self.values) if is_exact else Groups.of(self.cells)
+        is_name = self.name.hint == "id" or self.name.is_sample
+        is_exact = self.is_numeric and not is_name and np.abs(self.values).max() < 2**53
+        return Groups.of_numbers(self.values) if is_exact else self.texts[0]
 
     @cached_property
     def texts(self) -> tuple[Groups, list[str]]:
         """The rows that share a text, and each group's text."""
-        written = list(dict.fromkeys(self.cells))
-        texts = [unicodedata.normalize("NFC", cell).strip("\0") for cell in written]
-        codes = Groups.of(texts).codes[Groups.of(self.cells).codes]
-        return Groups(codes), list(dict.fromkeys(texts))
+        typed = self.table.column(self.position)
+        groups = Groups.of_numbers(typed.values)
+        texts = [unicodedata.normalize("NFC", x).strip("\0") for x in typed.texts(groups.firsts)]
+        codes = dict(zip(dict.fromkeys(texts), count()))
+        if len(codes) < len(texts):
+            groups = Groups(np.array([codes[text] for text in texts])[groups.codes])
+        return groups, list(codes)
 
     def varies(self, items: Groups) -> bool:
         """Whether any item has two values of it."""
         is_plain = self.is_numeric and not np.isnan(self.values).any()
-        return bool(items.steps(self.values if is_plain else self.groups.codes).any())
+        values = self.values if is_plain else self.texts[0].codes
+        starts = (values[rows] != values[items.firsts[items.codes[rows]]] for rows in _GLANCES)
+        return any(differs.any() for differs in starts)
 
     @property
     def repeats(self) -> bool:
@@ -194,6 +217,14 @@ def given_columns(
             f"names too; this chose {listed(found)}"
         )
     return found
+
+
+def label_columns(source: Source, columns: list[Column]) -> list[Column]:
+    """The one that the option names, or those that are named as labels, the plainest first."""
+    if (wanted := source.options.label_column) is not None:
+        return [columns[columns[0].table.find(wanted, "--label-column")]]
+    named = [column for column in columns if column.name.role == "label"]
+    return sorted(named, key=lambda column: column.name.bare != "label")
 
 
 def trained_columns(source: Source, columns: list[Column], topic: str) -> list[Column]:

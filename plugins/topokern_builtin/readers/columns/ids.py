@@ -32,8 +32,10 @@ def find_ids(source: Source, columns: list[Column], by_values: bool) -> list[Col
     if not ids and columns[0].table.names:
         # A model's items were whole files, unless it kept their ids.
         ids = _Guess(source, columns, by_values and not source.trained).best()
-        if ids and ids[0].name.role != "id":
-            source.note(f"was split into items by {ids[0]}; see --id-column, which may be none")
+        if ids and (len(ids) > 1 or ids[0].name.role != "id"):
+            source.note(
+                f"was split into items by {listed(ids)}; see --id-column, which may be none"
+            )
     if ids:
         keep_role(source, columns, _TOPIC, ids)
     return ids
@@ -56,6 +58,13 @@ class _Guess:
             if c.name.role == "id" and c not in taken and c.repeats and not _is_measured(c)
             if not {"type", "phenotype"} & set(c.name.words)
         ]
+        is_cloud = by_values and self.kind != "series" and not self.times
+        self.samples = [
+            column
+            for column in columns
+            if is_cloud and column not in taken and column.name.is_sample
+            if column.repeats and not _is_measured(column)
+        ]
         taken |= {*self.named, *self.times}
         self.others = [
             column
@@ -66,6 +75,8 @@ class _Guess:
 
     def best(self) -> list[Column]:
         """The plainest sign wins: a name, then a word of a name, then the values alone."""
+        if samples := self._finest_samples():
+            return samples
         found = (
             [c for c in self.named if self.times or not (self._is_class(c) or self._is_index(c))]
             or [c for c in self.others if c.name.hint == "id" and self._bears_out_its_name(c)]
@@ -73,12 +84,28 @@ class _Guess:
             or [c for c in self.others if _has_blocks(c) and self._heads_blocks(c)]
         )
         # Columns that group the rows alike, such as an id and a name, leave no doubt.
-        if any(not np.array_equal(c.groups.codes, found[0].groups.codes) for c in found):
+        if any(not np.array_equal(c.groups.codes, found[0].groups.codes) for c in found[1:]):
             raise InputError(
                 f"its items could be told apart by {listed(found, ' or ')}; set --id-column to "
                 "one, to several with commas, or to none"
             )
         return found[:1]
+
+    def _finest_samples(self) -> list[Column]:
+        """The fewest columns that tell the images apart, if no other id cuts across them."""
+        if not self.samples:
+            return []
+        rows, kept = len(self.columns[0].table), list(self.samples)
+        images = Groups.joint([column.groups for column in kept], rows)
+        for column in self.named:
+            # It may be a coarser level, or number the cells of each image.
+            if column not in kept and images.count < column.groups.within(images).count < rows:
+                return []
+        for column in reversed(self.samples):
+            rest = [other for other in kept if other is not column]
+            if Groups.joint([other.groups for other in rest], rows).count == images.count:
+                kept = rest
+        return kept if np.median(images.sizes) >= _FEWEST_ROWS else []
 
     @cached_property
     def _moments(self) -> Groups:
@@ -91,7 +118,7 @@ class _Guess:
 
     def _is_index(self, column: Column) -> bool:
         """Whether it numbers the rows, and starts again in each item."""
-        if not column.is_whole or column.groups.in_blocks:
+        if column.groups.in_blocks or not column.is_whole:
             return False
         rivals = self.named + self.others
         blocks = [c for c in rivals if c.groups.in_blocks and column.counts(c.groups)]
@@ -139,7 +166,7 @@ class _Guess:
 
 def _is_measured(column: Column) -> bool:
     """Fractions may name items, as doses do, but not when they seldom come again."""
-    return column.has_fractions and 2 * column.groups.count > len(column.table)
+    return 2 * column.groups.count > len(column.table) and column.has_fractions
 
 
 def _could_be_id(column: Column) -> bool:

@@ -13,6 +13,8 @@ MOST_CHANNELS = 16
 
 def layout_of(source: Source, columns: list[Column]) -> str:
     options, table = source.options, columns[0].table
+    if options.layout == "slices":
+        raise InputError("is a table, and --layout slices is for pictures")
     if options.layout:
         source.decide("layout", options.layout)
         return options.layout
@@ -36,9 +38,13 @@ def _evident_layout(source: Source, columns: list[Column]) -> str | None:
     if table.names is not None or table.width <= 2:
         return None
     is_wide = len(table.numeric) > MOST_CHANNELS
-    if is_wide and first.is_whole:
-        is_archive = re.search(r"_(train|test)\b", source.path.name, re.IGNORECASE)
-        if is_archive or (source.extension == ".tsv" and not first.groups.are_single):
+    is_archive = re.search(r"_(train|test)\b", source.path.name, re.IGNORECASE)
+    if (is_wide or (is_archive and table.width > 4)) and first.is_whole:
+        has_classes = not first.groups.are_single
+        if is_wide and (is_archive or (source.extension == ".tsv" and has_classes)):
+            return "ucr"
+        # A short row could be a point, but its first value would not be so unlike the next.
+        if not is_wide and has_classes and 2 * first.groups.count <= columns[1].groups.count:
             return "ucr"
     return "rows" if len(table) == 1 and (is_wide or source.options.kind == "series") else None
 

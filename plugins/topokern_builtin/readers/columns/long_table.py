@@ -1,12 +1,13 @@
 """A table with a row for each point: one item, or many that its id columns tell apart."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from topokern.plugin import Found, Geometry, InputError, ItemRecord, Kind, Labels, Source
 from topokern_builtin.readers.columns.doubts import note_lookalikes, note_summary_rows
-from topokern_builtin.readers.columns.facts import Column, Groups, given_columns
+from topokern_builtin.readers.columns.facts import Column, Groups, given_columns, label_columns
 from topokern_builtin.readers.columns.ids import find_ids
 from topokern_builtin.readers.columns.names import length_unit
 from topokern_builtin.readers.columns.point_fields import measured_columns, type_column, types_of
@@ -19,11 +20,9 @@ class LongTable:
     def __init__(self, source: Source, columns: list[Column], by_values: bool = True) -> None:
         self.source, self.columns, self.table = source, columns, columns[0].table
         self.ids = find_ids(source, columns, by_values)
-        self._id_texts = [_texts_of(column) for column in self.ids]
-        self.items = Groups.joint([groups for groups, _ in self._id_texts], len(self.table))
+        self.items = Groups.joint([_ids_of(source, column) for column in self.ids], len(self.table))
         self.label = self._label_column()
-        for _, texts in self._id_texts:
-            note_lookalikes(source, texts, "ids")
+        self.facts: list[Column] = []
 
     def points(self) -> list[Found]:
         """Clouds, or series where they are asked for or there is one column of values."""
@@ -36,10 +35,14 @@ class LongTable:
         apart = [*taken, *filter(None, [types])]
         chosen = value_columns(source, self.columns, asked or "cloud", self.items, apart, times)
         is_cloud = (asked or ("series" if len(chosen) == 1 else "cloud")) == "cloud"
-        spare = [column for column in free if column not in (*chosen, types)]
+        if asked is None and not is_cloud:
+            times = find_times(source, self.columns, self.items, taken)
+        spare = [column for column in free if column not in (*chosen, *times, types)]
         measured = measured_columns(source, self.columns, spare, self.items) if is_cloud else []
+        self.keep_facts([column for column in spare if column not in measured])
+        tissue = [c for c in spare if is_cloud and c.name.bare == "in_tissue" and c.is_whole]
         if not given:
-            used = [*apart, *measured] if is_cloud else taken
+            used = [*(apart if is_cloud else taken), *times, *measured, *self.facts, *tissue]
             noted(source, self.columns, chosen, asked or "cloud", self.items, used)
         values = table.numbers([column.position for column in chosen])
         note_summary_rows(source, table, values)
@@ -52,9 +55,11 @@ class LongTable:
             if types and types not in chosen:
                 fields["type"] = types_of(source, types)
             geometry = Geometry(unit=length_unit([column.title for column in chosen]))
-            return self.split(ItemRecord(values, fields, geometry).item(), "cloud")
-        if asked is None:
-            times = find_times(source, self.columns, self.items, taken)
+            rows = None
+            if tissue and not tissue[0].values.all():
+                source.note(f"left out the spots outside the tissue, where {tissue[0]} is 0")
+                rows = self.items.order[tissue[0].values[self.items.order] != 0]
+            return self.split(ItemRecord(values, fields, geometry).item(), "cloud", rows)
         if skipped:
             source.note("empty rows or comments inside the series were closed up")
         times = [column for column in times if column not in chosen or source.options.time_column]
@@ -63,40 +68,63 @@ class LongTable:
             values, "series", row_order(source, self.columns, times, self.items, others)
         )
 
+    def keep_facts(self, spare: list[Column]) -> None:
+        """A named column that is the same all through each item is a fact about the items."""
+        constant = [c for c in spare if c.title and not c.varies(self.items) and any(c.texts[1])]
+        self.facts = [*self.ids * (len(self.ids) > 1), *constant]
+
     def split(self, values: Any, kind: Kind, order: Labels | None = None) -> list[Found]:
         """One item for each id, in order of first appearance, or one for the whole table."""
-        if not self.ids and self.label is None:
-            return [Found(values if order is None else values[order], kind)]
-        ends = np.cumsum(self.items.sizes)
-        firsts = self.items.order[ends - self.items.sizes]
-        parts = [[texts[code] for code in groups.codes[firsts]] for groups, texts in self._id_texts]
-        names: list[str | None] = ["/".join(each) for each in zip(*parts, strict=True)]
-        rows = values[self.items.order if order is None else order]
-        items = [rows[end - size : end] for size, end in zip(self.items.sizes, ends, strict=True)]
-        described = zip(items, names or [None], self._labels(firsts, names), strict=True)
-        return [Found(item, kind, name, label) for item, name, label in described]
+        items = self.items
+        rows = (
+            values
+            if order is None and items.in_blocks
+            else values[items.order if order is None else order]
+        )
+        is_all = len(rows) == len(values)
+        sizes = items.sizes if is_all else np.bincount(items.codes[order], minlength=items.count)
+        ends = np.cumsum(sizes).tolist()
+        names = ["/".join(parts) for parts in zip(*map(self._of_items, self.ids), strict=True)]
+        facts = {column.title: self._of_items(column) for column in self.facts if column.title}
+        labels = self._labels(names)
+        return [
+            Found(
+                rows[start:end],
+                kind,
+                names[k] if names else None,
+                labels[k] if labels else None,
+                {title: texts[k] for title, texts in facts.items()},
+            )
+            for k, (start, end) in enumerate(pairwise([0, *ends]))
+        ]
+
+    def _of_items(self, column: Column) -> list[str]:
+        groups, texts = column.texts
+        return [texts[code] for code in groups.codes[self.items.firsts].tolist()]
 
     def _label_column(self) -> Column | None:
         """It is looked for only where there are ids, and holds one value for each item."""
-        if (wanted := self.source.options.label_column) is not None:
-            column = self.columns[self.table.find(wanted, "--label-column")]
-            return None if column in self.ids else column
-        typed = [self.source.options.type_column or "none"]
-        taken = [*self.ids, *given_columns(self.source, self.columns, typed, "--type-column")]
-        named = [c for c in self.columns if c.name.role == "label" and c not in taken]
-        for column in sorted(named if self.ids else (), key=lambda c: c.name.bare != "label"):
-            pairs = column.groups.within(self.items)
-            owners = self.items.codes[np.unique(pairs.codes, return_index=True)[1]]
+        options = self.source.options
+        typed = given_columns(
+            self.source, self.columns, [options.type_column or "none"], "--type-column"
+        )
+        named = [
+            c for c in label_columns(self.source, self.columns) if c not in (*self.ids, *typed)
+        ]
+        if options.label_column is not None:
+            return next(iter(named), None)
+        for column in named if self.ids else ():
+            owners = self.items.codes[column.groups.within(self.items).firsts]
             # A few mixed items are a slip, which gets an error. Many make it each point's own.
-            if np.mean(np.bincount(owners) > 1) <= 0.5:
+            if np.mean(np.bincount(owners) > 1) <= (0 if column.name.bare == "type" else 0.5):
                 return column
         return None
 
-    def _labels(self, firsts: Labels, names: list[str | None]) -> list[str | None]:
+    def _labels(self, names: list[str]) -> list[str]:
         if self.label is None:
-            return [None] * len(firsts)
+            return []
         groups, texts = self.label.texts
-        own = groups.codes[firsts]
+        own = groups.codes[self.items.firsts]
         for row in np.flatnonzero(groups.codes != own[self.items.codes])[:1]:
             item = self.items.codes[row]
             raise InputError(
@@ -104,12 +132,13 @@ class LongTable:
                 f"both {texts[own[item]]!r} and {texts[groups.codes[row]]!r}; see --id-column and "
                 "--label-column"
             )
-        return [texts[code] for code in own]
+        return self._of_items(self.label)
 
 
-def _texts_of(column: Column) -> tuple[Groups, list[str]]:
+def _ids_of(source: Source, column: Column) -> Groups:
     groups, texts = column.texts
     if "" in texts:
         row = int((groups.codes == texts.index("")).argmax())
         raise InputError(f"line {column.table.line(row)}: {column} is empty")
-    return groups, texts
+    note_lookalikes(source, texts, "ids")
+    return groups

@@ -21,6 +21,10 @@ _WORD = re.compile(r"[A-Z]{2,}(?![a-z])|[A-Z]?[^\W\dA-Z_]+|[A-Z]|\d+")
 _TIME_UNIT = re.compile(
     r"[mµμunp]?s(ecs?|econds?)?|min\w*|h(r|rs|ours?)?|d(ays?)?|a|y\w*|utc|frames?"
 )
+_SAMPLE = re.compile(
+    r"(image|img|roi|core|section|slide|library|sample|specimen|donor|patient|subject|acquisition)"
+    r"(id|name|number|n[or]|num|key)?"
+)
 _LENGTH_UNIT = re.compile(
     r"[ _.(\[/]([nµμumck]?m|microns?|micromet(?:er|re)s?|px|pixels?|å|angstroms?)[)\]]?$",
     re.IGNORECASE,
@@ -49,6 +53,11 @@ class Name(NamedTuple):
         """Which part of a date it names, counting from 0 for the year."""
         word = self.bare.removesuffix("s")
         return CALENDAR.index(word) if word in CALENDAR else None
+
+    @property
+    def is_sample(self) -> bool:
+        """Whether it names a level of a study, by which tables of cells tell their images apart."""
+        return bool(_SAMPLE.fullmatch("".join(self.words)))
 
     @property
     def has_time_unit(self) -> bool:

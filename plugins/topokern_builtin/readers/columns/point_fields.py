@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from topokern.plugin import Source
+from topokern.plugin import Source, limits
 from topokern_builtin.readers.columns.bookkeeping import is_bookkeeping
 from topokern_builtin.readers.columns.doubts import note_lookalikes
 from topokern_builtin.readers.columns.facts import Column, Groups, given_columns, keys_of, listed
@@ -71,6 +71,7 @@ def types_of(source: Source, column: Column) -> Any:
     if column.is_numeric:
         names = [re.sub(r"[.,]0*$", "", name) for name in names]
     note_lookalikes(source, names, "types")
+    limits.MEMORY.check(8 * len(groups.codes) * max(map(len, names)), "Set --type-column none")
     return np.array(names)[groups.codes]
 
 

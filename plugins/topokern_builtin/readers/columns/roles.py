@@ -31,7 +31,7 @@ def own_columns(
     columns: list[Column], kind: Kind, items: Groups, taken: list[Column], times: list[Column]
 ) -> list[Column]:
     free = [column for column in columns if column not in taken and column not in times]
-    return guess_axes(free, kind, items, any(c.is_numeric or c.name.role for c in times))
+    return guess_axes(columns, free, kind, items, any(c.is_numeric or c.name.role for c in times))
 
 
 def noted(
@@ -53,7 +53,8 @@ def noted(
         )
     note_guessed_axes(source, chosen, kind, items)
     used = {*chosen, *taken}
-    if unused := [column for column in columns if column not in used]:
+    # An index says nothing, so nothing is lost with it.
+    if unused := [c for c in columns if c not in used and not (c.is_unnamed and c.is_whole)]:
         hint = "see --columns and --id-column"
         if kind == "cloud" and len(chosen) > 1 and any(c.name.hint == "time" for c in unused):
             hint += ", or --kind series to follow time"

@@ -3,7 +3,12 @@
 import numpy as np
 
 from topokern.plugin import Array, Source
-from topokern_builtin.readers.columns.dates import Moments, looks_like_time, read_moments
+from topokern_builtin.readers.columns.dates import (
+    Moments,
+    exact_moments,
+    looks_like_time,
+    read_moments,
+)
 from topokern_builtin.readers.columns.facts import Column, Groups, given_columns, trained_columns
 
 ORDERED_BY = "rows ordered by"
@@ -108,7 +113,7 @@ def read_times(times: list[Column], items: Groups) -> tuple[list[Column], list[M
             return [column], [_numbers(column)]
     parts: list[Moments] = []
     for count, column in enumerate(times, 1):
-        moments = _numbers(column) if column.is_numeric else read_moments(column.cells)
+        moments = _numbers(column) if column.is_numeric else _dates(column)
         if moments is None:
             return times[:count], parts
         parts.append(moments)
@@ -122,4 +127,13 @@ def _numbers(column: Column) -> Moments:
     is_date = column.name.bare == "date" and column.is_whole
     if is_date and (dates := read_moments(column.cells)):
         return dates
-    return Moments(column.table.numbers([column.position])[:, 0], False, False)
+    values = column.table.numbers([column.position])[:, 0]
+    # A float cannot tell the nanoseconds of Unix time apart.
+    if values.max() > 2**53 and all(map(str.isdecimal, column.cells)):
+        values = np.array([int(cell) - int(values[0]) for cell in column.cells], dtype=float)
+    return Moments(values, False, False)
+
+
+def _dates(column: Column) -> Moments | None:
+    typed = column.table.column(column.position)
+    return read_moments(column.cells) if typed.names else exact_moments(typed.values)

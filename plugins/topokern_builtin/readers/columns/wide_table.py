@@ -7,7 +7,13 @@ import numpy as np
 from topokern.plugin import Array, Found, InputError, Source
 from topokern_builtin.readers.columns.axes import numbered_families
 from topokern_builtin.readers.columns.dates import looks_like_time, read_moments
-from topokern_builtin.readers.columns.facts import Column, Groups, given_columns, listed
+from topokern_builtin.readers.columns.facts import (
+    Column,
+    Groups,
+    given_columns,
+    label_columns,
+    listed,
+)
 from topokern_builtin.readers.columns.roles import noted, own_columns
 from topokern_builtin.readers.columns.row_order import row_order
 from topokern_builtin.readers.columns.times import find_times
@@ -15,7 +21,7 @@ from topokern_builtin.readers.columns.times import find_times
 
 def series_in_rows(source: Source, columns: list[Column], label_first: bool) -> list[Found]:
     table, options = columns[0].table, source.options
-    label = columns[0] if label_first else _row_labels(source, columns)
+    label = columns[0] if label_first else next(iter(label_columns(source, columns)), None)
     ids = given_columns(source, columns, options.id_column or (), "--id-column")
     free = [column for column in columns if column is not label and column not in ids]
     samples = given_columns(source, columns, options.columns or (), "--columns")
@@ -28,13 +34,14 @@ def series_in_rows(source: Source, columns: list[Column], label_first: bool) -> 
     if left_out := [column for column in rest if column not in ids and not options.columns]:
         source.note(f"left out {listed(left_out)}; see --columns")
     names = ["/".join(parts) for parts in zip(*(column.cells for column in ids), strict=True)]
-    labels = label.cells if label else []
+    labels = label.cells if label and any(label.cells) else []
     return [
         Found(
             unpadded(values, f"line {table.line(k)}"),
             "series",
             None if len(table) == 1 else (names and names[k]) or f"series {k}",
-            (labels and labels[k]) or None,
+            labels[k] if labels else None,
+            {column.title: column.cells[k] for column in left_out if column.title},
         )
         for k, values in enumerate(_rows_of(samples))
     ]
@@ -49,13 +56,6 @@ def _row_names(rest: list[Column], start: int) -> list[Column]:
 
     fitting = [c for c in rest if c.position < start or c.name.hint == "id" or not c.is_numeric]
     return [max(fitting, key=merit)] if fitting else []
-
-
-def _row_labels(source: Source, columns: list[Column]) -> Column | None:
-    if source.options.label_column is not None:
-        return columns[columns[0].table.find(source.options.label_column, "--label-column")]
-    named = [column for column in columns if column.name.role == "label"]
-    return min(named, key=lambda column: column.name.bare != "label", default=None)
 
 
 def _bare_samples(source: Source, free: list[Column]) -> list[Column]:
