@@ -88,7 +88,11 @@ SYMBOLS = {"symbol": [*"OHHO"], "charge": [8.0, 1.0, 1.0, 8.0]}
         ("4\n9.5 9.5 9.5 90 90 90\n", "{k} {symbol} {xyz} 1\n", 2),
         ("4 atoms\nrelaxed\n", "{symbol} {xyz}\n", 2),
         ("4\n\n", "{symbol} {charge} {xyz}\n", 2),
-        ('4\nLattice="9 0 0 9" Properties=id:I:1:species:S:1:pos:R:3\n', "{k} {symbol} {xyz}\n", 2),
+        (
+            '4\nLattice="9 0 0 0 9 0 0 0 9" Properties=id:I:1:species:S:1:pos:R:3\n',
+            "{k} {symbol} {xyz}\n",
+            2,
+        ),
         ("4\nProperties=species:S:1:forces:R:3:positions:R:3\n", "{symbol} 1 2 3 {xyz}\n", 2),
         ("", "{k} {xyz}\n", 1),
     ],

@@ -238,7 +238,7 @@ def test_anndata_gives_samples_types_and_facts_without_its_matrix(cells, tmp_pat
 def test_anndata_says_what_is_missing(cells, tmp_path, write, monkeypatch):
     del cells.obsm["spatial"]
     cells.write_h5ad(path := tmp_path / "a.h5ad")
-    with pytest.raises(tk.InputError, match="no places of cells.*--variable"):
+    with pytest.raises(tk.InputError, match=r"no places of cells.*--variable"):
         tk.load(path)
     cells.obs[["X_centroid", "Y_centroid"]] = XY
     np.testing.assert_equal(np.vstack(tk.load(cells).items), XY)

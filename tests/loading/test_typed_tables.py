@@ -143,7 +143,7 @@ def test_a_workbooks_faults_get_their_true_cause(write):
     with pytest.raises(tk.InputError, match="cell A42: the formulas have no saved values"):
         tk.load(path)
     np.testing.assert_equal(tk.load(path, variable="good")[0], VALUES[0])
-    with pytest.raises(tk.InputError, match="no sheet 'god'. Did you mean 'good'"):
+    with pytest.raises(tk.InputError, match=r"no sheet 'god'\. Did you mean 'good'"):
         tk.load(path, variable="god")
     with pytest.raises(tk.InputError, match="none of its sheets holds a table of numbers"):
         tk.load(write("b.xlsx", workbook(a=[["some", "words"]], b=[["more"]])))
@@ -175,6 +175,13 @@ OBJECTS = {
 def test_series_in_python_objects(way):
     given, width = OBJECTS[way]
     np.testing.assert_equal(list(as_dataset(given, "series")), VALUES[..., :width])
+
+
+def test_the_columns_of_a_matrix_follow_the_names_of_its_rows(write):
+    distances = np.abs(VALUES[0, :5, :1] - VALUES[0, :5, 0])
+    frame = pd.DataFrame(distances, [*"abcde"], [*"abcde"])[[*"cebad"]]
+    np.testing.assert_equal(tk.load(write("a.csv", frame.to_csv()), kind="distances")[0], distances)
+    np.testing.assert_allclose(as_dataset([frame], "graph")[0].toarray(), distances)
 
 
 def test_a_short_ucr_file_is_series(tmp_path, rng):

@@ -5,7 +5,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +24,6 @@ from topokern.execution.runtime import Runtime
 from topokern.loading.loader import read_dataset
 from topokern.method.settings import Settings
 from topokern.reports.progress import progress_bars
-from topokern.results.explained import ExplainedModel
 
 
 @contextmanager
@@ -60,19 +59,6 @@ def read(
         partial_labels=partial_labels,
         **apart,
     )
-
-
-def read_as_trained(
-    paths: list[str], reading: Reading, model: ExplainedModel, runtime: Runtime
-) -> Dataset:
-    """Read new files the way the model's training files were read."""
-    recipe = model.model.space.recipe
-    kind, as_trained = recipe.kind, recipe.as_trained(model.result.settings["reading"])
-    decided = as_trained.pop("decided", None)
-    if reading.kind not in (None, "auto", kind):
-        raise InputError(f"the model was fitted on kind {kind}, not {reading.kind}")
-    unset = {key: value for key, value in as_trained.items() if not getattr(reading, key)}
-    return read(paths, replace(reading, kind=kind, **unset), runtime, decided)
 
 
 def settings_for(method: Method) -> Settings:

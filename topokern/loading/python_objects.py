@@ -27,7 +27,7 @@ from topokern.loading.scan import Rereader, scan_files
 from topokern.stages.kinds import ItemKind
 from topokern.stages.reading import Found
 
-_IN_TABLES = ("cloud", "series", "diagrams")
+_IN_TABLES = ("cloud", "series", "diagrams", "graph")
 
 
 def as_dataset(items: Any, kind: str = "auto", reading: dict[str, Any] | None = None) -> Dataset:

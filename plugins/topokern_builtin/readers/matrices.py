@@ -103,6 +103,9 @@ def _without_names(source: Source, rows: _Lines, above: list[str]) -> _Lines:
     is_named = len(above) == count + 1 or (len(above) == count and widest == count + 1)
     is_wide = count > 1 and all(len(cells) == count + 1 for _, cells in rows)
     if all(name and not _starts_like_number(name) for name in names) or (is_named and all(names)):
+        places = {name: k for k, name in enumerate(above[-count:], 1)}
+        if set(places) == set(names) and is_wide and len(places) == count:
+            return [(line, [cells[places[name]] for name in names]) for line, cells in rows]
         return [(line, cells[1:]) for line, cells in rows]
     if is_wide and (_counts(names) or _has_diagonal([cells[1:] for _, cells in rows])):
         source.note(

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from topokern.plugin import Found, InputError, Reader, Source, Table, bar_columns
+from topokern_builtin.pictures.rasters import found_in_array
 from topokern_builtin.readers.columns import wide_table
 from topokern_builtin.readers.columns.facts import columns_of
 from topokern_builtin.readers.columns.grid import pixels_of
@@ -87,7 +88,7 @@ def _in_table(source: Source) -> list[Found]:
         table = _with_the_sets_header(source, table)
     columns = columns_of(table)
     if kind == "image":
-        return [Found(pixels_of(source, columns), "image")]
+        return found_in_array(source, pixels_of(source, columns))
     if kind == "diagrams" or (kind is None and bar_columns(table.names or table.first_row.cells)):
         long = LongTable(source, columns, by_values=False)
         long.keep_facts(
