@@ -1,6 +1,7 @@
 """Makes a checked ``Dataset`` of whatever a caller passes as the items, by the path of files."""
 
 import os
+import re
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -28,6 +29,8 @@ from topokern.stages.kinds import ItemKind
 from topokern.stages.reading import Found
 
 _IN_TABLES = ("cloud", "series", "diagrams", "graph")
+# A kind's suspicion is the end of a sentence, and one item is example enough.
+_DOUBT = re.compile(r"^([^:]*?)(?: and \d+ more)?: (?=(?:has|is|looks) )")
 
 
 def as_dataset(items: Any, kind: str = "auto", reading: dict[str, Any] | None = None) -> Dataset:
@@ -142,7 +145,8 @@ def _checked(data: Dataset, asked: Kind | None, decided: dict[str, Any]) -> Data
     if scan.bad:
         raise InputError(describe_all(scan.bad, len(data)))
     kind = kind_named(scan.entries[0].kind if scan.entries else data.kind)
-    notes, decided = describe_notes(scan.notes), scan.answers(objects)
+    notes = [_DOUBT.sub(r"\1 ", note) for note in describe_notes(scan.notes)]
+    decided = scan.answers(objects)
     data = replace(
         data,
         items=LazyItems(len(data), Rereader(scan.entries, objects)),
