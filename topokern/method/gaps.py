@@ -8,7 +8,6 @@ import itertools
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 from scipy.special import bdtr
 
 from topokern.common.types import Array, Labels
@@ -26,10 +25,10 @@ def all_separated(gram: Array, labels: Labels) -> bool:
 
 def has_structure(gram: Array, labels: Labels) -> bool:
     """Whether gaps cut the clusters into at least two groups."""
-    groups = DisjointSet(range(labels.max() + 1))
+    groups = np.arange(labels.max() + 1)
     for a, b in _touching_pairs(gram, labels):
-        groups.merge(a, b)
-    return bool(groups.n_subsets > 1)
+        groups[groups == groups[a]] = groups[b]
+    return bool(np.ptp(groups))
 
 
 def neighbours_stand_apart(gram: Array, labels: Labels) -> bool:
@@ -37,13 +36,14 @@ def neighbours_stand_apart(gram: Array, labels: Labels) -> bool:
 
     Many pairs together can show what no one of them does. Neighbours are joined by a spanning tree.
     """
-    groups, ratios, count = DisjointSet(range(labels.max() + 1)), [], 0
+    groups, ratios, count = np.arange(labels.max() + 1), [], 0
     pairs = [
         (_separation(low, high), a, b, min(len(low), len(high)))
         for a, b, low, high in _lined_up(gram, labels)
     ]
     for ratio, a, b, fewest in sorted(pairs):
-        if groups.merge(a, b):
+        if groups[a] != groups[b]:
+            groups[groups == groups[a]] = groups[b]
             ratios.append(ratio)
             count += fewest
     return bool(ratios and np.median(ratios) > _separation_needed(count))

@@ -18,7 +18,7 @@ from topokern.plugin import (
     Shape,
     Sketch,
 )
-from topokern_builtin.kinds import cloud_examples, sketches
+from topokern_builtin.kinds import cloud_examples, molecules, sketches
 from topokern_builtin.kinds.arrays import TableKind, spread
 from topokern_builtin.lenses import atoms, typed
 from topokern_builtin.lenses.shapes.reduction import mostly_meshes
@@ -45,11 +45,12 @@ class Cloud(TableKind):
         return True
 
     def check(self, value: Any) -> Item:
+        value = molecules.from_ase(value)
         if is_mesh_pair(value):
             value = Mesh(*value)
         elif hasattr(value, "vertices") and not hasattr(value, "columns"):
             value = _from_library(value)
-        return super().check(value)
+        return molecules.checked(super().check(value))
 
     def suspicion(self, item: Item) -> str | None:
         item = np.asarray(item)

@@ -4,40 +4,42 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from topokern.plugin import Change, Item, Mesh
+from topokern.plugin import Change, Item, ItemRecord, Mesh
 
 
 def examples(rng: np.random.Generator) -> Sequence[Item]:
-    """A closed surface with arms, an open piece of it, and its bare points, each with values."""
+    """A closed surface with arms, an open piece of it, and its bare points, each with fields."""
     from scipy.spatial import ConvexHull
 
     directions = rng.normal(size=(600, 3))
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
     arms = np.exp(12 * (directions @ directions[:4].T - 1)) @ rng.uniform(0.8, 2, 4)
     points, faces = directions * (1 + arms[:, None]), ConvexHull(directions).simplices
-    values = {"height": points[:, 2] + np.sin(3 * points[:, 0])}
+    height = points[:, 2] + np.sin(3 * points[:, 0])
+    sorts = np.digitize(height + rng.normal(0, 0.5, len(points)), [-0.3, 0.8])
+    names = {"type": ("A", "B", "C"), "element": ("C", "N", "O"), "atom": ("CA", "N", "O")}
+    fields = {"height": height} | {key: np.array(each)[sorts] for key, each in names.items()}
     upper = faces[(directions[faces, 2] > -0.3).all(axis=1)]
-    return [Mesh(points, each, values) for each in (faces, upper, ())]
+    return [ItemRecord(points, fields, faces=each).item() for each in (faces, upper, Mesh.faces)]
 
 
 def altered(item: Item, change: Change, rng: np.random.Generator) -> Item | None:
-    points, dimension = np.asarray(item), item.shape[1]
-    faces, values = getattr(item, "faces", Mesh.faces), getattr(item, "values", {})
+    record, dimension = ItemRecord.of(item), item.shape[1]
+    points, fields, faces, linear = record.array, record.fields, record.faces, np.eye(dimension)
     match change:
         case "position":
             points = points + 10 * np.ptp(points) * rng.normal(size=dimension)
         case "rotation":
-            turn = np.linalg.qr(rng.normal(size=(dimension, dimension)))[0]
-            turn[:, 0] *= np.sign(np.linalg.det(turn))
-            points = points @ turn
+            linear = np.linalg.qr(rng.normal(size=(dimension, dimension)))[0]
+            linear[:, 0] *= np.sign(np.linalg.det(linear))
         case "size":
-            points = 3.7 * points
+            linear *= 3.7
         case "order":
             order = rng.permutation(len(points))
-            points, faces = points[order], rng.permutation(np.argsort(order)[faces])
-            values = {name: each[order] for name, each in values.items()}
-        case "offset" if values:
-            values = {name: each + 3 for name, each in values.items()}
+            points, fields = points[order], record.take(order).fields
+            faces = None if faces is None else rng.permutation(np.argsort(order)[faces])
+        case "offset" if record.values:
+            fields = {**fields, **{name: each + 3 for name, each in record.values.items()}}
         case _:
             return None
-    return Mesh(points, faces, values) if isinstance(item, Mesh) else points
+    return ItemRecord(points @ linear, fields, record.geometry.mapped(linear), faces).item()

@@ -23,6 +23,14 @@ def variety(gram: Array) -> float:
     return float(min(1, 1 / alike.mean() / min(_FULL_VARIETY, len(gram) / 2)))
 
 
+def perplexity(gram: Array) -> float:
+    """As ``variety``, but counting values by their entropy: half a set may lack a type."""
+    if not variety(gram):
+        return 0.0
+    values = np.exp(-np.log(same_items(gram).mean(axis=0)).mean())
+    return float(min(1, values / min(_FULL_VARIETY, len(gram) / 2)))
+
+
 def neighbourhoods(gram: Array, n_clusters: int) -> Array:
     """How surely each two items belong together, at K clusters and at finer resolutions."""
     counts = [min(int(factor * n_clusters + 0.5), len(gram) - 1) for factor in _RESOLUTIONS]

@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from topokern.plugin import Array, Selection, Selector, WeightProblem
-from topokern_builtin.selectors.agreement import Agreement, neighbourhoods, variety
+from topokern_builtin.selectors.agreement import Agreement, neighbourhoods, perplexity
 from topokern_builtin.selectors.clean_degree import leaning_on_a_clean_degree
 from topokern_builtin.selectors.structure import ease_of_cutting
 
@@ -28,7 +28,7 @@ class Balanced(Selector):
     )
 
     def select(self, problem: WeightProblem) -> Selection:
-        trust = np.array([variety(gram) for gram in problem.grams])
+        trust = np.array([perplexity(gram) for gram in problem.grams])
         trust = trust if trust.any() else np.ones(len(trust))
         if problem.n_clusters == 1 or len(problem.grams[0]) < 4 or len(trust) == 1:
             return Selection(trust / trust.sum())

@@ -63,6 +63,9 @@ class VertexValues(VertexLens):
     def values(self, item: Item, kind: Kind) -> Any:
         """A number for each vertex. A subclass may compute them."""
         carried: Mapping[str, Array] = getattr(item, "values", {})
+        if self.key is None:
+            # The entries of a vector, such as pos[0], are seen only when they are named.
+            carried = {name: x for name, x in carried.items() if name[-1:] != "]"} or carried
         names = ", ".join(map(repr, carried))
         if not carried:
             raise InputError(
@@ -77,7 +80,7 @@ class VertexValues(VertexLens):
 
     def functions(self, item: Item, kind: Kind) -> Sequence[VertexFunction]:
         values = _one_each(self.values(item, kind), item.shape[0])
-        edges = edges_of(item) if kind == "graph" else _cloud_edges(item)
+        edges = edges_of(item) if kind == "graph" else cloud_edges(item)
         cycles = [VertexFunction(values, edges, "cycles")] if self.cycles else []
         return [VertexFunction(values, edges), VertexFunction(values, edges, "valleys"), *cycles]
 
@@ -91,7 +94,7 @@ def _one_each(given: Any, size: int) -> Array:
     return values.ravel()
 
 
-def _cloud_edges(item: Item) -> Labels:
+def cloud_edges(item: Item) -> Labels:
     points, faces = standardised(item), getattr(item, "faces", Mesh.faces)
     firsts, numbers = coincident(points)
     edges = sides_of(faces) if len(faces) else firsts[neighbour_edges(points[firsts])]
