@@ -7,8 +7,9 @@ import numpy as np
 from topokern.plugin import Array, ItemRecord, Labels, Mesh, Sketch
 from topokern_builtin.kinds import volume_sketches
 
-# In ångströms. Few bonds between light atoms are longer, and few other gaps are shorter.
-_BOND, _BOND_TO_HYDROGEN = 1.9, 1.25
+# Half the longest bond, in ångströms, which goes mostly by the row of the periodic table.
+_REACHES = {"H": 0.45, **dict.fromkeys(("Be", "B", "C", "N", "O", "F"), 0.9)}
+_HEAVY_REACH = 1.35
 
 
 def of_cloud(cloud: Array, most: int) -> Sketch:
@@ -28,15 +29,17 @@ def _bonds(record: ItemRecord) -> Labels | None:
         return None
     from scipy.spatial import KDTree
 
-    # A few neighbours bound the cost, should the unit be nanometres after all.
-    gaps, nearest = KDTree(record.array).query(record.array, 8, distance_upper_bound=_BOND)
+    # A few neighbours bound the cost, should the unit be another after all.
+    gaps, nearest = KDTree(record.array).query(
+        record.array, 8, distance_upper_bound=2 * _HEAVY_REACH
+    )
     firsts, ranks = np.nonzero(np.isfinite(gaps))
     pairs, lengths = np.column_stack([firsts, nearest[firsts, ranks]]), gaps[firsts, ranks]
-    if np.isfinite(gaps[:, -1]).mean() > 0.5:
-        return None
-    hydrogens = (record.categories["element"][pairs] == "H").sum(axis=1)
-    limits = np.array([_BOND, _BOND_TO_HYDROGEN, 0.8])[hydrogens]
-    return np.asarray(pairs[(lengths < limits) & (pairs[:, 0] < pairs[:, 1])], dtype=np.int64)
+    names, kinds = np.unique(record.categories["element"], return_inverse=True)
+    reaches = np.array([_REACHES.get(name, _HEAVY_REACH) for name in names])[kinds]
+    pairs = pairs[lengths < reaches[pairs].sum(axis=1)]
+    # So many would only blacken the picture, as in a metal.
+    return None if len(pairs) > 7 * len(kinds) else pairs[pairs[:, 0] < pairs[:, 1]]
 
 
 def _of_mesh(vertices: Array, faces: Labels, most: int) -> Sketch:

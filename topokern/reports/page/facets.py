@@ -1,5 +1,6 @@
 """The columns by which the page colours its map and filters its list."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -43,7 +44,6 @@ def _of_column(title: str, column: NDArray[Any]) -> Facet:
     return {"title": printable(title), "values": [x and float(f"{x:.12g}") for x in numbers]}
 
 
-def _in_order(name: str) -> tuple[int, int, str]:
-    """Whole numbers come first, by their values."""
-    is_whole = name.removeprefix("-").isdecimal() and len(name) < 30
-    return (0, int(name), name) if is_whole else (1, 0, name)
+def _in_order(name: str) -> tuple[list[str], str]:
+    """So that day 9 comes before day 10."""
+    return [x.zfill(30) if x.isdecimal() else x for x in re.split(r"(\d+)", name.lower())], name

@@ -22,7 +22,8 @@ function addFilter(facet, id) {
     tests.set(facet, (value) => control.value === "" || control.value === `${value}`);
   } else {
     const bounds = endsOf(facet.values).map((end, k) => Object.assign(element("input", ""), {
-      type: "number", step: "any", placeholder: end, ariaLabel: `${facet.title}, ${k ? "at most" : "at least"}`,
+      type: "number", step: "any", placeholder: Number(end.toPrecision(4)),
+      ariaLabel: `${facet.title}, ${k ? "at most" : "at least"}`,
     }));
     control = element("span", "range", bounds[0], " to ", bounds[1]);
     tests.set(facet, (value) => bounds.every((bound, k) => (

@@ -31,9 +31,11 @@ function sign({ colour, shape }, ...words) {
 function looksOfNames({ names, values }) {
   const count = data.colours.length, sizes = names.map(() => 0);
   for (const value of values) if (value !== null) sizes[value] += 1;
-  const commonest = [...names.keys()].sort((a, b) => sizes[b] - sizes[a]).slice(0, count * SHAPES.length);
+  // Every cluster keeps the colour that it has elsewhere on the page.
+  const most = names === clusters.names ? Infinity : count * SHAPES.length;
+  const commonest = [...names.keys()].sort((a, b) => sizes[b] - sizes[a]).slice(0, most);
   const looks = new Map(commonest.sort((a, b) => a - b).map((value, k) => [
-    value, { colour: data.colours[k % count][0], shape: SHAPES[Math.floor(k / count)] },
+    value, { colour: data.colours[k % count][0], shape: SHAPES[Math.floor(k / count) % SHAPES.length] },
   ]));
   const entries = [...looks].map(([value, look]) => sign(look, names[value]));
   if (looks.size < names.length) entries.push(sign(REST, "all others"));
