@@ -74,6 +74,13 @@ def test_a_graphs_labels_are_its_types():
     assert row.plates[0].scale == ""
 
 
+def test_a_marked_set_of_typed_points_is_outlined_whole():
+    item = typed([[x, 0] for x in range(4)], list("abab"))
+    _, row, (picture,) = drawn("cloud", [item], marks=[np.array([0, 1, 3])])
+    assert set(np.rint((where(picture, palette.DARK, 60)[:, 1] - 20) / 98.6)) == {0, 1, 3}
+    assert row.mark_styles == ["outline"]
+
+
 def test_atoms_have_their_usual_colours_their_bonds_and_their_unit():
     water = [[0, 0, 0], [0.76, 0.59, 0], [-0.76, 0.59, 0]]
     item = typed(water, ["O", "H", "H"], "element", unit="Å")

@@ -44,8 +44,8 @@ def draw(canvas: Canvas, sketch: Sketch, paint: Paint) -> float:
         elif style == "patch":
             canvas.dots(places[rows], _hazy(plain, points)[rows], _radius(canvas, len(rows)))
         elif style == "outline":
-            radius, drawn = _radius(canvas, count, True), rows[rows < count]
-            canvas.dots(places[rows], plain[rows], radius + 0.9 * canvas.pen)
+            radius, drawn = _radius(canvas, count, is_typed=True), rows[rows < count]
+            canvas.dots(places[rows], plain[rows], 1.15 * radius + 0.5 * canvas.pen)
             canvas.dots(places[drawn], colours[drawn], radius)
     return canvas.width / zoom
 
@@ -162,8 +162,7 @@ def _colours(sketch: Sketch, points: Array, paint: Paint) -> Array:
             kinds
         ]
     if paint.shades is None:
-        is_ground = paint.marks and sketch.lines is None
-        return np.tile(palette.rgb(palette.FADED if is_ground else paint.ink), (len(points), 1))
+        return np.tile(palette.rgb(paint.ink), (len(points), 1))
     shades = np.full(len(points), np.nan)
     shades[paint.shades[0]] = paint.shades[1]
     if (unseen := np.isnan(shades)).any():

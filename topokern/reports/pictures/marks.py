@@ -24,9 +24,9 @@ def mark_styles(sketch: Sketch, paint: Paint) -> list[MarkStyle]:
         if paint.shades or are_spots:
             return "ring"
         if paint.types:
-            # Outlines round most of the points would hide their colours.
+            # The outlines of several large features would run together.
             is_sparse = sum(map(len, paint.marks)) < len(sketch.points) / 6
-            return "outline" if sketch.lines is None and is_sparse else "ring"
+            return "outline" if is_sparse or len(paint.marks) == 1 else "ring"
         return "patch"
 
     return list(map(style, paint.marks))

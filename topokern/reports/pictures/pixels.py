@@ -27,7 +27,7 @@ def draw(canvas: Canvas, sketch: Sketch, paint: Paint) -> float:
         ends = paint.ranges_for([sketch.pixels[np.isfinite(sketch.pixels)]])
         darkness = 1 - greys(sketch.pixels, ends[0])
     if figure is not None:
-        ink = palette.FADED if paint.marks or paint.shades else paint.ink
+        ink = palette.FADED if paint.shades else paint.ink
     method = Image.Resampling.NEAREST if zoom.min() > 6 else Image.Resampling.BILINEAR
     stencil = Image.fromarray((255 * darkness).astype(np.uint8)).resize(tuple(size), method)
     canvas.image.paste(ink, tuple(corner), stencil)
@@ -38,7 +38,7 @@ def draw(canvas: Canvas, sketch: Sketch, paint: Paint) -> float:
 
     if paint.shades:
         _tint(canvas, placed(paint.shades[0]), paint.shades[1], figure is not None, (corner, size))
-    styles = mark_styles(sketch, paint)
+    styles, unmarked = mark_styles(sketch, paint), canvas.image.copy()
     for style, mark, ink in zip(styles, paint.marks, itertools.cycle(palette.MARKS)):
         if style == "ring":
             canvas.ring(placed(mark)[0], palette.MARKS[0])
@@ -46,6 +46,9 @@ def draw(canvas: Canvas, sketch: Sketch, paint: Paint) -> float:
             canvas.dots(
                 placed(mark), np.tile(palette.rgb(ink), (len(mark), 1)), max(1.5, zoom.max() * 0.7)
             )
+    if "patch" in styles and figure is None:
+        # The texture shows through its patches.
+        canvas.image = Image.blend(canvas.image, unmarked, 0.3)
     return canvas.width / per_unit
 
 
