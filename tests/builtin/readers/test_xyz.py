@@ -54,3 +54,70 @@ def test_a_first_row_of_0_1_2_is_a_point(write):
 def test_a_count_that_does_not_fit_is_refused(name, content, message, write):
     with pytest.raises(tk.InputError, match=message):
         tk.load(write(name, content))
+
+
+CELL = ((9, 0, 0), (1, 9, 0), (0, 0, 8))
+LATTICE = 'Lattice="9 0 0 1 9 0 0 0 8"'
+
+
+def molecule(comment="", names=("C", "C", "O", "H")):
+    rows = (f"{name} {row}\n" for name, row in zip(names, lines().splitlines(), strict=True))
+    return f"4\n{comment}\n{''.join(rows)}"
+
+
+@pytest.mark.parametrize(
+    ("comment", "periodic"),
+    [
+        (LATTICE, "TTT"),
+        (f'energy=-1 pbc="T F T" {LATTICE}', "TFT"),
+        ("lattice = [[9, 0, 0], [1, 9, 0], [0, 0, 8.0D0]] pbc=[True, True, False]", "TTF"),
+        (f'{LATTICE} pbc="F F F"', ""),
+        ('superlattice="1 2 3 4" pbc="F F F"', ""),
+    ],
+    ids=range(5),
+)
+def test_the_cell_is_kept(comment, periodic, write):
+    geometry = tk.load(write("a.xyz", molecule(comment)))[0].geometry
+    assert geometry.periodic == tuple(flag == "T" for flag in periodic)
+    assert (geometry.cell, geometry.unit) == (CELL if periodic else None, "Å")
+
+
+@pytest.mark.parametrize(
+    ("names", "field", "expected"),
+    [
+        ("CL Fe3+ o12 D", "element", "Cl Fe O H"),
+        ("6 8 1 1", "element", "C O H H"),
+        ("OW HW1 HW2 C", "type", "OW HW1 HW2 C"),
+        ("A B A A", "type", "A B A A"),
+    ],
+)
+def test_names_are_elements_or_else_types(names, field, expected, write):
+    (item,) = tk.load(write("a.xyz", molecule("", names.split())))
+    assert {k: " ".join(v) for k, v in item.categories.items()} == {field: expected}
+
+
+def test_the_type_column_overrules_elements(write):
+    path = write("a.xyz", molecule("", ["C", "Qq", "C", "C"]))
+    assert tk.load(path, type_column=1)[0].categories["type"][1] == "Qq"
+    assert not tk.load(path, type_column="none")[0].categories
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (molecule("", ["C", "Qq", "C", "C"]), "line 4: 'Qq' is an unknown element"),
+        (molecule('pbc="T T T"'), "line 2: the periodic cell is missing"),
+        (molecule('Lattice="9 0 0 0 9 0 0 0"'), "line 2: .* it has 8"),
+        (molecule() + molecule('Lattice="9 0 0 0 9 0 9 9 0"'), "line 8: its periodic cell is flat"),
+        (f"2\n{LATTICE}\nC 0 0 0\nO 9 0 0\n", r"atoms 1 \(C\) and 2 \(O\) lie on top"),
+    ],
+    ids=range(5),
+)
+def test_impossible_atoms_are_refused(content, message, write):
+    with pytest.raises(tk.InputError, match=f"a.xyz: {message}"):
+        tk.load(write("a.xyz", content))
+
+
+def test_a_small_cloud_that_is_saved_as_atoms_may_repeat_a_point(write, rng):
+    rows = "".join("C {} {} {}\n".format(*point) for point in rng.random((50, 3))[[*range(50), 0]])
+    assert len(tk.load(write("a.xyz", f"51\n\n{rows}"))[0]) == 51
