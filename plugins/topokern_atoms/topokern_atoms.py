@@ -289,16 +289,21 @@ def _is_polymer(model: Any) -> bool:
 
 def _model(source: Source, structure: Any, position: int) -> Item:
     gemmi, model = _library("gemmi"), structure[position]
-    count = model.count_atom_sites()
-    model.remove_alternative_conformations()
-    if model.count_atom_sites() < count:
-        source.note("of each atom's alternative places, only the first was read")
     residues = [(chain.name, residue) for chain in model for residue in chain]
     is_polymer = _is_polymer(model)
     if is_polymer and any(residue.is_water() for _, residue in residues):
         source.note("its water was left out")
         residues = [pair for pair in residues if not pair[1].is_water()]
-    atoms = [(chain, atom) for chain, residue in residues for atom in residue]
+    # gemmi's own way takes all atoms of one name for alternatives, and ASE names each carbon C.
+    atoms, firsts = [], dict[Any, str]()
+    for chain, residue in residues:
+        for atom in residue:
+            if atom.has_altloc() and atom.altloc != firsts.setdefault(
+                (chain, str(residue.seqid)), atom.altloc
+            ):
+                source.note("of a residue's alternative places, only the first was read")
+            else:
+                atoms.append((chain, atom))
     for _, atom in atoms:
         if not atom.element.atomic_number:
             raise InputError(f"atom {atom.serial}, {atom.name!r}, is of an unknown element")

@@ -7,6 +7,7 @@ import pytest
 
 import topokern as tk
 from tests.support import ROOT, python, sliced_wasserstein
+from topokern.components.registry import registry
 
 ase = pytest.importorskip("ase")
 gemmi = pytest.importorskip("gemmi")
@@ -15,8 +16,14 @@ ase_io = pytest.importorskip("ase.io")
 PLUGIN = ROOT / "plugins" / "topokern_atoms" / "topokern_atoms.py"
 
 
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
 @pytest.fixture(autouse=True)
-def _plugin():
+def _plugin(monkeypatch):
+    monkeypatch.setattr(registry(), "_direct", [])
     tk.register(PLUGIN)
 
 

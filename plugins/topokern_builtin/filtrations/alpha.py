@@ -58,6 +58,8 @@ class Alpha(MetricFiltration):
         return self.finished([2 * np.sqrt(bars) for bars in engine(cloud, max_degree)], scale)
 
     def locate(self, item: Array, kind: Kind, degree: int, bars: Array) -> list[Labels]:
+        if not len(bars):
+            return []
         if (geometry := ItemRecord.of(item).geometry).cell:
             balls = once(GrowingBalls, item, geometry)
             return balls.locate(degree, in_diameters(bars, self.unit) / 2)

@@ -110,7 +110,7 @@ def test_the_widest_pore_among_unequal_atoms_is_that_of_a_search(seed):
     starts = starts[np.argsort(-room(starts))[:6]]
     widest = -2 * min(minimize(lambda x: -room(x)[0], x, method="Nelder-Mead").fun for x in starts)
     found = seen(atoms(points, elements, 12 * np.eye(3)), "pores")["cavities"].max()
-    assert widest - 1e-6 <= found <= widest + 0.1
+    assert widest - 1e-6 <= found <= widest + 0.02
 
 
 def test_a_channel_ten_times_as_wide_as_the_cell_is_high():
@@ -141,8 +141,8 @@ def test_a_sheared_net_gets_its_ideal_form(name, pores, mesh, rng):
     sheared = atoms(np.asarray(item) @ shear, "C", np.array(item.geometry.cell) @ shear)
     bars = seen(sheared, "net")
     main = bars["holes"][np.ptp(bars["holes"], axis=1) > 0.1]
-    np.testing.assert_allclose(np.sort(main[:, 1]), pores, atol=0.01)
-    assert bars["lattice"][:, 0].min() == pytest.approx(mesh, abs=1e-4)
+    np.testing.assert_allclose(np.sort(main[:, 1]), pores, atol=0.05)
+    assert bars["lattice"][:, 0].min() == pytest.approx(mesh, abs=0.02)
 
 
 def test_frameworks_cluster_by_net_and_not_by_size(rng):

@@ -3,6 +3,7 @@ import pytest
 
 import topokern as tk
 from tests.loading.samples import POINTS, lines
+from topokern.plugin import ItemRecord
 
 ATOMS, NUMBERED = lines("C {} {} {}"), lines("6 {} {} {}")
 COMMENTS = ["", "-76.4", "4", "1.5 2.5 3.5", "7 1.5 2.5 3.5", "i = 1, E = -3.2", "# note", 'a "b']
@@ -99,7 +100,7 @@ def test_names_are_elements_or_else_types(names, field, expected, write):
 def test_the_type_column_overrules_elements(write):
     path = write("a.xyz", molecule("", ["C", "Qq", "C", "C"]))
     assert tk.load(path, type_column=1)[0].categories["type"][1] == "Qq"
-    assert not tk.load(path, type_column="none")[0].categories
+    assert not ItemRecord.of(tk.load(path, type_column="none")[0]).fields
 
 
 @pytest.mark.parametrize(

@@ -15,11 +15,17 @@ class GrowingBalls:
     """All its bars are finite, and in a periodic cell they are those of one cell of many.
 
     They are in radii. With ``radii``, they are in the radius of a probe between the balls, which
-    is negative where they overlap, or ``as_power`` in d² − r², as in weighted alpha.
+    is negative where they overlap, or ``as_power`` in d² − r², as in weighted alpha. Among
+    unequal balls, probes of the radius ``probe`` are measured exactly, and others may seem larger.
     """
 
     def __init__(
-        self, points: Array, geometry: Geometry, radii: Array | None = None, as_power: bool = False
+        self,
+        points: Array,
+        geometry: Geometry,
+        radii: Array | None = None,
+        as_power: bool = False,
+        probe: float = 0,
     ) -> None:
         if points.shape[1] > 3:
             raise InputError(
@@ -27,8 +33,11 @@ class GrowingBalls:
             )
         crystal = _embedded(Crystal.of(points, geometry), 2 if radii is None else 3)
         self._as_gaps, self._as_power = radii is not None and not as_power, as_power
+        self._probe = probe
         # A shake that leaves a tie is all but impossible, and the next one would not.
-        lattices = (Lattice(crystal, radii, seed) for seed in range(3))
+        lattices = (
+            Lattice(crystal, None if radii is None else radii + probe, seed) for seed in range(3)
+        )
         for self._lattice in lattices:
             self._tiling = self._lattice.tiling()
             if levels := glued(self._tiling, self._as_gaps):
@@ -71,7 +80,7 @@ class GrowingBalls:
         This and ``spaces`` are for a cell that is periodic along all its axes.
         """
         faces, cells = self._levels[-2:]
-        return self._radii(faces.values[pairing.channels(faces, cells)]) / self._lattice.unit
+        return self._lengths(self._radii(faces.values[pairing.channels(faces, cells)]))
 
     def spaces(self) -> tuple[Array, Array, Array]:
         """The simplices that fill the cell: each one's share, and its probe's centre and radius."""
@@ -84,7 +93,10 @@ class GrowingBalls:
         is_true = volumes > 1e-7 * volumes.max()
         gaps = np.minimum(gaps, self._radii(self._levels[-1].values[-1:]))
         shares = volumes[is_true] / volumes[is_true].sum()
-        return shares, centres[is_true, :axes] / unit, gaps[is_true] / unit
+        return shares, centres[is_true, :axes] / unit, self._lengths(gaps[is_true])
+
+    def _lengths(self, radii: Array) -> Array:
+        return radii / self._lattice.unit + self._probe
 
     def _radii(self, values: Array) -> Array:
         return values if self._as_gaps else np.sign(values) * np.sqrt(np.abs(values))
@@ -105,7 +117,7 @@ class GrowingBalls:
         radii = self._radii(values)
         is_own = (radii[:, 1] < lattice.latest) & (radii[:, 1] - radii[:, 0] > lattice.noise)
         kept = np.flatnonzero(is_own & (firsts >= 0))
-        bars = values[kept] / lattice.unit**2 if self._as_power else radii[kept] / lattice.unit
+        bars = values[kept] / lattice.unit**2 if self._as_power else self._lengths(radii[kept])
         return bars, firsts[kept], lasts[kept]
 
     def _wall(self, face: int, cell: int) -> Labels:

@@ -95,7 +95,7 @@ class Elements(AtomLens):
     def locate(self, item: Item, kind: Kind, part: str, bars: Array) -> list[Labels]:
         element, _, what = part.rpartition(" ")
         rows = self._rows(element, item)
-        if what == "reach" or not len(bars):
+        if what == "reach":
             return [rows] * len(bars)
         return [rows[x] for x in Alpha().locate(item[rows], kind, _DEGREES.index(what), bars)]
 

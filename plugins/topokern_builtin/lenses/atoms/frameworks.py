@@ -190,7 +190,11 @@ def _with_radii(item: Item, given: tuple[tuple[str, float], ...], as_power: bool
             f"it, as in pores:radii={{{unknown[0]}: 1.5}}"
         )
     radii = np.array([known[name] for name in names.tolist()])[rows]
-    return GrowingBalls(record.array, record.geometry, radii, as_power)
+    balls = GrowingBalls(record.array, record.geometry, radii, as_power)
+    if as_power or not np.ptp(radii) or not (widest := balls.diagrams(2)[2].max(initial=0)):
+        return balls
+    # Weights are exact for one size of probe, and the widest pore is the one that is quoted.
+    return GrowingBalls(record.array, record.geometry, radii, probe=widest)
 
 
 def _net_bars(item: Item) -> tuple[Diagrams, list[float]]:

@@ -12,6 +12,7 @@ import numpy as np
 from topokern.plugin import Array, Geometry, Item, ItemRecord, Labels
 from topokern_builtin.elements import COVALENT_RADII
 from topokern_builtin.lattices import Crystal
+from topokern_builtin.lenses.atoms.base import names_of
 
 _BOND_SLACK = 0.45
 _SOLVED_DIRECTLY = 3000
@@ -31,7 +32,7 @@ def ideal_net(item: Item) -> Net | None:
     from scipy.sparse.csgraph import connected_components
 
     record = ItemRecord.of(item)
-    heavy = np.flatnonzero(~np.isin(record.fields["element"], ["H", "X"]))
+    heavy = np.flatnonzero(~np.isin(names_of(item, "element"), ["H", "X"]))
     if not (len(heavy) and sum(record.geometry.periodic) >= 2):
         return None
     ends, shifts = _bonds(record.take(heavy))
