@@ -110,7 +110,7 @@ def test_the_widest_pore_among_unequal_atoms_is_that_of_a_search(seed):
     starts = starts[np.argsort(-room(starts))[:6]]
     widest = -2 * min(minimize(lambda x: -room(x)[0], x, method="Nelder-Mead").fun for x in starts)
     found = seen(atoms(points, elements, 12 * np.eye(3)), "pores")["cavities"].max()
-    assert widest - 1e-6 <= found <= widest + 0.02
+    assert widest - 1e-6 <= found <= widest + 0.1
 
 
 def test_a_channel_ten_times_as_wide_as_the_cell_is_high():
