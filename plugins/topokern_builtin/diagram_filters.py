@@ -56,7 +56,9 @@ class InfiniteBars(DiagramFilter):
     cap: float | None = Field(
         default=None,
         description="The death given to capped bars. Default: a tenth of the range above the "
-        "largest finite value, of the whole set for given diagrams and else of the item.",
+        "largest finite value, of the whole set for given diagrams and else of the item. "
+        "In given diagrams, a cap that would leave an endless loop shorter than a finite bar is "
+        "raised, to give it three times the longest finite length.",
     )
     set_cap: float | None = Field(
         default=None, description="The default cap, as found from given diagrams."
@@ -68,22 +70,28 @@ class InfiniteBars(DiagramFilter):
     def calibrate(self, items: Iterable[Diagrams]) -> Self:
         if self.cap is not None or self.policy == "drop":
             return self
-        low, high, capped = np.inf, -np.inf, 0
+        low, high, capped, longest, latest = np.inf, -np.inf, 0, 0.0, -np.inf
         for diagrams in items:
             values = np.concatenate(diagrams)
             finite = values[np.isfinite(values)]
             low, high = finite.min(initial=low), finite.max(initial=high)
+            longest = _lengths(values[np.isfinite(values[:, 1])]).max(initial=longest)
+            loops = values[len(diagrams[0]) :]
+            latest = loops[np.isinf(loops[:, 1]), 0].max(initial=latest)
             if endless := values.size - finite.size:
                 is_dropped = self.policy == "drop_essential" and np.isinf(diagrams[0]).any()
                 capped += endless - int(is_dropped)
         set_cap = float(high + ((high - low) / 10 or abs(high) or 1)) if high >= low else None
+        # A loop that outlives a threshold must stand out, and not end up as short as the noise.
+        if set_cap is not None and set_cap - latest < longest:
+            set_cap = float(latest + 3 * longest)
         return self.model_copy(update={"set_cap": set_cap, "n_capped": capped or None})
 
     def note(self) -> str | None:
         if not self.n_capped:
             return None
         return (
-            f"Infinite bars, {self.n_capped:,} in all, were capped at {self.set_cap:.4g}, just "
+            f"Infinite bars, {self.n_capped:,} in all, were capped at {self.set_cap:.4g}, "
             "above the set's largest finite value. --diagram-filter infinite_bars:cap=X chooses it."
         )
 

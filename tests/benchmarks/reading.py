@@ -1,4 +1,4 @@
-"""Times the reading of tables beside numpy.loadtxt. Run: python -m tests.benchmarks.reading"""
+"""Times the reading of tables beside NumPy and Arrow. Run: python -m tests.benchmarks.reading"""
 
 import tempfile
 import time
@@ -27,8 +27,7 @@ def as_csv(header, columns):
     return "\n".join([header, *map(",".join, rows), ""])
 
 
-def large(_):
-    count = 1_000_000
+def large(_, count=1_000_000):
     points, row = RNG.normal(size=(3, count)).round(6), np.arange(count)
     cases = {
         "One cloud": ("x,y,z", points, "cloud"),
@@ -52,6 +51,31 @@ def large(_):
         table(["A million rows", "topokern (s)", "np.loadtxt (s)", "Ratio"], rows)
 
 
+def parquet(_, count=2_000_000):
+    import pyarrow
+    from pyarrow.parquet import read_table, write_table
+
+    points, row = dict(zip("xyz", RNG.normal(size=(3, count)), strict=True)), np.arange(count)
+    types = {"cell_type": RNG.choice(["tumour", "T", "B"], count)}
+    cases = {
+        "One cloud": points,
+        "100 clouds, by id": {"id": 100 * row // count} | points,
+        "2,000 clouds, by id": {"id": 2000 * row // count} | points,
+        "100 typed clouds, by name": {"image": np.char.mod("im%d", 100 * row // count)}
+        | points
+        | types,
+    }
+
+    def compare(path, name):
+        write_table(pyarrow.table(cases[name]), path)
+        ours, theirs = seconds(lambda: tk.load(path)), seconds(lambda: read_table(path))
+        return name, f"{ours:.3f}", f"{theirs:.3f}", f"{ours / theirs:.1f}"
+
+    with tempfile.TemporaryDirectory() as folder:
+        rows = (compare(Path(folder, "large.parquet"), name) for name in cases)
+        table(["Two million rows of Parquet", "topokern (s)", "pyarrow (s)", "Ratio"], rows)
+
+
 def small(_):
     def compare(size, count=1000):
         with tempfile.TemporaryDirectory() as folder:
@@ -66,5 +90,7 @@ def small(_):
     table(header, map(compare, (20, 100, 500)))
 
 
+SPEED = {"csv": large, "parquet": parquet, "small-files": small}
+
 if __name__ == "__main__":
-    main({"large": large, "small": small}, __doc__)
+    main(SPEED, __doc__)

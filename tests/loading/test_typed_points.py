@@ -168,6 +168,12 @@ def test_facts_join_by_any_form_of_a_name(folder, write):
     assert labelled.labels == ["61", "40", "35", "28"]
 
 
+def test_a_title_groups_and_units_are_not_the_header_of_the_facts(folder, write):
+    text = "Study 4\nWho,,How,\n" + FACTS.replace("dose\n", "dose\n,,years,mg\n")
+    data = tk.load(folder, metadata=write("facts.csv", text))
+    assert list(data.meta) == ["donor", "age", "dose", "label"]
+
+
 def test_facts_may_be_a_data_frame_of_a_larger_study(folder):
     facts = pd.DataFrame({"age": range(9)}, index=["c", "b", "7", "007", *"vwxyz"])
     data = tk.load(folder, metadata=facts)

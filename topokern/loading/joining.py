@@ -16,7 +16,7 @@ class Join(NamedTuple):
     """Each row that names an item, after that item's position."""
 
     headers: list[list[str]]
-    """The rows above those, which may name the columns."""
+    """The rows above those, which may name the columns, the likeliest first."""
 
     name_column: int
     indices: set[int]
@@ -45,10 +45,12 @@ def join(source: Source, names: list[str]) -> Join:
     above = [row for row in (*split.comments, *rows) if row.line < first]
     # R leaves the name of its row names out.
     is_short = [len(row.cells) == width - 1 and 0 in {*indices, column} for row in above]
-    headers = [[""] * short + row.cells for short, row in zip(is_short, above, strict=True)]
-    top = next((row.line for row in rows if len(row.cells) >= width - (0 in indices)), first)
-    spare = [name for row, name in named if row.line > top and not _named(name, owners)]
-    return Join(joined, headers, column, indices, spare)
+    above = [Row(x.line, [""] * short + x.cells) for short, x in zip(is_short, above, strict=True)]
+    # Titles, groups of columns and units all name fewer columns than the header does.
+    above.sort(key=lambda row: -len({*row.cells[:column], *row.cells[column + 1 :]} - {""}))
+    top = above[0].line if above else 0
+    spare = [name for row, name in named if row.line > top and name and not _named(name, owners)]
+    return Join(joined, [row.cells for row in above], column, indices, spare)
 
 
 def _name_column(

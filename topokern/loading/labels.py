@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from topokern.data.files.column_names import LABEL_NAMES
+from topokern.data.files.column_names import LABEL_NAMES, column_role
 from topokern.data.files.numbers import MISSING, decimal_mark, parse_numbers
 from topokern.data.files.source import Source
 from topokern.errors import InputError
@@ -80,12 +80,12 @@ def read_facts(
         if (missing or is_slip) and not lenient:
             raise InputError(f"{', and '.join(faults)}. Mend it, or go on with --skip-bad")
         source.notes += faults
-        width = max(map(len, cells.values()))
-        header = next((each for each in joined.headers if len(set(each)) >= width - 1 > 0), None)
-        header = next((each for each in joined.headers if len(each) >= width), header)
-        if not header:
-            raise InputError("needs a header, and a column for each fact beside the items' names")
-        columns = {k: name for k, name in enumerate(header) if name and k not in joined.indices}
+        header = joined.headers[0] if joined.headers else []
+        if len(header) < max(2, *map(len, cells.values())):
+            raise InputError("needs a header that names each of its columns, and a column of facts")
+        columns = {
+            k: name for k, name in enumerate(header) if name and column_role(name) != "index"
+        }
         columns.pop(joined.name_column, None)
         if len(set(columns.values())) < len(columns):
             raise InputError(f"has two columns of one name among {some(header, 12)}")

@@ -144,7 +144,7 @@ class _Pass:
         item, shape = checked(kind, found.value)
         if doubt := kind.suspicion(item):
             source.note(doubt)
-        if keep:
+        if keep and not source.alone:
             arrays = [*kind.arrays(item), *content_beside(item)]
             self.kept_bytes += sum(np.asarray(array).nbytes for array in arrays)
         is_kept = keep and (source.alone or self.kept_bytes <= KEPT_BYTES)

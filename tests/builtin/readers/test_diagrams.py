@@ -151,6 +151,12 @@ def test_one_cap_for_the_set_tells_rings_from_arcs(rng):
     assert [model.predict([item])[0] for item in items] == model.labels_.tolist()
 
 
+def test_a_loop_cut_off_by_a_threshold_outlasts_the_noise():
+    noise, loop = np.array([[0, 0.3], [0, np.inf]]), np.array([[0.31, np.inf]])
+    step = InfiniteBars().calibrate([[noise, loop], [noise]])
+    assert step.apply([noise, loop])[1] == pytest.approx(np.array([[0.31, 1.21]]))
+
+
 def test_the_sets_cap_is_kept_and_spares_a_bar_born_above_it():
     step = InfiniteBars().calibrate(
         [[np.array(H0), np.array([[1, np.inf]])], [np.array([[0, 10]])]]

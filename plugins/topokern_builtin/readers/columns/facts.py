@@ -144,7 +144,7 @@ class Column:
         """The rows that share a text, and each group's text."""
         typed = self.table.column(self.position)
         groups = Groups.of_numbers(typed.values)
-        texts = [unicodedata.normalize("NFC", x).strip("\0") for x in typed.texts(groups.firsts)]
+        texts = [_spelling(text) for text in typed.texts(groups.firsts)]
         codes = dict(zip(dict.fromkeys(texts), count()))
         if len(codes) < len(texts):
             groups = Groups(np.array([codes[text] for text in texts])[groups.codes])
@@ -180,6 +180,10 @@ class Column:
             return False
         steps = np.diff(self.values) if items is None else items.steps(self.values)
         return len(steps) > 1 and bool((steps == 1).all())
+
+
+def _spelling(text: str) -> str:
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ").strip("\0")
 
 
 def columns_of(table: Table) -> list[Column]:
