@@ -68,7 +68,9 @@ def finding(result: ResultRecord) -> str:
     text += _difference(result)
     for cause in result.causes[:1]:
         same = result.confounds[cause.measure] >= SAME_FROM
-        text += f", though {cause.phrase} alone {'does as well' if same else 'goes some way'}"
+        text += ", though " + (
+            f"{cause.phrase} alone does as well" if same else f"they partly follow {cause.phrase}"
+        )
     return text
 
 

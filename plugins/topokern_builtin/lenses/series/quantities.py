@@ -181,7 +181,8 @@ def _fast_share(period: int, series: Array) -> Any:
 
 
 def _steepest_rows(sign: int, channel: Array) -> Labels:
-    return np.minimum((sign * _steps(channel)).argmax() + np.arange(2), len(channel) - 1)
+    first = int((sign * _steps(channel)).argmax())
+    return np.arange(first, min(first + 2, len(channel)))
 
 
 _value = partial(Reading, unit="{value}")
