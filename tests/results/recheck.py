@@ -83,7 +83,7 @@ class Reader:
                     if np.isnan(value):
                         assert "no value" in text
                     else:
-                        shown = re.search(NUMBER, text)[0]
+                        shown = re.search(rf"{NUMBER}|\bno\b", text)[0]
                         assert_rounds_to(value, shown)
                         assert (low <= number(shown) <= high) == (low <= value <= high)
                 assert ("an exception" in caption) != fits, caption

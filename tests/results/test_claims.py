@@ -303,6 +303,6 @@ def test_the_headline_says_how_far_to_trust_the_clusters(rng):
     assert "told apart" not in headline(structure="none", has_structure=False)
     assert "may be one group" in headline(structure="none", has_structure=False)
     shaky = result.clusters[0].model_copy(update={"stability": 0.0})
-    assert ", 1 unstable" in headline(clusters=[shaky, result.clusters[1]])
+    assert " (1 unstable)" in headline(clusters=[shaky, result.clusters[1]])
     skipped = result.model_copy(update={"skipped": {"a.csv": "is empty", "b.csv": "is empty"}})
     assert "2 bad files were left out" in str(skipped).split("Weights")[0]

@@ -53,14 +53,14 @@ def cluster_report(result: ResultRecord, n_pairs: int = 0) -> RenderableType:
         (str(cluster), f"{each.sentence} {wording.support(result, cluster)}")
         for cluster, each in enumerate(result.descriptions)
     ]
-    meanings = wording.meanings(result)
+    meanings = wording.meanings(trait for each in result.descriptions for trait in each.traits)
     title = plain("What sets each cluster apart, against the rest", "bold")
     return Group(
         pairs(wording.facts(result)),
         *(pairs([("Caution:", text)], "bold yellow") for text in wording.first_cautions(result)),
         *map(table, wording.grids(result)),
         *([Text(), title, pairs(described, "")] if described else []),
-        *[plain(" ".join(meanings), "dim")] * bool(meanings),
+        *[plain(meanings, "dim")] * bool(meanings),
         *bullets("Pairs, the most alike first", [x.sentence for x in result.pairs()[:n_pairs]]),
         *bullets("Notes", wording.remarks(result)),
         Text(),

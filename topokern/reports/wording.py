@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +14,7 @@ from topokern.results.confounds import SAME_FROM
 from topokern.results.lens_summary import meaning
 from topokern.results.offers import COUNT
 from topokern.results.phrases import counted, listed
-from topokern.results.record import ResultRecord
+from topokern.results.record import ResultRecord, Trait
 from topokern.stages.lenses import PLAIN, lens_of
 
 STABLE = 0.6
@@ -64,7 +64,7 @@ def finding(result: ResultRecord) -> str:
     elif result.structure == "gaps":
         text += " with clear gaps between " + ("them" if result.separated else "some")
     if shaky := len(_unstable(result)):
-        text += f", {'all' if shaky == result.n_clusters else shaky} unstable"
+        text += f" ({'all' if shaky == result.n_clusters else shaky} unstable)"
     text += _difference(result)
     for cause in result.causes[:1]:
         same = result.confounds[cause.measure] >= SAME_FROM
@@ -83,8 +83,9 @@ def _difference(result: ResultRecord) -> str:
         return f", told apart by {names.pop()}"
     seen = {lens.name: lens.phrase for lens in result.lenses if lens.name != PLAIN}
     ways = Counter(seen.get(lens_of(t.channel)) or _PLAIN_WAYS.get(t.noun, t.noun) for t in traits)
-    main = sorted(dict(ways.most_common(2)), key=len)
-    return f", which differ {'above all ' * (len(ways) > 2)}in {', and in '.join(main)}"
+    way, count = ways.most_common(1)[0]
+    how = "" if len(ways) == 1 else "mostly " if 2 * count > len(traits) else "partly "
+    return f", which differ {how}in {way}"
 
 
 def headline(result: ResultRecord) -> str:
@@ -126,12 +127,10 @@ def support(result: ResultRecord, cluster: int) -> str:
     )
 
 
-def meanings(result: ResultRecord) -> list[str]:
-    """The definitions behind the descriptions, each sentence once."""
-    texts = (trait.meaning for each in result.descriptions for trait in each.traits)
-    return list(
-        dict.fromkeys(x for text in texts for x in re.split(r"(?<=\.) (?=[A-Z])", text) if x)
-    )
+def meanings(traits: Iterable[Trait]) -> str:
+    """The definitions behind some claims, each sentence once."""
+    sentences = (x for trait in traits for x in re.split(r"(?<=\.) (?=[A-Z])", trait.meaning))
+    return " ".join(dict.fromkeys(filter(None, sentences)))
 
 
 def _unstable(result: ResultRecord) -> list[int]:

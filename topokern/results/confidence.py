@@ -11,8 +11,11 @@ from topokern.method.pipeline import TrainingRun
 from topokern.method.scores import silhouettes
 from topokern.stages.clustering import DiagramClustering
 
-BORDERLINE = 0.02
-"""The silhouette below which an item is about as near to another cluster as to its own."""
+BORDERLINE = 0.005
+"""Below it a silhouette prints as 0.00 or less: another cluster is as near as the item's own.
+
+Many channels even out distances, so that sound members often have as little as 0.02.
+"""
 
 _RESAMPLES = 20
 _KEPT_SHARE = 0.8

@@ -1,7 +1,7 @@
 """The quantities that a kernel space offers, and the sizes that each finds in some items."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
@@ -94,12 +94,14 @@ class Offer:
         return Sizes.of(list(map(self.quantity.of_bars, diagrams)))
 
 
-def offers_of(space: KernelSpace) -> list[Offer]:
+def offers_of(space: KernelSpace, views: Collection[str] | None = None) -> list[Offer]:
     """Each lens's own quantities, or where it has none, those of any bars."""
     recipe, channels = space.recipe, {c.view: c.name for c in space.channels[::-1]}
     own = {path.title: _quantities(path, recipe) for path in recipe.paths()}
     lacks_oldest, offers = bool(NoiseRule.of(space).uncounted), []
-    for view in (view for view in reversed(channels) if view != POINTS_VIEW):
+    for view in reversed(channels):
+        if view == POINTS_VIEW or (views is not None and view not in views):
+            continue
         path = recipe.path_to(view)
         part = path.part(view) if path else view
         noun = path.lens.parts()[part] if path else "features" if view == "union" else meaning(view)

@@ -76,15 +76,18 @@ def claim(phrase: str, things: str | None, unit: str, low: float | None, high: f
 
 
 def measured(value: float, things: str | None, unit: str, ends: Sequence[float]) -> str:
-    """One item's own value, as in "53 such branches" or "12.4 µm"."""
+    """One item's own value, as in "53 branches" or "12.4 µm"."""
     if math.isnan(value):
         return "no value"
     (text,) = beside([value], ends, fewest=3)
-    if not things:
-        return amount(text, unit)
+    return counted(text if value else "no", things) if things else amount(text, unit)
+
+
+def such(things: str) -> str:
+    """As in "such branches", from "branches longer than 20 µm"."""
     head = things[: found.end()] if (found := _PLURAL.search(things)) else things
     per = "".join(re.findall(r" per \w+$", things))
-    return counted(text, things if head + per == things else f"such {head}{per}")
+    return things if head + per == things else f"such {head}{per}"
 
 
 def beside(values: Sequence[float], ends: Sequence[float], fewest: int = 2) -> list[str]:

@@ -110,8 +110,10 @@ def test_the_arms_of_a_star_and_the_sides_of_a_box(rng):
     found = measured(
         [planted.star_cloud(rng, arms)[0] for arms in (3, 5)], lenses=["geodesic", "protrusions"]
     )
-    assert found["the number of limbs that reach over 20% of its size"].tolist() == [3, 5]
-    assert found["the number of parts that stick out by over 50% of its radius"].tolist() == [3, 5]
+    assert found["the number of limbs that reach over 20% of the shape's size"].tolist() == [3, 5]
+    assert found[
+        "the number of parts that stick out by over 50% of the shape's radius"
+    ].tolist() == [3, 5]
     box = np.indices((11, 5, 3)).reshape(3, -1).T @ np.linalg.qr(rng.normal(size=(3, 3)))[0]
     found = measured([box, 2 * box], lenses=["heat", "protrusions"])
     assert found["the width of the whole"] == pytest.approx([40, 40])

@@ -2,6 +2,9 @@
 
 from collections import Counter
 
+import numpy as np
+
+from topokern.method.item_diagrams import ItemDiagrams
 from topokern.reports import wording
 from topokern.reports.html import Markup, joined, tag
 from topokern.reports.page import figures, keys
@@ -12,7 +15,8 @@ from topokern.results import claims
 from topokern.results.bars import NoiseRule
 from topokern.results.explained import ExplainedModel
 from topokern.results.lens_summary import view_of
-from topokern.results.phrases import capitalised, counted
+from topokern.results.offers import offers_of
+from topokern.results.phrases import capitalised, counted, figure
 from topokern.results.record import ResultRecord, Trait
 from topokern.results.stored_pictures import Row
 
@@ -59,11 +63,11 @@ def _card(result: ResultRecord, found: ExplainedModel | None, cluster: int) -> M
         words = [wording.support(result, cluster), *_medians(traits)]
         text.append(tag("p", " ".join(words), class_="support"))
     text.append(tag("p", *(tag("span", fact) for fact in facts if fact), class_="facts"))
-    if meanings := " ".join(dict.fromkeys(trait.meaning for trait in traits)).strip():
-        text.append(tag("p", meanings, class_="facts"))
-    pictures = _pictures(found, cluster) if found else ""
+    pictures: list[object] = [_pictures(found, cluster)] if found else []
+    if meanings := wording.meanings(traits):
+        pictures.append(tag("p", meanings, class_="key"))
     label = f"Cluster {cluster}"
-    return tag("article", tag("div", *text), pictures, aria_label=label, id=f"cluster-{cluster}")
+    return tag("article", tag("div", *text), *pictures, aria_label=label, id=f"cluster-{cluster}")
 
 
 def _title(result: ResultRecord, cluster: int) -> str:
@@ -112,13 +116,25 @@ def _diagram(found: ExplainedModel, cluster: int, row: Row) -> Markup:
         return Markup()
     noise = NoiseRule.of(found.model.space).noise([representative.diagrams], view)[0]
     words = "red: long; grey: short"
-    for trait in traits:
-        if view_of(trait.channel, known) == view and "persistence over" in trait.measure:
-            noise, words = trait.threshold, "red: counted; grey: not"
+    shown = next((trait for trait in traits if view_of(trait.channel, known) == view), None)
+    if shown and (length := _least_counted(found, shown, representative.diagrams, view)):
+        noise, words = length, "red: counted; grey: not"
     whose = result.names[result.clusters[cluster].representative]
     caption = (tag("b", term("bar", "Bars"), f" of {whose} in ", term("channel", view)), words)
     picture = diagram(known[view], noise)
     return tag("figure", picture, tag("figcaption", *caption), class_="diagram")
+
+
+def _least_counted(found: ExplainedModel, trait: Trait, item: ItemDiagrams, view: str) -> float:
+    """The length above which the trait counts bars, or 0 if it goes by something else."""
+    start = trait.measure.partition(figure(trait.threshold or 0))[0]
+    for offer in offers_of(found.model.space, [view]) if trait.threshold else ():
+        if offer.quantity.phrase.startswith(start + "{}") and not offer.quantity.of_item:
+            lengths = np.diff(item.view(view)).ravel()
+            counts = offer.in_bars([item]).above(trait.threshold or 0)[: len(lengths)]
+            longest = float(lengths[~counts].max(initial=1e-300))
+            return longest if (lengths[counts] > longest).all() else 0
+    return 0
 
 
 def _pairs(result: ResultRecord) -> Markup:

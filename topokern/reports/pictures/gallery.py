@@ -22,7 +22,7 @@ from topokern.results.shown_items import ShownItems
 from topokern.results.stored_pictures import Plate, Row, StoredPictures
 from topokern.stages.lenses import remembering
 
-_MOST_MARKS = 12
+_MOST_MARKS = 30
 
 
 class _Claim(NamedTuple):
@@ -80,7 +80,8 @@ class Gallery:
         claims = [_Claim(t, x, offers[x.offer]) for t, x in zip(traits, measures, strict=True)]
         filled = [column.any() for column in np.nan_to_num(table.values.T)]
         marked = [x for x, has in zip(claims, filled, strict=True) if has and _marked(x)]
-        return plates, (marked or claims)[0]
+        few = [x for x in marked if not x.measure.is_whole or (x.trait.median or 0) <= _MOST_MARKS]
+        return plates, (few or marked or claims)[0]
 
     def _subject(self, plate: Plate, claim: _Claim | None) -> tuple[Subject, bool]:
         """With whether some of its marks were left off."""
@@ -141,7 +142,8 @@ def _row(claim: _Claim | None, is_cut: bool, is_partly: bool) -> Row:
     quantity, marked = claim.offer.quantity, _marked(claim)
     if marked:
         marked += (
-            f", up to {_MOST_MARKS} of the largest" * is_cut + ", on the first only" * is_partly
+            f", or {_MOST_MARKS} of them where there are more" * is_cut
+            + ", on the first only" * is_partly
         )
     return Row(
         channel=claim.trait.channel,
@@ -152,9 +154,12 @@ def _row(claim: _Claim | None, is_cut: bool, is_partly: bool) -> Row:
 
 
 def _caption(traits: Sequence[Trait], measures: Sequence[Measure], values: list[float]) -> str:
-    words, fits = [], True
-    for trait, measure, value in zip(traits, measures, values, strict=True):
-        ends = [end for end in (trait.low, trait.high) if end is not None]
-        words.append(phrases.measured(value, measure.things, measure.unit, ends))
-        fits &= trait.holds(value)
+    things = [x.things and phrases.such(x.things) for x in measures]
+    if len(set(things)) < len(things):
+        things = [x.things for x in measures]
+    words = [
+        phrases.measured(value, noun, t.unit, [end for end in (t.low, t.high) if end is not None])
+        for t, noun, value in zip(traits, things, values, strict=True)
+    ]
+    fits = all(trait.holds(value) for trait, value in zip(traits, values, strict=True))
     return " and ".join(words) + " (an exception)" * (not fits)

@@ -26,7 +26,7 @@ class Protrusions(PatchLens):
             Quantity(
                 "the number of parts that stick out by over {}",
                 "peaks",
-                "% of its radius",
+                "% of the shape's radius",
                 of_bars=in_percent,
                 ramp=ramp,
                 meaning="A part sticks out by as much as its tip is farther from the centre than "

@@ -32,7 +32,7 @@ class Geodesic(PatchLens):
         limbs = partial(
             Quantity,
             part="limbs",
-            unit="% of its size",
+            unit="% of the shape's size",
             of_bars=in_percent,
             ramp=("central", "remote"),
             meaning="A limb reaches as far as its tip is more remote than its base from the rest "
