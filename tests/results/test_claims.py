@@ -298,7 +298,7 @@ def test_the_headline_says_how_far_to_trust_the_clusters(rng):
         return wording.finding(result.model_copy(update=changes))
 
     assert headline().startswith("2 clusters with clear gaps between them, told apart by")
-    assert "between some" in headline(separated=False)
+    assert "between some" in headline(separated=False, n_clusters=3)
     assert "no clear gap" in headline(structure="touching")
     assert "told apart" not in headline(structure="none", has_structure=False)
     assert "may be one group" in headline(structure="none", has_structure=False)

@@ -100,7 +100,7 @@ def test_components_are_counted_with_the_one_that_never_dies(rng):
         return np.vstack([rng.random((30, 2)) + 4 * k for k in range(count)])
 
     result = fitted([blobs(n) for n in (2, 3) for _ in range(5)], max_degree=0).result_
-    assert result.descriptions[0].sentence.startswith("2 groups of points over ")
+    assert result.descriptions[0].sentence.startswith("2 point groups over ")
 
 
 @pytest.mark.parametrize(

@@ -13,12 +13,11 @@ from topokern.results.confidence import BORDERLINE as BORDERLINE
 from topokern.results.confounds import SAME_FROM
 from topokern.results.lens_summary import meaning
 from topokern.results.offers import COUNT
-from topokern.results.phrases import counted, listed
+from topokern.results.phrases import counted, head, listed
 from topokern.results.record import ResultRecord, Trait
 from topokern.stages.lenses import PLAIN, lens_of
 
 STABLE = 0.6
-_PLAIN_WAYS = {"components": "how their parts are spaced"}
 
 
 @dataclass(frozen=True)
@@ -62,7 +61,9 @@ def finding(result: ResultRecord) -> str:
     if result.structure == "touching":
         text += " with no clear gap between them"
     elif result.structure == "gaps":
-        text += " with clear gaps between " + ("them" if result.separated else "some")
+        text += " with clear gaps between " + (
+            "them" if result.separated or result.n_clusters == 2 else "some"
+        )
     if shaky := len(_unstable(result)):
         text += f" ({'all' if shaky == result.n_clusters else shaky} unstable)"
     text += _difference(result)
@@ -81,11 +82,21 @@ def _difference(result: ResultRecord) -> str:
     names = {trait.measure.removeprefix(COUNT) or trait.noun for trait in traits}
     if len(names) == 1 and len(traits) == result.n_clusters:
         return f", told apart by {names.pop()}"
-    seen = {lens.name: lens.phrase for lens in result.lenses if lens.name != PLAIN}
-    ways = Counter(seen.get(lens_of(t.channel)) or _PLAIN_WAYS.get(t.noun, t.noun) for t in traits)
-    way, count = ways.most_common(1)[0]
-    how = "" if len(ways) == 1 else "mostly " if 2 * count > len(traits) else "partly "
+    lens, count = Counter(lens_of(trait.channel) for trait in traits).most_common(1)[0]
+    way = next((each.phrase for each in result.lenses if each.name == lens), lens)
+    if lens == PLAIN:
+        own = (trait for trait in traits if lens_of(trait.channel) == PLAIN)
+        way = listed(sorted(set(map(_subject, own)), key=lambda words: (len(words), words)))
+    how = "" if count == len(traits) else "mostly " if 2 * count > len(traits) else "partly "
     return f", which differ {how}in {way}"
+
+
+def _subject(trait: Trait) -> str:
+    """As in "dark regions" or "the width of its widest loop": the measure, less its threshold."""
+    things = trait.measure.removeprefix(COUNT)
+    return (
+        head(things) if things != trait.measure else things.replace(" its ", " the ") or trait.noun
+    )
 
 
 def headline(result: ResultRecord) -> str:

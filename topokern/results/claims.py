@@ -26,7 +26,7 @@ _NOT_PLAIN = 0.6
 _WORTH_OF_CONTRAST, _VISIBLE_CONTRAST = 0.12, 0.5
 # Nobody counts more things than this in a picture.
 _COUNTABLE, _COST_OF_TWICE_AS_MANY = 12, 0.04
-_WORTH_OF_STEADINESS = 0.06
+_WORTH_OF_STEADINESS, _COST_OF_ONE_OR_NONE = 0.06, 0.15
 _USUALLY_BELOW = 0.9
 
 
@@ -40,6 +40,9 @@ class Claimant:
         self.plain = np.array([1 if each.is_plain else _NOT_PLAIN for each in table.measures])
         self.inexact = np.array(
             [_TOTAL if x.statistic == "total" else _OTHER for x in table.measures]
+        )
+        self.by_size = np.array(
+            [x.is_whole and bool(x.threshold) and not x.counts_holes for x in table.measures], bool
         )
         self._of_all: Search | None = None
 
@@ -82,6 +85,8 @@ class Claimant:
         contrast = np.nan_to_num(np.abs(ours - theirs) / np.where(larger > 0, larger, 1))
         visible = np.where(exact & (ours != theirs), 1, np.minimum(1, contrast / _VISIBLE_CONTRAST))
         plainness = np.where(exact, _EXACT_COUNT, self.inexact) + _WORTH_OF_CONTRAST * (visible - 1)
+        # One against none may only say that the largest of something is large.
+        plainness -= _COST_OF_ONE_OR_NONE * (self.by_size & (larger <= 1))
         doublings = np.log2(np.fmax(ours / _COUNTABLE, 1).clip(max=32))
         plainness -= _COST_OF_TWICE_AS_MANY * self.whole * doublings
         return (plainness + self.favour) * self.plain, exact

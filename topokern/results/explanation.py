@@ -127,7 +127,7 @@ class Explanation:
         return np.array(
             [
                 _FAVOUR_OF_WEIGHT * shares[each.channel] / most
-                + _FAVOUR_OF_HOLES * (each.is_whole and each.view in ("H1", "H2"))
+                + _FAVOUR_OF_HOLES * each.counts_holes
                 for each in self.table.measures
             ]
         )

@@ -57,6 +57,10 @@ class Measure:
         return self.phrase.removeprefix("the ") + f" ({self.unit})" * bool(self.unit)
 
     @property
+    def counts_holes(self) -> bool:
+        return self.is_whole and self.view in ("H1", "H2")
+
+    @property
     def things(self) -> str | None:
         """What it counts, if it does."""
         is_count = self.phrase.startswith(COUNT) and not self.unit
@@ -134,7 +138,7 @@ class _Visit:
         return {k: Sizes.of(each) for k, each in found.items()}
 
     def _measure(self, item: Item, position: int, found: dict[int, list[Any]]) -> None:
-        states: dict[int, Item] = {}
+        states: dict[int, Item] = {0: self.space.recipe.admitted(item)} if found else {}
         shown: dict[str, Item] = {}
         for k in list(found):
             path, function = self.offers[k].path, self.offers[k].quantity.of_item

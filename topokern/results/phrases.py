@@ -83,11 +83,14 @@ def measured(value: float, things: str | None, unit: str, ends: Sequence[float])
     return counted(text if value else "no", things) if things else amount(text, unit)
 
 
+def head(things: str) -> str:
+    """As in "side branches", from "side branches longer than 20 µm"."""
+    return things[: found.end()] if (found := _PLURAL.search(things)) else things
+
+
 def such(things: str) -> str:
-    """As in "such branches", from "branches longer than 20 µm"."""
-    head = things[: found.end()] if (found := _PLURAL.search(things)) else things
     per = "".join(re.findall(r" per \w+$", things))
-    return things if head + per == things else f"such {head}{per}"
+    return things if head(things) + per == things else f"such {head(things)}{per}"
 
 
 def beside(values: Sequence[float], ends: Sequence[float], fewest: int = 2) -> list[str]:

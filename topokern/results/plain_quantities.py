@@ -62,7 +62,7 @@ def _of_balls(recipe: DiagramRecipe, factor: int, power: float) -> list[Quantity
         found.append(hole(f"the number of {noun}s wider than {{}}", part))
         found.append(hole(f"the width of its widest {noun}", part, marked=f"the widest {noun}"))
     if "cell" not in recipe.aspects:
-        phrase = "the number of groups of points over {} from all other points"
+        phrase = "the number of point groups over {} from all other points"
         meaning = f"A group may be a single point, or the whole item.{thinned}"
         marked = "each group but the main one"
         found.append(length(phrase, "H0", of_bars=deaths, marked=marked, meaning=meaning))

@@ -88,7 +88,7 @@ def test_loops_and_gaps_are_lengths_in_any_unit_of_the_filtration(unit, rng):
     found = measured(items, filtration={"name": "alpha", "unit": unit})
     assert found["the width of its widest loop"] == pytest.approx([2.4, 6])
     assert found["the number of loops wider than 3 units"].tolist() == [0, 1]
-    assert found["the number of groups of points over 10 units from all other points"].tolist() == [
+    assert found["the number of point groups over 10 units from all other points"].tolist() == [
         2,
         2,
     ]

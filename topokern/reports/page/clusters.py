@@ -18,7 +18,7 @@ from topokern.results.lens_summary import view_of
 from topokern.results.offers import offers_of
 from topokern.results.phrases import capitalised, counted, figure
 from topokern.results.record import ResultRecord, Trait
-from topokern.results.stored_pictures import Row
+from topokern.results.stored_pictures import Plate, Row
 
 _MOST_PAIRS = 200
 
@@ -97,9 +97,16 @@ def _pictures(found: ExplainedModel, cluster: int) -> Markup:
     pictures = found.pictures()
     row, images = pictures.contents.rows[cluster], pictures.images[cluster]
     names, drawn = found.result.names, zip(row.plates, images, strict=True)
-    plates = [figures.plate(names[plate.position], plate, image) for plate, image in drawn]
+    plates = [
+        figures.plate(names[x.position], _judged(found.result, x), image) for x, image in drawn
+    ]
     shown = tag("div", *plates, _diagram(found, cluster, row), class_="plates")
     return joined([shown, keys.of_row(found.result, pictures.contents, row)])
+
+
+def _judged(result: ResultRecord, plate: Plate) -> Plate:
+    """Earlier releases stored roles that did not go by the silhouette."""
+    return plate.model_copy(update={"role": wording.standing(result, plate.position) or "member"})
 
 
 def _diagram(found: ExplainedModel, cluster: int, row: Row) -> Markup:

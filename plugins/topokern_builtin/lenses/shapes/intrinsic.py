@@ -29,18 +29,16 @@ class Geodesic(PatchLens):
     }
 
     def quantities(self) -> Sequence[Quantity]:
-        limbs = partial(
-            Quantity,
-            part="limbs",
-            unit="% of the shape's size",
-            of_bars=in_percent,
-            ramp=("central", "remote"),
-            meaning="A limb reaches as far as its tip is more remote than its base from the rest "
-            "of the shape. Size is the mean distance between two points, through the shape.",
-        )
         return [
-            limbs("the number of limbs that reach over {}"),
-            limbs("the reach of its longest limb", marked="the longest limb"),
+            Quantity(
+                "the number of limbs that reach over {}",
+                "limbs",
+                "% of the shape's size",
+                of_bars=in_percent,
+                ramp=("central", "remote"),
+                meaning="A limb reaches as far as its tip is more remote than its base from the "
+                "rest. Size is the mean distance between two points, through the shape.",
+            )
         ]
 
     def on(self, patches: Patches) -> Sequence[Array]:
