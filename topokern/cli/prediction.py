@@ -129,6 +129,6 @@ def _grid(data: Dataset, placed: _Placed, rate: float) -> Grid:
             f"{count:,} of {len(data):,} {'is' if count == 1 else 'are'} novel: unlike every "
             f"{placed.noun}, even the one shown."
         )
-        remarks += [f"Up to {100 * rate:.2g}% of ordinary items are called so."] * bool(rate)
+        remarks += [f"About {100 * rate:.2g}% of ordinary items are called so."] * bool(rate)
     caption = " ".join(filter(None, [*remarks, placed.score]))
     return Grid(data.describe(), ["item", *placed.header, ""], rows, range(1, 3), caption)

@@ -13,7 +13,7 @@ from topokern.common import limits
 from topokern.common.validation import problems, suggest
 from topokern.errors import InputError
 from topokern.experiments.axes import Step, axes_of, spelled_out
-from topokern.experiments.schema import Coordinate, Setup, Spec
+from topokern.experiments.schema import FORMAT, QUESTION_SCORES, Coordinate, Setup, Spec
 from topokern.method.settings import PLAIN_ONCE_SET, Settings, lenses_of
 from topokern.stages.lenses import PLAIN
 
@@ -36,6 +36,9 @@ class Plan:
 
 
 def make_plan(document: Mapping[str, Any]) -> Plan:
+    if any(document.get(key) is not None for key in (*QUESTION_SCORES, "export")):
+        # No older spec has these keys, so none relies on the first format's defaults.
+        document = {"format": FORMAT, **document}
     errors: list[str] = []
     spec, axes = None, None
     try:

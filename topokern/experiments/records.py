@@ -17,6 +17,7 @@ class Scored(Record):
     at: dict[str, Coordinate]
     trial: int
     scores: dict[str, float]
+    warnings: list[str] = []
 
 
 class Average(Record):
@@ -91,7 +92,9 @@ def summarise(
         runs=runs,
         summary=summary,
         recovery=_recovery(plan, summary),
-        notes=list(dict.fromkeys(notes)),
+        notes=list(
+            dict.fromkeys([*notes, *(x for run in runs if not run.trial for x in run.warnings)])
+        ),
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from rich.console import Group, RenderableType
 
 from topokern.experiments.records import Average, ExperimentRecord, Recovery
+from topokern.experiments.schema import QUESTION_SCORES
 from topokern.reports import terminal
 from topokern.reports.wording import Grid
 
@@ -25,8 +26,11 @@ def experiment_report(result: ExperimentRecord) -> RenderableType:
 
 
 def grids(result: ExperimentRecord) -> list[Grid]:
-    has_truth = any(average.score == "ari" for average in result.summary)
-    wanted = result.spec["scores"] or ["ari" if has_truth else "silhouette", "weight"]
+    given = {average.score for average in result.summary}
+    answers = [score for own in QUESTION_SCORES.values() for score in own if score in given]
+    wanted = (
+        result.spec["scores"] or answers or ["ari" if "ari" in given else "silhouette", "weight"]
+    )
     across, found = result.spec["columns"], []
     rows = [axis for axis, values in result.axes.items() if len(values) > 1 and axis != across]
 
@@ -65,7 +69,8 @@ def _pivot(
 
 
 def _cell(average: Average, stacked: bool) -> str:
-    parts = [f"{average.mean:.3f}"]
+    is_tiny = average.score == "p_value" and average.mean < 0.001
+    parts = [f"{average.mean:.1g}" if is_tiny else f"{average.mean:.3f}"]
     if average.std is not None:
         parts.append(f"±{average.std:.2f}")
     if average.published is not None:

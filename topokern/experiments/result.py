@@ -5,12 +5,19 @@ import os
 from pathlib import Path
 from typing import Any, cast
 
+from topokern.api.answers import BY_QUESTION, Shown
 from topokern.api.result import Result
 from topokern.common.files import write_csv, write_output, written_together
 from topokern.errors import InputError
+from topokern.execution.runtime import Runtime
+from topokern.experiments.questions import write_export
 from topokern.experiments.records import ExperimentRecord
 from topokern.experiments.report import experiment_report, grids
+from topokern.experiments.spec_file import open_spec
+from topokern.experiments.trials import data_for, trial_seed
 from topokern.reports.terminal import as_text
+from topokern.results.exported import ExportRecord
+from topokern.results.record import Record
 from topokern.storage import result_file
 
 
@@ -38,7 +45,17 @@ class ExperimentResult(ExperimentRecord):
                 fault = error
         if fault:
             raise fault
-        return ["result.json", "runs.csv", "resolved.json", *figures]
+        return ["result.json", "runs.csv", "resolved.json", *figures, *self._export(Path(folder))]
+
+    def _export(self, folder: Path) -> list[str]:
+        if self.spec.get("export") is None:
+            return []
+        plan = open_spec(self.spec)
+        asked, setup, seed = plan.spec.export, plan.runs[0].setup, trial_seed(plan.spec.seed, 0)
+        assert asked
+        with Runtime() as runtime:
+            write_export(asked, setup, data_for(setup.data, seed), seed, folder / "export", runtime)
+        return ["export/"]
 
     def __rich__(self) -> Any:
         return experiment_report(self)
@@ -58,7 +75,13 @@ class ExperimentResult(ExperimentRecord):
 ExperimentResult.__module__ = "topokern"
 
 
-def load_result(path: str | os.PathLike[str]) -> Result | ExperimentResult:
-    """Open the ``result.json`` of a clustering or an experiment, of any release up to this."""
-    found = result_file.read(path, lambda stored: ExperimentResult if "runs" in stored else Result)
-    return cast(Result | ExperimentResult, found)
+def load_result(path: str | os.PathLike[str]) -> Result | ExperimentResult | Shown | ExportRecord:
+    """Open any ``result.json``, of any release up to this."""
+    return cast(Result | ExperimentResult | Shown | ExportRecord, result_file.read(path, _class_of))
+
+
+def _class_of(stored: dict[str, Any]) -> type[Record]:
+    answers: dict[str, type[Record]] = {**BY_QUESTION, "export": ExportRecord}
+    return answers.get(str(stored.get("question"))) or (
+        ExperimentResult if "runs" in stored else Result
+    )

@@ -14,10 +14,11 @@ from topokern.errors import InputError
 from topokern.execution.backends import active_client
 from topokern.execution.cache import MemoryStore, NoStore, open_store
 from topokern.execution.runtime import Runtime, Task
-from topokern.experiments import trials
+from topokern.experiments import questions, trials
 from topokern.experiments.plan import Plan, Run, refuse
 from topokern.experiments.records import Scored, summarise
 from topokern.experiments.result import ExperimentResult
+from topokern.experiments.schema import CLUSTERING_SCORES, QUESTION_SCORES
 from topokern.experiments.spec_file import open_spec
 from topokern.method import pipeline
 
@@ -67,8 +68,13 @@ def _check_against_data(plan: Plan, seed: int) -> dict[str, Dataset]:
             loaded[_data_key(each)] = trials.data_for(each.setup.data, seed)
         data, planted = loaded[_data_key(each)], each.setup.planted
         try:
-            planned, _ = pipeline.prepare(each.setup, data, data.labels, seed)
-            channels = [channel.name for channel in planned.channels]
+            if plan.spec.export and each is plan.runs[0]:
+                questions.wanted(plan.spec.export, data)
+            if each.setup.questions:
+                channels = questions.check(each.setup, data, seed)
+            else:
+                planned, _ = pipeline.prepare(each.setup, data, data.labels, seed)
+                channels = [channel.name for channel in planned.channels]
             if planted not in (None, *channels):
                 raise InputError(f"planted: no channel {planted!r}. {suggest(planted, channels)}")
         except InputError as error:
@@ -78,8 +84,21 @@ def _check_against_data(plan: Plan, seed: int) -> dict[str, Dataset]:
             errors.setdefault(f"{min(wanted & _NEED_LABELS)} needs true labels", "scores")
         if planted is None and "hit" in wanted:
             errors.setdefault("hit needs the key planted", "scores")
+    for score, need in _unmet(plan):
+        errors.setdefault(f"{score} needs {need}", "scores")
     refuse([f"{where}: {error}" for error, where in errors.items()])
     return loaded
+
+
+def _unmet(plan: Plan) -> Iterator[tuple[str, str]]:
+    """The wanted scores that no run gives, and what each needs."""
+    asked = [each.setup.questions for each in plan.runs]
+    for score in plan.spec.scores or ():
+        if score in CLUSTERING_SCORES and all(asked):
+            yield score, f"a clustering, and {asked[0][0]} runs in its place"
+        for question, scores in QUESTION_SCORES.items():
+            if score in scores and not any(question in each for each in asked):
+                yield score, f"the key {question}"
 
 
 def _on_files(
@@ -91,8 +110,8 @@ def _on_files(
     for done, each in enumerate(runs):
         runtime.progress("runs", done, len(runs))
         for trial, seed in enumerate(seeds):
-            scores = trials.score_run(each, loaded[_data_key(each)], seed, shared)
-            yield Scored(at=each.at, trial=trial, scores=scores)
+            outcome = trials.score_run(each, loaded[_data_key(each)], seed, shared)
+            yield Scored(at=each.at, trial=trial, **outcome._asdict())
 
 
 def _on_generated(plan: Plan, seeds: list[int], runtime: Runtime) -> Iterator[Scored]:
@@ -104,7 +123,7 @@ def _on_generated(plan: Plan, seeds: list[int], runtime: Runtime) -> Iterator[Sc
     jobs = [(runs, trial) for trial in range(len(seeds)) for runs in groups.values()]
     if not jobs:
         return
-    results: Iterable[list[dict[str, float]]]
+    results: Iterable[list[trials.Outcome]]
     if len(jobs) == 1:
         results = [trials.generated_trial(jobs[0][0], seeds[0], runtime)]
     else:
@@ -114,9 +133,9 @@ def _on_generated(plan: Plan, seeds: list[int], runtime: Runtime) -> Iterator[Sc
         results = runtime.map(
             trials.generated_trial, tasks, activity="trials", total=len(jobs), threads=False
         )
-    for (runs, trial), scores in zip(jobs, results, strict=True):
-        for each, values in zip(runs, scores, strict=True):
-            yield Scored(at=each.at, trial=trial, scores=values)
+    for (runs, trial), outcomes in zip(jobs, results, strict=True):
+        for each, outcome in zip(runs, outcomes, strict=True):
+            yield Scored(at=each.at, trial=trial, **outcome._asdict())
 
 
 def _versions() -> dict[str, str]:

@@ -13,6 +13,7 @@ from pydantic import (
 
 from topokern.common.validation import StrictModel, suggest
 from topokern.components.resolver import Resolved
+from topokern.data.dataset import LABEL
 from topokern.data.files.options import ReadOptions
 from topokern.method.presets import Preset
 from topokern.method.settings import LISTS, Settings
@@ -20,7 +21,13 @@ from topokern.stages.data import Generator
 from topokern.stages.kernels import VIEW_PATTERN
 
 FORMAT = 3
-SCORES = ("ari", "error", "silhouette", "n_clusters", "weight", "alignment", "hit")
+CLUSTERING_SCORES = ("ari", "error", "silhouette", "n_clusters", "alignment", "hit")
+QUESTION_SCORES = {
+    "compare": ("p_value", "effect", "rejected"),
+    "classify": ("accuracy",),
+    "similar": ("precision",),
+}
+SCORES = (*CLUSTERING_SCORES, "weight", *(x for own in QUESTION_SCORES.values() for x in own))
 Coordinate: TypeAlias = bool | int | float | str
 
 
@@ -55,16 +62,61 @@ class Method(Settings):
     name: str = Field(min_length=1)
 
 
+class Compare(StrictModel):
+    """A test of whether groups differ. Each key but the last names a fact."""
+
+    by: str = LABEL
+    unit: str | None = None
+    within: str | None = None
+    numeric: bool | None = None
+
+
+class Classify(StrictModel):
+    """A classifier, scored by cross-validation or on the items whose labels it was not shown."""
+
+    by: str = LABEL
+    group: str | None = None
+    labels_per_class: PositiveInt | None = None
+
+    @model_validator(mode="after")
+    def _one_way_to_score(self) -> Self:
+        if self.group and self.labels_per_class:
+            raise ValueError("group shapes the folds, and labels_per_class is scored without any")
+        return self
+
+
+class Similar(StrictModel):
+    """Each item's nearest others, scored by the share that have its label."""
+
+    count: PositiveInt = 5
+
+
+class Export(StrictModel):
+    """Tables and figures of the first run, for ``--out``."""
+
+    by: str | list[str] = []
+    figures: Literal["svg", "pdf", "png"] = "svg"
+    workbook: bool = False
+
+
 class Setup(Settings):
     """All that one run depends on."""
 
     data: Data
+    compare: Compare | None = None
+    classify: Classify | None = None
+    similar: Similar | None = None
     planted: str | None = Field(default=None, description="The channel that should win.")
     format: Annotated[int, Field(ge=1, le=FORMAT)] = Field(
         default=1,
         description="In format 1, lenses is plain unless it is given. Before format 3, types, "
         "cells and spacing are ignored.",
     )
+
+    @property
+    def questions(self) -> list[str]:
+        """Those that the run asks. With none, it clusters."""
+        return [name for name in QUESTION_SCORES if getattr(self, name)]
 
     @property
     def preset(self) -> Preset:
@@ -112,6 +164,7 @@ class Spec(Setup):
     )
     published: list[Published] = []
     figures: list[Figure] = []
+    export: Export | None = None
     quick: dict[str, Any] = Field(default={}, description="Keys that --quick replaces.")
     versions: dict[str, str] = Field(default={}, description="Packages of an earlier run.")
 

@@ -1,6 +1,7 @@
 """One trial: its data, its fits and their scores."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,11 +10,17 @@ from topokern.data.dataset import Dataset
 from topokern.data.files.options import ReadOptions
 from topokern.execution.cache import MemoryStore
 from topokern.execution.runtime import Runtime, blaming
+from topokern.experiments import questions
 from topokern.experiments.plan import Run
 from topokern.experiments.schema import Data
 from topokern.loading.loader import read_dataset
 from topokern.loading.python_objects import as_dataset
 from topokern.method import pipeline, scores
+
+
+class Outcome(NamedTuple):
+    scores: dict[str, float]
+    warnings: list[str]
 
 
 def trial_seed(seed: int, trial: int) -> int:
@@ -38,7 +45,7 @@ def describe(run: Run) -> str:
 
 def generated_trial(
     runs: list[Run], seed: int, outer: Runtime, local: Sequence[Entry] = ()
-) -> list[dict[str, float]]:
+) -> list[Outcome]:
     """Score runs that share a generator, on one draw of it."""
     for entry in local:
         registry().add_component(entry.component, entry.package)
@@ -47,10 +54,20 @@ def generated_trial(
         return [score_run(run, data, seed, runtime) for run in runs]
 
 
-def score_run(run: Run, data: Dataset, seed: int, runtime: Runtime) -> dict[str, float]:
+def score_run(run: Run, data: Dataset, seed: int, runtime: Runtime) -> Outcome:
     with blaming(describe(run)):
+        if run.setup.questions:
+            return _answers(run, data, seed, runtime)
         fit = pipeline.fit(run.setup, data, data.labels, seed, runtime)
-    return dict(_scores(fit, data, run.setup.planted))
+    return Outcome(dict(_scores(fit, data, run.setup.planted)), [])
+
+
+def _answers(run: Run, data: Dataset, seed: int, runtime: Runtime) -> Outcome:
+    outcome = Outcome({}, [])
+    for own, answer in questions.answer(run.setup, data, seed, runtime):
+        outcome.scores.update(own | {f"weight.{name}": x for name, x in answer.weights.items()})
+        outcome.warnings.extend(answer.warnings)
+    return outcome
 
 
 def _scores(

@@ -104,8 +104,11 @@ class Design:
         is_cheap = len(self) ** 2 * self.freedom[0] <= _CHEAP_DRAW
         return 1 + (_MANY_DRAWS if is_cheap else _FEWER_DRAWS)
 
+    @functools.cached_property
     def smallest_p(self) -> float:
         """An arrangement that only renames the groups ties with the observed, whatever the data."""
+        if not min(self.freedom):
+            return 1.0
         if not self.is_exact:
             return 1 / self.n_arrangements
         overlaps = [((self.basis.T @ each) ** 2).sum(axis=(1, 2)) for each in self.bases(0)]

@@ -50,8 +50,8 @@ class Labelling(NamedTuple):
         is_continuous = numbers is None or ((numbers % 1).any() and found.is_measured())
         if found.values.dtype.kind == "f" and is_continuous:
             raise InputError(
-                f"{found.name} is continuous, or infinite, and no set of classes. To test a "
-                "trend with it, use compare"
+                f"Unknown label type: {found.name} is continuous or infinite, and no set of "
+                "classes. To test a trend with it, use compare"
             )
         grouped = None if groups is None else fact_of(data, groups, "group")
         if grouped and len(np.unique(grouped.with_gaps_apart()[found.known])) < 2:
@@ -71,7 +71,7 @@ def classify(
     codes = labels.codes[held]
     rows = np.flatnonzero(codes != GAP)
 
-    tested, sharpness = _cross_validated(known, held, rows, labelling, seed, runtime)
+    tested = _cross_validated(known, held, rows, labelling, seed, runtime)
     weights, scorer, scores = supervised.learn(known, rows, codes[rows], n_classes)
     of_references = codes[known.references]
     members = np.flatnonzero(of_references != GAP)
@@ -79,14 +79,16 @@ def classify(
     among = np.ix_(known.references[members], members)
     gaps = MemberGaps.of(members, of_references, (x[among].astype(float) for x in known.blocks))
     kernel = WeightedKernel(space, weights, settings.combiner)
+    sharpness = tested.sharpness if tested else folds.UNTESTED_SHARPNESS
     model = Classifier(kernel, scorer, sharpness, labels.values, of_references, gaps)
+    if tested:
+        model = model.calibrated(tested.scores[np.searchsorted(rows, known.references[members])])
 
     chances, strange = np.empty((len(data), n_classes)), np.zeros(len(data), dtype=bool)
     chances[held] = folds.probabilities(scores, sharpness)
     if len(open_ := np.flatnonzero(codes == GAP)):
-        strange[held[open_]] = (
-            model.strangeness(known.blocks, known.diagonals, open_) > gaps.limit()
-        )
+        strangeness = model.strangeness(known.blocks, known.diagonals, scores, open_)
+        strange[held[open_]] = strangeness > model.gaps.limit()
     doubts = np.where(strange[plan.references], 1, 1 - chances[plan.references].max(axis=1))
     gram = settings.combiner.combine([x[known.references] for x in known.blocks], weights)
     worth = supervised.worth_labelling(
@@ -148,23 +150,21 @@ def _cross_validated(
     labelling: Labelling,
     seed: int,
     runtime: Runtime,
-) -> tuple[HeldOut | None, float]:
+) -> HeldOut | None:
     """The whole of ``learn`` runs again for each fold, whose items stay as unlabelled ones."""
     labels, positions = labelling.labels, held[rows]
     classes, n_classes = labels.codes[positions], len(labels.values)
     groups = labelling.groups.with_gaps_apart()[positions] if labelling.groups else None
     fold_of = folds.folds_of(classes, groups, len(held), seed)
     if np.bincount(classes).max() < 2 or not np.ptp(fold_of):
-        return None, folds.UNTESTED_SHARPNESS
+        return None
     scores, count = np.empty((len(rows), n_classes)), int(fold_of.max()) + 1
     for fold in range(count):
         runtime.progress("cross-validating", fold, count)
         out = fold_of == fold
         scores[out] = supervised.learn(known, rows[~out], classes[~out], n_classes)[2][rows[out]]
     runtime.progress("cross-validating", count, count)
-    sharpness = folds.fitted_sharpness(scores, classes)
-    chances = folds.probabilities(scores, sharpness)
-    return HeldOut(positions, classes, fold_of, chances, groups), sharpness
+    return HeldOut(positions, classes, fold_of, scores, groups)
 
 
 def _record(

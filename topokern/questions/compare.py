@@ -22,7 +22,7 @@ from topokern.method.supervised import evenly
 from topokern.questions.label_free import LabelFree, LensKernels
 from topokern.results import comparison_words, design_checks, differences
 from topokern.results.answers import provenance
-from topokern.results.comparison import ComparisonRecord, Difference
+from topokern.results.comparison import LEVEL, ComparisonRecord, Difference
 from topokern.results.design_checks import Layout
 from topokern.results.measures import MeasureTable
 from topokern.results.trivial import trivial_measures
@@ -94,6 +94,9 @@ def compare(
         trivial_measures(fitted.space, zip(shown.tolist(), items, strict=True))
     )
     features, claim = sample.features(MeasureTable.of(fitted.space, reduced, items, shown.tolist()))
+    if min([p_value, *(each.p_value for each in features)]) > LEVEL >= design.smallest_p:
+        # The best of many measures always looks like a difference.
+        features, claim = [], ""
     groups = differences.groups(layout, design, scatters[0], sample, kept[shown])
     units, axes = sample.units()
     (own, left), effect = design.freedom, effects[0]
@@ -116,7 +119,7 @@ def compare(
         degrees_of_freedom=design.freedom,
         n_permutations=len(shares) - (not design.is_exact and bool(own)),
         is_exact=design.is_exact,
-        smallest_p=design.smallest_p() if own else 1,
+        smallest_p=design.smallest_p,
         n_items=len(data),
         n_units=len(layout.unit.values) if layout.unit else len(data),
         groups=groups,

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,8 @@ from topokern.method.supervised import Scorer
 from topokern.results.classification import ClassificationRecord
 from topokern.results.novelty import MemberGaps
 
+_LEAST_SPREAD = 0.05
+
 
 @dataclass(frozen=True)
 class Classifier:
@@ -36,6 +38,21 @@ class Classifier:
     gaps: MemberGaps
     """Of labelled items alone, or a class that nobody labelled would vouch for itself."""
 
+    usual_score: float = 0
+    slope: float = 0
+    """An item is the stranger for a best score below the usual one, at this rate."""
+
+    def calibrated(self, held_out: Array) -> "Classifier":
+        """Given the members' scores when held out, let a weak best score count as much as a gap.
+
+        Together they find half as many strangers again as the gaps alone, at the same rate.
+        """
+        best, of_gaps = held_out.max(axis=1), self.gaps.scores
+        assert of_gaps is not None
+        usual, slope = float(np.median(best)), float(of_gaps.std() / max(best.std(), _LEAST_SPREAD))
+        gaps = self.gaps._replace(scores=of_gaps + slope * (usual - best))
+        return replace(self, gaps=gaps, usual_score=usual, slope=slope)
+
     @property
     def space(self) -> KernelSpace:
         return self.kernel.space
@@ -50,16 +67,21 @@ class Classifier:
         return chances, strangeness > limit
 
     def strangeness(
-        self, blocks: Sequence[Array], diagonals: Sequence[Array], rows: Any = slice(None)
+        self,
+        blocks: Sequence[Array],
+        diagonals: Sequence[Array],
+        scores: Array,
+        rows: Any = slice(None),
     ) -> Array:
-        """From each channel's values against the references."""
+        """From each channel's values against the references, and the classes' scores."""
         space, members = self.space, self.gaps.members
         sides = space.diagonals([space.references[i] for i in members])
         apart = (
             unsaturated(block[rows][:, members].astype(np.float64), diagonal[rows], side)
             for block, diagonal, side in zip(blocks, diagonals, sides, strict=True)
         )
-        return self.gaps.strangeness_from(self.reference_classes, apart)
+        weakness = self.slope * (self.usual_score - scores[rows].max(axis=1))
+        return np.asarray(self.gaps.strangeness_from(self.reference_classes, apart) + weakness)
 
 
 @dataclass(frozen=True)
@@ -73,5 +95,5 @@ def _judged(model: Classifier, reduced: list[ItemDiagrams], runtime: Runtime) ->
     kernel = model.kernel
     blocks, diagonals = kernel.space.blocks(reduced, runtime), kernel.space.diagonals(reduced)
     joined = (kernel.combiner.combine(parts, kernel.weights) for parts in (blocks, diagonals))
-    chances = probabilities(model.scorer.scores(*joined), model.sharpness)
-    return [chances, model.strangeness(blocks, diagonals)]
+    scores = model.scorer.scores(*joined)
+    return [probabilities(scores, model.sharpness), model.strangeness(blocks, diagonals, scores)]

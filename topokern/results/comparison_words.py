@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from topokern.results.comparison import LEVEL, ComparisonRecord, Difference, Group
 from topokern.results.design_checks import p_text, plural
-from topokern.results.phrases import listed
+from topokern.results.phrases import capitalised, listed
 
 _UNEQUAL_SPREAD, _UNEQUAL_SIZE, _FEWEST_FOR_SPREAD = 1.3, 1.5, 4
 _MOST_NAMED = 4
@@ -53,12 +53,13 @@ def permuted(found: ComparisonRecord) -> str:
 
 def rivals(trivial: list[Difference], effect: float, p_value: float) -> Iterator[str]:
     """``effect`` is the kernel's, on the items that were measured."""
-    for each in trivial if p_value <= LEVEL else ():
-        if each.p_value <= LEVEL and each.effect >= effect:
-            yield (
-                f"{each.phrase[0].upper()}{each.phrase[1:]} alone differs as much (R² "
-                f"{each.effect:.2f}, p = {p_text(each.p_value)}), so it may be the cause."
-            )
+    for each in trivial:
+        figures = f"(R² {each.effect:.2f}, p = {p_text(each.p_value)})"
+        if p_value <= LEVEL and each.p_value <= LEVEL and each.effect >= effect:
+            how = f"alone differs as much {figures}, so it may be the cause"
+            yield f"{capitalised(each.phrase)} {how}."
+        elif each.p_value * len(trivial) <= LEVEL < p_value:
+            yield f"{capitalised(each.phrase)} does differ {figures}."
 
 
 def unequal_spreads(groups: list[Group], p_value: float) -> Iterator[str]:

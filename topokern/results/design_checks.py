@@ -66,7 +66,7 @@ def obstacles(layout: Layout, design: Design) -> Iterator[str]:
             f"{by} is confounded with {each}: there is one {each} for each {by}, so the design is "
             f"too small ever to reach p = {LEVEL}."
         )
-    elif (least := design.smallest_p()) > LEVEL:
+    elif (least := design.smallest_p) > LEVEL:
         yield (
             f"The design is too small ever to reach p = {LEVEL}: its smallest possible p is "
             f"{p_text(least)}. Two groups need four units each, or six pairs."
@@ -130,7 +130,7 @@ def hidden_structure(
         elif layout.unit is None and p_value <= LEVEL and not fact.is_measured():
             whole = _with_unit(layout, fact).design()
             is_repeated = len(whole) * _ITEMS_A_REPLICATE <= len(design)
-            if is_repeated and whole.smallest_p() <= LEVEL < (p_whole := p_of(whole)):
+            if is_repeated and whole.smallest_p <= LEVEL < (p_whole := p_of(whole)):
                 yield (
                     f"If each {fact.name} is a replicate, the difference does not hold: --unit "
                     f"{fact.name} gives p = {p_text(p_whole)}."

@@ -103,7 +103,10 @@ class Sample:
             for trait in claims.claims_between(alone, own, ~own, most=1):
                 if (gain := trait.members / own.sum() - trait.others / (~own).sum()) > best:
                     words = claims.sentence([trait], "such items")
-                    best, text = gain, f"{self.layout.by.name} {name}: {words}"
+                    best, text = (
+                        gain,
+                        f"Where {self.layout.by.name} is {name}: {words[0].lower()}{words[1:]}",
+                    )
         return text
 
 

@@ -1,11 +1,13 @@
 """What labelled items say of a classifier when they are held out, and what it says of them."""
 
+import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from topokern.common.types import Array, Labels
+from topokern.method.folds import fitted_sharpness, probabilities
 from topokern.method.geometry import memberships
 from topokern.method.supervised import evenly, ridge
 from topokern.results.classification import Baseline, Doubt
@@ -26,10 +28,18 @@ class HeldOut:
 
     classes: Labels
     folds: Labels
-    chances: Array
+    scores: Array
     """(item, class), each from the labels of the other folds."""
 
     groups: Labels | None
+
+    @functools.cached_property
+    def sharpness(self) -> float:
+        return fitted_sharpness(self.scores, self.classes)
+
+    @functools.cached_property
+    def chances(self) -> Array:
+        return probabilities(self.scores, self.sharpness)
 
     @property
     def right(self) -> Array:

@@ -27,6 +27,8 @@ class _Document(Record):
     result: ClassificationRecord
     classes: list[Any]
     sharpness: float
+    usual_score: float
+    slope: float
 
 
 def pack(found: ExplainedClassifier, by_name: bool) -> Packed:
@@ -40,6 +42,8 @@ def pack(found: ExplainedClassifier, by_name: bool) -> Packed:
         "result": found.result.model_dump(),
         "classes": model.classes.tolist(),
         "sharpness": model.sharpness,
+        "usual_score": model.usual_score,
+        "slope": model.slope,
     }
     arrays |= {f"scorer_{name}": part for name, part in vars(model.scorer).items()}
     arrays |= {"reference_classes": model.reference_classes, **member_gaps.pack(model.gaps)}
@@ -64,6 +68,13 @@ def unpack(packed: Packed) -> ExplainedClassifier:
         raise ValueError("it has no norms_members")
     scorer = Scorer(*(arrays[f"scorer_{field.name}"] for field in fields(Scorer)))
     model = Classifier(
-        kernel, scorer, document.sharpness, classes, arrays["reference_classes"], gaps
+        kernel,
+        scorer,
+        document.sharpness,
+        classes,
+        arrays["reference_classes"],
+        gaps,
+        document.usual_score,
+        document.slope,
     )
     return ExplainedClassifier(document.settings, model, document.result)
