@@ -1,7 +1,7 @@
 """The answers that users hold: each is a record, with the ways to show it."""
 
 import os
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from topokern.data.dataset import Dataset
 from topokern.reports.answers import classification, comparison, document, neighbours
@@ -20,7 +20,7 @@ class Shown(Answer):
         """``sets`` give the page its pictures of items."""
         answer = cls.model_construct(**dict(record))
         object.__setattr__(answer, "_sets", sets)
-        return answer
+        return cast(Self, answer)
 
     def save_report(self, path: str | os.PathLike[str]) -> None:
         """Write the report as one HTML page that needs no network."""

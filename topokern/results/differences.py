@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from topokern.common.types import Array, Labels
 from topokern.method import permanova
@@ -49,7 +50,7 @@ class Sample:
 
     def features(self, table: MeasureTable) -> tuple[list[Feature], str]:
         """The measures that go best with the fact, and the first as a claim about items."""
-        if not (table.measures and min(self.design.freedom)):
+        if not table.measures or 0 in self.design.freedom:
             return [], ""
         known, cell_of = np.isfinite(table.values), self.design.cell_of
         with np.errstate(invalid="ignore"):
@@ -82,7 +83,7 @@ class Sample:
         ]
         return units, (shares[0], shares[1])
 
-    def _sides(self) -> dict[str, Array]:
+    def _sides(self) -> dict[str, NDArray[np.bool_]]:
         """A mask over the cells for each group, or for each half of a number's range."""
         by = self.layout.by
         codes = by.codes[np.unique(self.design.cell_of, return_index=True)[1]]

@@ -11,7 +11,7 @@ from matplotlib import rc_context
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
-from topokern.common.types import Array
+from topokern.common.types import Array, Labels
 from topokern.data.facts import GAP, Fact
 from topokern.reports.drawing import literal, new_figure
 from topokern.reports.pictures import palette
@@ -128,7 +128,7 @@ def _strips(ax: Any, found: ComparisonRecord, fact: Fact, feature: Feature) -> N
     ax.spines[["top", "right"]].set_visible(False)
 
 
-def _offsets(codes: Array) -> Array:
+def _offsets(codes: Labels) -> Array:
     """Spreads each group's dots evenly across its strip."""
     found = np.zeros(len(codes))
     for code in np.unique(codes):
