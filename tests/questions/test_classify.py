@@ -108,7 +108,9 @@ def test_confidence_is_as_high_as_accuracy(rng):
         data = cohort(rng, [[70], [70]], effect=0.35, between=0)
         truth, shown = data.meta["group"], rng.random(140) < 0.4
         found = classifier().fit(data, np.where(shown, truth, "")).result_
-        means.append(np.array([np.equal(found.predicted, truth), found.confidence])[:, ~shown].mean(1))
+        means.append(
+            np.array([np.equal(found.predicted, truth), found.confidence])[:, ~shown].mean(1)
+        )
     accuracy, confidence = np.mean(means, axis=0)
     assert 0.6 < accuracy < 0.9
     assert confidence == pytest.approx(accuracy, abs=0.06)

@@ -6,7 +6,9 @@ import numba
 import numpy as np
 
 N_FEATURES, MOST_DILATIONS = 10_000, 32
-KERNELS = np.array([[2 if k in x else -1 for k in range(9)] for x in itertools.combinations(range(9), 3)])
+KERNELS = np.array(
+    [[2 if k in x else -1 for k in range(9)] for x in itertools.combinations(range(9), 3)]
+)
 
 
 @numba.njit(nogil=True)
@@ -54,6 +56,8 @@ def features(items, seed=0):
         ]
         biases = np.array(biases, dtype=np.float32)
         margins = 4 * dilation * ((np.arange(len(KERNELS)) + turn) % 2)
-        shares = (_positive_shares(_convolved(x, dilation, filters), biases, margins) for x in series)
+        shares = (
+            _positive_shares(_convolved(x, dilation, filters), biases, margins) for x in series
+        )
         columns.append([each.ravel() for each in shares])
     return np.concatenate(columns, axis=1)
