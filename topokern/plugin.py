@@ -1,6 +1,7 @@
 """Everything that a plugin imports. The built-in components use nothing else of the core."""
 
 from topokern.common import limits
+from topokern.common.compiling import compiled
 from topokern.common.numeric import as_floats, read_npy, read_only
 from topokern.common.pairs import pairwise
 from topokern.common.types import Array, Diagram, Diagrams, Item, Kind, Labels, Shape
@@ -90,6 +91,7 @@ __all__ = [
     "census",
     "centred",
     "column_role",
+    "compiled",
     "hookimpl",
     "lens_of",
     "limits",

@@ -4,31 +4,33 @@ numba vectorises long loops only, and keeps their running sums in memory. The co
 valid on any CPU. Nothing checks bounds: ``at`` counts floats from the start of a contiguous array.
 """
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any
 
-import numba
 import numpy as np
 from llvmlite import ir
-from numba.extending import intrinsic, models, register_model
 from numpy.typing import NDArray
+
+from topokern.plugin import compiled
 
 WIDTH = 32
 _VECTOR, _INDEX = ir.VectorType(ir.DoubleType(), WIDTH), ir.IntType(32)
 
 
-class _Lanes(numba.types.Type):
-    pass
+@functools.cache
+def _lanes() -> Any:
+    """numba's type for the vectors."""
+    from numba import extending, types
 
+    class Lanes(types.Type):
+        pass
 
-_LANES = _Lanes("topokern_lanes")
-
-
-@register_model(_Lanes)
-class _Model(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _VECTOR)
+    extending.register_model(Lanes)(
+        functools.partial(extending.models.PrimitiveModel, be_type=_VECTOR)
+    )
+    return Lanes("topokern_lanes")
 
 
 def aligned_zeros(shape: tuple[int, ...], kind: Any = np.float64) -> NDArray[Any]:
@@ -40,6 +42,9 @@ def aligned_zeros(shape: tuple[int, ...], kind: Any = np.float64) -> NDArray[Any
 
 def _operation(result: Any, kinds: tuple[Any, ...], build: Callable[..., Any]) -> Any:
     """``build`` gets arrays as pointers, and floats spread over all lanes."""
+    import numba
+
+    result = getattr(numba, result) if isinstance(result, str) else result
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         values = []
@@ -61,14 +66,14 @@ def _place(builder: Any, array: Any, at: Any) -> Any:
 
 
 def _load(_: Any, array: Any, at: Any) -> Any:
-    return _operation(_LANES, (array, at), lambda b, *where: b.load(_place(b, *where), align=8))
+    return _operation(_lanes(), (array, at), lambda b, *where: b.load(_place(b, *where), align=8))
 
 
 def _store(_: Any, array: Any, at: Any, values: Any) -> Any:
     def build(builder: Any, array: Any, at: Any, values: Any) -> Any:
         return builder.store(values, _place(builder, array, at), align=8)
 
-    return _operation(numba.void, (array, at, values), build)
+    return _operation("void", (array, at, values), build)
 
 
 def _plus_product(_: Any, total: Any, first: Any, second: Any) -> Any:
@@ -76,7 +81,7 @@ def _plus_product(_: Any, total: Any, first: Any, second: Any) -> Any:
         fused = ["contract"]
         return builder.fadd(total, builder.fmul(first, second, flags=fused), flags=fused)
 
-    return _operation(_LANES, (total, first, second), build)
+    return _operation(_lanes(), (total, first, second), build)
 
 
 def _least_sum(_: Any, known: Any, first: Any, second: Any) -> Any:
@@ -84,7 +89,7 @@ def _least_sum(_: Any, known: Any, first: Any, second: Any) -> Any:
         total = builder.fadd(first, second)
         return builder.select(builder.fcmp_ordered("<", total, known), total, known)
 
-    return _operation(_LANES, (known, first, second), build)
+    return _operation(_lanes(), (known, first, second), build)
 
 
 def _any_less(_: Any, first: Any, second: Any) -> Any:
@@ -92,15 +97,15 @@ def _any_less(_: Any, first: Any, second: Any) -> Any:
         bits = builder.bitcast(builder.fcmp_ordered("<", first, second), ir.IntType(WIDTH))
         return builder.icmp_unsigned("!=", bits, bits.type(0))
 
-    return _operation(numba.boolean, (first, second), build)
+    return _operation("boolean", (first, second), build)
 
 
-load: Any = intrinsic(_load)
-store: Any = intrinsic(_store)
-plus_product: Any = intrinsic(_plus_product)
+load: Any = compiled(intrinsic=True)(_load)
+store: Any = compiled(intrinsic=True)(_store)
+plus_product: Any = compiled(intrinsic=True)(_plus_product)
 """total + first × second."""
 
-least_sum: Any = intrinsic(_least_sum)
+least_sum: Any = compiled(intrinsic=True)(_least_sum)
 """min(known, first + second)."""
 
-any_less: Any = intrinsic(_any_less)
+any_less: Any = compiled(intrinsic=True)(_any_less)

@@ -1,9 +1,8 @@
 """Optimal partial matchings between two diagrams."""
 
-import numba
 import numpy as np
 
-from topokern.plugin import Array, Diagram, Labels
+from topokern.plugin import Array, Diagram, Labels, compiled
 
 # Savings are differences of large costs. A total below this share of them has too few digits left.
 _CANCELLATION = 1e-6
@@ -84,7 +83,7 @@ def _in_order(
     return np.flatnonzero(matched >= 0), matched[matched >= 0]
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _align(
     rows: Labels,
     columns: Labels,

@@ -6,21 +6,22 @@ import pytest
 from tests.support import python
 
 CALLER = """
-import numba
+from topokern.plugin import compiled
 from topokern_tried.callee import STEP, inner
 
-@numba.njit(cache=True)
+@compiled
 def outer(x):
     return inner(x) + STEP
 """
-CALLEE = "import numba\nSTEP = {}\n@numba.njit(cache=True)\ndef inner(x):\n    return x * {}\n"
+CALLEE = (
+    "from topokern.plugin import compiled\nSTEP = {}\n@compiled\ndef inner(x):\n    return x * {}\n"
+)
 RUN = """
 import sys
 sys.stderr.isatty = lambda: True
 {}
-import topokern.stages
 from topokern_tried.caller import outer
-print(outer(1), len(outer.stats.cache_hits))
+print(outer(1), len(outer.made().stats.cache_hits))
 """
 
 
@@ -53,3 +54,28 @@ def test_with_nowhere_to_cache_it_compiles_in_memory(run, write):
     printed, said = run(HOME=os.devnull, XDG_CACHE_HOME=os.devnull)
     assert printed == ["2", "0"]
     assert "NUMBA_CACHE_DIR" in said
+
+
+def test_a_damaged_index_is_mended(run, tmp_path):
+    run()
+    for index in tmp_path.rglob("*.nbi"):
+        index.write_bytes(index.read_bytes()[:40])
+    assert [run()[0] for _ in range(2)] == [["2", "0"], ["2", "1"]]
+
+
+def test_a_numba_with_other_private_names_caches_in_its_own_way(run):
+    renamed = "sys.modules['topokern.common.machine_code'] = None"
+    assert [run(renamed)[0] for _ in range(2)] == [["2", "0"], ["2", "1"]]
+
+
+def test_numba_itself_is_left_as_it_is_and_loaded_late():
+    check = """
+import sys, topokern.plugin
+from topokern.components.hookspecs import HOOKS
+from topokern.components.registry import registry
+assert all(registry().entries(base.stage) for base in HOOKS.values())
+assert "numba" not in sys.modules
+import numba
+print(numba.core.dispatcher.Dispatcher.enable_caching.__module__)
+"""
+    assert python("-c", check).stdout.split() == ["numba.core.dispatcher"]

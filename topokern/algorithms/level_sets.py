@@ -1,9 +1,9 @@
 """Persistence of a function on the vertices of a graph, where an edge enters with its later end."""
 
-import numba
 import numpy as np
 
 from topokern.algorithms.spanning_forest import lowest_on_cycles
+from topokern.common.compiling import compiled
 from topokern.common.types import Array, Diagram, Labels
 
 _ROUNDING = 1e-9
@@ -78,7 +78,9 @@ def _in_order(values: Array, edges: Labels) -> Labels:
 
 
 def _deaths_of(values: Array, edges: Labels) -> Array:
-    return _deaths(values, _in_order(values, edges), np.arange(len(values)), values.copy())
+    deaths = values.copy()
+    _deaths(values, _in_order(values, edges), np.arange(len(values)), deaths)
+    return deaths
 
 
 def _cycle_pairs(values: Array, edges: Labels) -> tuple[Labels, Labels]:
@@ -92,8 +94,8 @@ def _cycle_pairs(values: Array, edges: Labels) -> tuple[Labels, Labels]:
     return order[ranks], np.where(lowest < 0, -1, order[lowest])
 
 
-@numba.njit(cache=True, nogil=True)
-def _deaths(values: Array, edges: Labels, parents: Labels, deaths: Array) -> Array:
+@compiled
+def _deaths(values: Array, edges: Labels, parents: Labels, deaths: Array) -> None:
     for edge in range(len(edges)):
         elder, younger = edges[edge, 0], edges[edge, 1]
         level = max(values[elder], values[younger])
@@ -107,4 +109,3 @@ def _deaths(values: Array, edges: Labels, parents: Labels, deaths: Array) -> Arr
             elder, younger = younger, elder
         parents[younger] = elder
         deaths[younger] = deaths[elder] = level
-    return deaths

@@ -4,9 +4,9 @@ Walking the forest's paths would take quadratic time on long, thin graphs. Here 
 tree in order of depth, whose root points to the vertex above the path.
 """
 
-import numba
 import numpy as np
 
+from topokern.common.compiling import compiled
 from topokern.common.types import Labels
 
 # A vertex's row. The first two columns are its children.
@@ -23,7 +23,7 @@ def lowest_on_cycles(edges: Labels, size: int) -> Labels:
     return _grow(edges, forest, np.full(len(edges), -1))
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled(allocates=True)
 def _grow(edges: Labels, forest: Labels, found: Labels) -> Labels:
     for edge in range(len(edges)):
         first, second = edges[edge, 0], edges[edge, 1]
@@ -43,7 +43,7 @@ def _grow(edges: Labels, forest: Labels, found: Labels) -> Labels:
     return found
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _expose(forest: Labels, vertex: int) -> None:
     """Make the path from the root to the vertex one splay tree, with the vertex on top."""
     below, above = -1, vertex
@@ -55,7 +55,7 @@ def _expose(forest: Labels, vertex: int) -> None:
     _splay(forest, vertex)
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _splay(forest: Labels, vertex: int) -> None:
     while _is_child(forest, vertex):
         parent = forest[vertex, _PARENT]
@@ -72,7 +72,7 @@ def _splay(forest: Labels, vertex: int) -> None:
     _unflip(forest, vertex)
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _rotate(forest: Labels, vertex: int) -> None:
     parent = forest[vertex, _PARENT]
     top, side = forest[parent, _PARENT], int(forest[parent, 1] == vertex)
@@ -86,13 +86,13 @@ def _rotate(forest: Labels, vertex: int) -> None:
     _update(forest, parent)
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _is_child(forest: Labels, vertex: int) -> bool:
     parent = forest[vertex, _PARENT]
     return bool(parent >= 0 and (forest[parent, 0] == vertex or forest[parent, 1] == vertex))
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _unflip(forest: Labels, vertex: int) -> None:
     if forest[vertex, _FLIPPED]:
         left, right = forest[vertex, 0], forest[vertex, 1]
@@ -103,7 +103,7 @@ def _unflip(forest: Labels, vertex: int) -> None:
             forest[right, _FLIPPED] ^= 1
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _update(forest: Labels, vertex: int) -> None:
     lowest = vertex
     for side in range(2):

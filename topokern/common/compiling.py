@@ -1,91 +1,105 @@
-"""Makes numba's ``cache=True`` safe for topokern and its plugins, and for no other package.
+"""Compiles inner loops with numba, when they are first called and no sooner.
 
-numba refuses to define a function that it has nowhere to cache, and keeps a caller's machine code
-after a function in another file was edited. Here the one is compiled in memory, the other anew.
+A command whose work is all in the cache then never imports numba.
 """
 
 import contextlib
 import functools
-import importlib.util
-import multiprocessing
-import pickle
+import mmap
 import sys
-from importlib.machinery import ModuleSpec
-from types import ModuleType
-from typing import Any
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar, cast, overload
 
-from topokern.common.code_digests import of_code
+from topokern.errors import TopokernError
 
-_DISPATCHER = "numba.core.dispatcher"
-_DISK_FAULTS = (OSError, EOFError, pickle.UnpicklingError)
+F = TypeVar("F", bound=Callable[..., Any])
 
+on_first_miss: Callable[[bool], None] | None = None
+"""Set by the command line, which also announces a wait where standard error is no terminal."""
 
-def adapt_numba() -> None:
-    """Take effect once numba is imported, which is too slow to do for every command."""
-    if _DISPATCHER in sys.modules:
-        _adapt(sys.modules[_DISPATCHER])
-    else:
-        sys.meta_path.insert(0, _OnImport())
+# About what numba and LLVM map. Short of it, they abort the process with no exception.
+_ADDRESS_SPACE = 400_000_000
+_lock = threading.RLock()
 
 
-class _OnImport:
-    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
-        if name != _DISPATCHER:
-            return None
-        sys.meta_path.remove(self)
-        spec: Any = importlib.util.find_spec(name)
-        run = spec.loader.exec_module
+@overload
+def compiled(function: F, /) -> F: ...
+@overload
+def compiled(*, allocates: bool = False, **options: Any) -> Callable[[F], F]: ...
+def compiled(function: Any = None, /, *, allocates: bool = False, **options: Any) -> Any:
+    """``numba.njit`` for a loop that releases the GIL, and whose machine code is kept on disk.
 
-        def run_and_adapt(module: ModuleType) -> None:
-            run(module)
-            if module.__name__ == _DISPATCHER:
-                _adapt(module)
+    Unless ``allocates``, it may not make or return arrays, which spares it reference counts and
+    much compiling. A division by zero gives infinity or NaN. ``options`` are numba's, or
+    ``intrinsic=True`` for what ``numba.extending.intrinsic`` takes.
+    """
+    if function is None:
+        return functools.partial(compiled, allocates=allocates, **options)
+    own = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": allocates}
+    return _Deferred(function, own | options)
 
-        spec.loader.exec_module = run_and_adapt
-        return spec  # type: ignore[no-any-return]
+
+class _Deferred:
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        functools.update_wrapper(self, function)
+        self.py_func, self._options = function, options
+        self._made: Any = None
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return (self._made or self.made())(*arguments, **keywords)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Deferred, (self.py_func, self._options)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Where numba looks when compiled code calls this."""
+        from numba.core.registry import cpu_target
+
+        made = self.made()
+        cpu_target.typing_context.refresh()
+        return cpu_target.typing_context.resolve_value_type(made)
+
+    def made(self) -> Any:
+        with _lock:
+            self._made = self._made or _make(self.py_func, self._options)
+        return self._made
 
 
-def _adapt(numba: Any) -> None:
-    usual = numba.Dispatcher.enable_caching
-
-    class OnDisk(_Forgiving, numba.FunctionCache):  # type: ignore[misc]
-        def _index_key(self, *arguments: Any) -> Any:
-            return super()._index_key(*arguments), of_code(self._py_func)
-
-    class InMemory(_Forgiving, numba.NullCache):  # type: ignore[misc]
-        pass
-
-    def enable_caching(dispatcher: Any) -> None:
-        if not str(dispatcher.py_func.__module__).startswith("topokern"):
-            usual(dispatcher)
-            return
+def _make(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    if "numba" not in sys.modules and sys.platform == "linux":
         try:
-            dispatcher._cache = OnDisk(dispatcher.py_func)
-        except (RuntimeError, OSError):
-            dispatcher._cache = InMemory()
+            mmap.mmap(-1, _ADDRESS_SPACE, mmap.MAP_PRIVATE, prot=0).close()
+        except OSError:
+            raise MemoryError("there is no room for the compiler") from None
+    import numba
+    from numba import extending
 
-    numba.Dispatcher.enable_caching = enable_caching
+    if cast(Any, numba.config).DISABLE_JIT:
+        raise TopokernError("topokern's loops must be compiled: unset NUMBA_DISABLE_JIT")
+    if options.get("intrinsic"):
+        return extending.intrinsic(function)
+    try:
+        from topokern.common.machine_code import keep_on_disk
 
-
-class _Forgiving:
-    """A full or damaged disk is a miss, and a miss is announced."""
-
-    cache_path: str | None
-
-    def load_overload(self, *arguments: Any) -> Any:
-        with contextlib.suppress(*_DISK_FAULTS):
-            if (compiled := super().load_overload(*arguments)) is not None:  # type: ignore[misc]
-                return compiled
-        _announce(kept=self.cache_path is not None)
-        return None
-
-    def save_overload(self, *arguments: Any) -> None:
-        with contextlib.suppress(*_DISK_FAULTS):
-            super().save_overload(*arguments)  # type: ignore[misc]
+        dispatcher = numba.njit(**options)(function)
+        keep_on_disk(dispatcher, _announce)
+    except (ImportError, AttributeError, TypeError):
+        # This numba lacks a private name that our cache builds on.
+        dispatcher = numba.njit(**options)(function)
+        with contextlib.suppress(RuntimeError):
+            dispatcher.enable_caching()
+    return dispatcher
 
 
 @functools.cache
-def _announce(kept: bool) -> None:
-    if sys.stderr and sys.stderr.isatty() and multiprocessing.parent_process() is None:
-        rest = "Later runs skip this." if kept else "Set NUMBA_CACHE_DIR to keep the result."
+def _announce(is_kept: bool) -> None:
+    import multiprocessing
+
+    is_heard = sys.stderr and (on_first_miss or sys.stderr.isatty())
+    if is_heard and multiprocessing.parent_process() is None:
+        rest = "Later runs skip this." if is_kept else "Set NUMBA_CACHE_DIR to keep the result."
         print(f"Compiling for this machine. {rest}", file=sys.stderr, flush=True)
+        if on_first_miss:
+            on_first_miss(is_kept)

@@ -28,7 +28,8 @@ def suggest(name: object, choices: Iterable[str]) -> str:
 class StrictModel(BaseModel):
     """A frozen model that refuses unknown keys and suggests the right one."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    # Most components are never made in a run, and building all their validators is slow.
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="wrap")
     @classmethod

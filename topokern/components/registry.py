@@ -1,6 +1,9 @@
 """Finds the installed components, and keeps one broken plugin from stopping the others."""
 
 import functools
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from importlib.metadata import entry_points
 
@@ -10,6 +13,8 @@ from topokern.common.validation import suggest
 from topokern.components import hookspecs
 from topokern.errors import ComponentError
 from topokern.stages.component import Component
+
+_is_stored = ContextVar("is_stored", default=False)
 
 
 @dataclass(frozen=True)
@@ -89,6 +94,11 @@ class Registry:
         if not matches:
             choices = suggest(name, {*keywords, *(entry.component.name for entry in entries)})
             broken = "".join(f". A plugin failed to load: {text}" for text in self.failures)
+            if _is_stored.get():
+                raise ComponentError(
+                    f"it uses the {noun} {name!r}, from a plugin that is absent. Install it, or "
+                    "load it with --plugin FILE or topokern.register" + broken
+                )
             raise ComponentError(
                 f"unknown {noun} {name!r}. {choices}. Your own must be installed, or loaded "
                 "in this process with --plugin FILE or topokern.register" + broken
@@ -133,6 +143,16 @@ def _check_class(cls: object, base: type[Component]) -> None:
         raise ComponentError(f'{cls.__name__} needs a class-level name, as in name = "my_name"')
     if missing := sorted(cls.__abstractmethods__):
         raise ComponentError(f"{cls.__name__} does not define {', '.join(missing)}")
+
+
+@contextmanager
+def resolving_stored_names() -> Iterator[None]:
+    """A stored name is not misspelt, so no other is suggested."""
+    token = _is_stored.set(True)
+    try:
+        yield
+    finally:
+        _is_stored.reset(token)
 
 
 @functools.cache

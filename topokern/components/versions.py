@@ -31,6 +31,11 @@ def of_component(component: Component, ignoring: Iterable[str] = ()) -> str:
     return key(_of_code(type(component)), version, json.dumps(spec, sort_keys=True))
 
 
+def of_source(component: Component) -> str | None:
+    """A digest of the file or package that defines it, if it has one."""
+    return _of_source(sys.modules.get(type(component).__module__.partition(".")[0]))
+
+
 @functools.cache
 def _of_code(cls: type) -> str:
     """A plugin is edited far more often than its version is raised, so its source counts too."""

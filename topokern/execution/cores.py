@@ -38,16 +38,21 @@ def allowed(n_jobs: int | None) -> int:
 def one_native_thread() -> Iterator[None]:
     """BLAS rounds differently on more threads, and its idle threads spin on our cores.
 
-    The limit is the whole process's, so it is lifted when the last of overlapping runs ends.
+    Its limit is the whole process's, so it is lifted when the last of overlapping runs ends.
+    OpenMP's is the calling thread's own.
     """
     with _lock:
-        _runs.append(None if _runs else _native_libraries().limit(limits=1))
+        found = [(library, library.num_threads) for library in _native_libraries().lib_controllers]
+        own = [pair for pair in found if pair[0].user_api == "openmp"]
+        _runs.append([] if _runs else [pair for pair in found if pair not in own])
+        for library, _ in found:
+            library.set_num_threads(1)
     try:
         yield
     finally:
         with _lock:
-            if limits := _runs.pop():
-                limits.restore_original_limits()
+            for library, count in (*own, *_runs.pop()):
+                library.set_num_threads(count)
 
 
 @functools.cache

@@ -173,5 +173,7 @@ def blaming(label: str) -> Iterator[None]:
         yield
     except TopokernError as error:
         raise type(error)(f"{label}: {error}") from error.__cause__
+    except MemoryError as error:
+        raise WorkerError(f"{label}: out of memory. {error}".strip()) from error
     except Exception as error:
         raise WorkerError(f"{label}: {type(error).__name__}: {error}") from error

@@ -83,7 +83,7 @@ class DiagramRecipe(StrictModel):
         return kinds_of(self.preprocess, self.kind)
 
     def runs_in_threads(self) -> bool:
-        return all(component.runs_in_threads() for component in self._components())
+        return all(component.runs_in_threads() for component in self.components())
 
     def run(
         self, data: Dataset, seed: int, runtime: Runtime, positions: Sequence[int] | None = None
@@ -135,14 +135,14 @@ class DiagramRecipe(StrictModel):
         degrees = tuple(f"H{degree}" for degree in range(self.max_degree + 1))
         return [*[degrees] * bool(degrees), *((view,) for view in self.given_views)]
 
-    def _components(self) -> list[Component]:
+    def components(self) -> list[Component]:
         return [*self.steps(), *([self.filtration] if self.filtration else []), *self.lenses]
 
     def _tasks(
         self, data: Dataset, seed: int, positions: Sequence[int], cached: bool
     ) -> Iterator[Task]:
         kind = kind_named(self.kind)
-        components = [kind, *self._components()] if cached else []
+        components = [kind, *self.components()] if cached else []
         recipe = [*map(versions.of_component, components), self.max_degree, self.keeps_clouds]
         seeded = not all(step.deterministic for step in self.steps())
         for position, name, given in zip(positions, data.names, data.items, strict=True):

@@ -13,6 +13,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from topokern.common.types import Array
+from topokern.components.registry import resolving_stored_names
 from topokern.components.resolver import Resolved
 from topokern.method.channels import Channel
 from topokern.method.item_diagrams import ItemDiagrams
@@ -20,6 +21,7 @@ from topokern.method.kernel_space import KernelSpace, WeightedKernel
 from topokern.method.recipe import DiagramRecipe
 from topokern.results.record import Record
 from topokern.stages.kernels import Combiner
+from topokern.storage import plugin_versions
 from topokern.storage.packed import Packed, check_shapes, plain, stacked, unstacked
 
 
@@ -28,6 +30,7 @@ class _Document(Record):
     stage: DiagramRecipe
     channels: list[Channel]
     combiner: Annotated[Combiner, Resolved()]
+    plugins: dict[str, list[str]] = {}
 
 
 def pack(kernel: WeightedKernel, by_name: bool) -> Packed:
@@ -37,6 +40,7 @@ def pack(kernel: WeightedKernel, by_name: bool) -> Packed:
         "stage": plain(space.recipe, by_name),
         "channels": plain(space.channels, by_name),
         "combiner": plain(kernel.combiner, by_name),
+        "plugins": plugin_versions.of(kernel) if by_name else {},
     }
     arrays = {
         "references": stacked([bars for item in items for bars in item.by_view.values()]),
@@ -50,12 +54,15 @@ def pack(kernel: WeightedKernel, by_name: bool) -> Packed:
     return Packed(document, arrays)
 
 
+@resolving_stored_names()
 def unpack(packed: Packed) -> WeightedKernel:
     document, arrays = _Document.model_validate(packed.document), packed.arrays
     check_shapes(arrays, {"weights": (len(document.channels),)})
     references = _references(document.stage, arrays)
     space = KernelSpace(document.stage, document.seed, document.channels, references)
-    return WeightedKernel(space, arrays["weights"], document.combiner)
+    kernel = WeightedKernel(space, arrays["weights"], document.combiner)
+    plugin_versions.check(kernel, document.plugins)
+    return kernel
 
 
 def bar_weights_of(items: Sequence[ItemDiagrams]) -> Array:

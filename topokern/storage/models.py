@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from topokern.common.version import __version__
+from topokern.components.registry import resolving_stored_names
 from topokern.components.resolver import kind_named
 from topokern.data.sketch import Sketch
 from topokern.method.item_diagrams import ItemDiagrams
@@ -64,6 +65,7 @@ def pack(model: ExplainedModel, by_name: bool) -> Packed:
     return Packed(document, arrays)
 
 
+@resolving_stored_names()
 def unpack(packed: Packed) -> ExplainedModel:
     if packed.document["format"] == 1:
         packed = _from_format_1(packed)

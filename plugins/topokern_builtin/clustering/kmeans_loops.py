@@ -5,58 +5,34 @@ over them, the squared distance from item i to that centroid is
 k(i, i) − 2S[c, i]/n[c] + T[c]/n[c]².
 """
 
-import numba
 import numpy as np
 
-from topokern.plugin import Array, Labels
+from topokern.plugin import Array, Labels, compiled
 
 
-@numba.njit(cache=True, nogil=True)
 def plus_plus(gram: Array, draws: Array) -> Labels:
     """Group the items around k-means++ seeds, one for each uniform number in ``draws``."""
-    size = len(gram)
-    labels, gaps = np.zeros(size, np.int64), np.full(size, np.inf)
-    odds = np.ones(size)
-    seeds = np.empty(len(draws), np.int64)
-    for cluster, draw in enumerate(draws):
-        if not odds.any():
+    size, diagonal = len(gram), gram.diagonal()
+    labels, gaps, odds = np.zeros(size, np.int64), np.full(size, np.inf), np.ones(size)
+    seeds: list[int] = []
+    for cluster, draw in enumerate(draws.tolist()):
+        totals = odds.cumsum()
+        if not totals[-1]:
             # Only copies of the seeds are left, and a cluster must not be empty.
-            odds[:] = 1
-            odds[seeds[:cluster]] = 0
-        totals = np.cumsum(odds)
-        seed = min(np.searchsorted(totals, draw * totals[-1], side="right"), size - 1)
-        seeds[cluster] = seed
-        for i in range(size):
-            gap = max(gram[i, i] - 2 * gram[seed, i] + gram[seed, seed], 0.0)
-            if gap < gaps[i] or i == seed:
-                gaps[i], labels[i] = gap, cluster
-            odds[i] = gaps[i]
+            totals = np.cumsum(~np.isin(np.arange(size), seeds))
+        seed = min(int(totals.searchsorted(draw * totals[-1], side="right")), size - 1)
+        seeds.append(seed)
+        own = np.maximum(diagonal - 2 * gram[seed] + diagonal[seed], 0)
+        labels[own < gaps] = labels[seed] = cluster
+        odds = np.minimum(gaps, own, out=gaps)
     return labels
 
 
-@numba.njit(cache=True, nogil=True)
 def lloyd(gram: Array, labels: Labels, n_clusters: int, max_iter: int) -> float:
     """Move all items to their nearest centroids until none moves. Return the inertia."""
-    sums, totals, sizes = _statistics(gram, labels, n_clusters)
-    for _ in range(max_iter):
-        targets = labels.copy()
-        for i in range(len(gram)):
-            best = _gap(gram, sums, totals, sizes, i, labels[i]) - 1e-12 * gram[i, i]
-            for cluster in range(n_clusters):
-                gap = _gap(gram, sums, totals, sizes, i, cluster)
-                if gap < best:
-                    best, targets[i] = gap, cluster
-        moved = False
-        for i in range(len(gram)):
-            if targets[i] != labels[i] and sizes[labels[i]] > 1:
-                _move(gram, labels, sums, totals, sizes, i, targets[i])
-                moved = True
-        if not moved:
-            break
-    return float(np.trace(gram) - (totals / sizes).sum())
+    return _inertia_after(gram, labels, n_clusters, max_iter, is_lloyd=True)
 
 
-@numba.njit(cache=True, nogil=True)
 def hartigan(gram: Array, labels: Labels, n_clusters: int, max_iter: int) -> float:
     """Move one item at a time wherever that lowers the inertia. Return the inertia.
 
@@ -64,59 +40,64 @@ def hartigan(gram: Array, labels: Labels, n_clusters: int, max_iter: int) -> flo
     high-dimensional feature space is enough to hold it in the wrong cluster (Telgarsky and
     Vattani, 2010).
     """
-    sums, totals, sizes = _statistics(gram, labels, n_clusters)
-    for _ in range(max_iter):
-        moved = False
-        for i in range(len(gram)):
-            home = target = labels[i]
-            if sizes[home] == 1:
-                continue
-            saving = _gap(gram, sums, totals, sizes, i, home) * sizes[home] / (sizes[home] - 1)
-            best = saving - 1e-12 * gram[i, i]
-            for cluster in range(n_clusters):
-                growth = sizes[cluster] / (sizes[cluster] + 1)
-                cost = _gap(gram, sums, totals, sizes, i, cluster) * growth
-                if cost < best and cluster != home:
-                    best, target = cost, cluster
-            if target != home:
-                _move(gram, labels, sums, totals, sizes, i, target)
-                moved = True
-        if not moved:
-            break
+    return _inertia_after(gram, labels, n_clusters, max_iter, is_lloyd=False)
+
+
+def _inertia_after(
+    gram: Array, labels: Labels, n_clusters: int, max_iter: int, is_lloyd: bool
+) -> float:
+    sums, (totals, sizes) = np.zeros((n_clusters, len(gram))), np.zeros((2, n_clusters))
+    # A read-only matrix would be compiled for a second time.
+    gram = gram if gram.flags.writeable else gram.copy()
+    _improve(gram, labels, labels.copy(), sums, totals, sizes, max_iter, is_lloyd)
     return float(np.trace(gram) - (totals / sizes).sum())
 
 
-@numba.njit(cache=True, nogil=True)
-def _statistics(gram: Array, labels: Labels, n_clusters: int) -> tuple[Array, Array, Array]:
-    sums = np.zeros((n_clusters, len(gram)))
-    totals, sizes = np.zeros(n_clusters), np.zeros(n_clusters)
-    for i in range(len(gram)):
-        row, cluster = gram[i], sums[labels[i]]
-        for j in range(len(gram)):
-            cluster[j] += row[j]
-    for i in range(len(gram)):
+@compiled
+def _improve(
+    gram: Array,
+    labels: Labels,
+    targets: Labels,
+    sums: Array,
+    totals: Array,
+    sizes: Array,
+    max_iter: int,
+    is_lloyd: bool,
+) -> None:
+    """Lloyd's pass chooses all targets and then moves. Hartigan's does both for each item."""
+    size = len(gram)
+    for i in range(size):
+        row, own = gram[i], sums[labels[i]]
+        for j in range(size):
+            own[j] += row[j]
+    for i in range(size):
         totals[labels[i]] += sums[labels[i], i]
         sizes[labels[i]] += 1
-    return sums, totals, sizes
-
-
-@numba.njit(cache=True, nogil=True, inline="always", error_model="numpy")
-def _gap(gram: Array, sums: Array, totals: Array, sizes: Array, i: int, cluster: int) -> float:
-    share = 1 / sizes[cluster]
-    return float(gram[i, i] + share * (share * totals[cluster] - 2 * sums[cluster, i]))
-
-
-@numba.njit(cache=True, nogil=True)
-def _move(
-    gram: Array, labels: Labels, sums: Array, totals: Array, sizes: Array, i: int, target: int
-) -> None:
-    home = labels[i]
-    row, old, new = gram[i], sums[home], sums[target]
-    totals[home] += row[i] - 2 * old[i]
-    totals[target] += row[i] + 2 * new[i]
-    for j in range(len(gram)):
-        old[j] -= row[j]
-        new[j] += row[j]
-    sizes[home] -= 1
-    sizes[target] += 1
-    labels[i] = target
+    for _ in range(max_iter):
+        moved = False
+        for step in range(2 * size):
+            i, is_choice = (step % size, step < size) if is_lloyd else (step >> 1, step & 1 == 0)
+            home, target = labels[i], targets[i]
+            if is_choice:
+                targets[i], staying, least = home, 0.0, np.inf
+                for cluster in range(len(sizes)):
+                    count, share = sizes[cluster], 1 / sizes[cluster]
+                    gap = gram[i, i] + share * (share * totals[cluster] - 2 * sums[cluster, i])
+                    if cluster == home:
+                        staying = gap if is_lloyd else gap * count / (count - 1)
+                    elif (cost := gap if is_lloyd else gap * (count / (count + 1))) < least:
+                        least, target = cost, cluster
+                if least < staying - 1e-12 * gram[i, i]:
+                    targets[i] = target
+            elif target != home and sizes[home] > 1:
+                row, old, new = gram[i], sums[home], sums[target]
+                totals[home] += row[i] - 2 * old[i]
+                totals[target] += row[i] + 2 * new[i]
+                for j in range(size):
+                    old[j] -= row[j]
+                    new[j] += row[j]
+                sizes[home] -= 1
+                sizes[target] += 1
+                labels[i], moved = target, True
+        if not moved:
+            break

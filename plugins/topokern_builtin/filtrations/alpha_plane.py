@@ -3,10 +3,9 @@
 H1 is a union-find on the edges, taken backwards, which join the triangles on their two sides.
 """
 
-import numba
 import numpy as np
 
-from topokern.plugin import Array, Diagrams
+from topokern.plugin import Array, Diagrams, compiled
 from topokern_builtin.filtrations.components import Indices, dying_vertices
 from topokern_builtin.filtrations.ordering import rising_order
 from topokern_builtin.filtrations.predicates import (
@@ -47,7 +46,7 @@ def plane_diagrams(points: Array, max_degree: int) -> Diagrams:
     return diagrams
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _insert_all(
     points: Array,
     corners: Indices,
@@ -99,7 +98,7 @@ def _insert_all(
     return count
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _measure(
     points: Array,
     corners: Indices,

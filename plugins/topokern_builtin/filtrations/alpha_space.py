@@ -4,11 +4,10 @@ A simplex enters at the squared radius of its smallest sphere. If a neighbouring
 that sphere, the simplex is *attached*, and enters with its first coface (Edelsbrunner and Mücke).
 """
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from topokern.plugin import Array, Diagrams
+from topokern.plugin import Array, Diagrams, compiled
 from topokern_builtin.filtrations.components import NONE, Indices
 from topokern_builtin.filtrations.delaunay import FACES, Triangulation, triangulate
 from topokern_builtin.filtrations.ordering import rising_order
@@ -63,7 +62,7 @@ def _edges(points: Array, triangles: Indices, face_values: Array) -> tuple[Array
     return values[:count], ends[:count], face_edges
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _measure_cells(points: Array, corners: Indices, values: Array, centres: Array) -> None:
     """Each centre is measured from its tetrahedron's first corner, to keep its digits."""
     for cell in range(len(corners)):
@@ -77,7 +76,7 @@ def _measure_cells(points: Array, corners: Indices, values: Array, centres: Arra
     values[0] = np.inf
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _list_faces(corners: Indices, across: Indices, faces: Indices) -> int:
     count = 0
     for face in range(len(across)):
@@ -86,7 +85,7 @@ def _list_faces(corners: Indices, across: Indices, faces: Indices) -> int:
     return count
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _measure_faces(
     points: Array,
     corners: Indices,
@@ -123,7 +122,7 @@ def _measure_faces(
         triangles[k, 0], triangles[k, 1], triangles[k, 2] = low, a ^ b ^ c ^ low ^ high, high
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _number_edges(
     triangles: Indices,
     stops: NDArray[np.int64],
@@ -156,7 +155,7 @@ def _number_edges(
     return count
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _measure_edges(
     points: Array,
     triangles: Indices,

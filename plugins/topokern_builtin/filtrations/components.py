@@ -1,10 +1,9 @@
 """H0 of a graph whose vertices enter at different values."""
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from topokern.plugin import Array, Diagram, Labels
+from topokern.plugin import Array, Diagram, Labels, compiled
 from topokern_builtin.filtrations.ordering import rising_order
 
 # Unsigned, which spares numba's test for a negative index.
@@ -37,7 +36,7 @@ def dying_vertices(
     return dying
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _join(births: Array, edges: Indices, parents: Indices, downwards: bool, dying: Indices) -> None:
     for step in range(len(edges)):
         edge = len(edges) - 1 - step if downwards else step

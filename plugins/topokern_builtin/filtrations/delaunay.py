@@ -6,10 +6,9 @@ The cloud lies in a far tetrahedron, so flat clouds, lines and the convex hull n
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
-from topokern.plugin import Array, limits
+from topokern.plugin import Array, compiled, limits
 from topokern_builtin.filtrations.components import NONE, Indices
 from topokern_builtin.filtrations.predicates import in_sphere, in_weighted_sphere, orientation
 
@@ -17,7 +16,7 @@ from topokern_builtin.filtrations.predicates import in_sphere, in_weighted_spher
 FACES = np.array([[1, 3, 2], [0, 2, 3], [0, 3, 1], [0, 1, 2]], np.uint32)
 FAR_TETRAHEDRON = 8.0 * np.array([[1, 1, 1], [1, -1, -1], [-1, -1, 1], [-1, 1, -1]])
 # A tetrahedron comes with two triangles and an edge.
-_TETRAHEDRON_COST = 4
+_TETRAHEDRON_COST, _TETRAHEDRON_BYTES = 4, 350
 
 
 class Triangulation(NamedTuple):
@@ -43,15 +42,20 @@ def triangulate(points: Array, heights: Array | None = None) -> Triangulation:
         queue, walls = np.empty((2, 4 * room), np.uint32)
         rim = np.zeros((max(4096, 1 << (16 * len(points)).bit_length()), 4), np.uint32)
         if count := _insert_all(points, lifted, corners, across, marks, free, queue, walls, rim):
+            _check_size(count)
             return Triangulation(points, corners[:count], across[: 4 * count])
         # Points along a curve can have quadratically many.
-        limits.SIMPLICES.check(
-            _TETRAHEDRON_COST * room, "Subsample with max_points (--max-points), use rips"
-        )
+        _check_size(room)
         room = min(4 * room, 2**30)
 
 
-@numba.njit(cache=True, nogil=True)
+def _check_size(tetrahedra: int) -> None:
+    way_out = "Subsample with max_points (--max-points), use rips"
+    limits.SIMPLICES.check(_TETRAHEDRON_COST * tetrahedra, way_out)
+    limits.MEMORY.check(_TETRAHEDRON_BYTES * tetrahedra, way_out)
+
+
+@compiled
 def _insert_all(
     points: Array,
     lifted: Array | None,

@@ -9,9 +9,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-import numba
 from llvmlite import ir
-from numba.extending import intrinsic
+
+from topokern.plugin import compiled
 
 COORDINATE_BITS = 61
 """Coordinates are whole numbers, held as floats, of at most 2 to this power."""
@@ -108,6 +108,8 @@ def reliable(polynomial: Polynomial, tolerance: float, axes: int = 3) -> Any:
     """
 
     def typed(typing_context: Any, points: Any, rows: Any) -> Any:
+        import numba
+
         def emit(context: Any, code: Any, signature: Any, arguments: Any) -> Any:
             data = context.make_array(points)(context, code, arguments[0]).data
             places = []
@@ -124,7 +126,7 @@ def reliable(polynomial: Polynomial, tolerance: float, axes: int = 3) -> Any:
         return result(points, rows), emit
 
     typed.__name__ = polynomial.__name__
-    return intrinsic(typed)
+    return compiled(intrinsic=True)(typed)
 
 
 def _filtered(

@@ -7,12 +7,11 @@ that these two leave unpaired go through a matrix reduction, for H1.
 
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
-from numba.extending import intrinsic
+from llvmlite import ir
 from numpy.typing import NDArray
 
-from topokern.plugin import Array, Diagram, Diagrams
+from topokern.plugin import Array, Diagram, Diagrams, compiled
 from topokern_builtin.filtrations.components import NONE, Indices, dying_vertices
 
 
@@ -47,7 +46,7 @@ def paired(births: Array, dying: Indices, deaths: Array, *, downwards: bool = Fa
     return bars[: _write_bars(births, dying, deaths, int(downwards), bars)].copy()
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _write_bars(births: Array, dying: Indices, deaths: Array, column: int, bars: Array) -> int:
     count = 0
     for k in range(len(dying)):
@@ -77,7 +76,7 @@ def _dying_loops(face_edges: Indices, vertices: Indices, cells: Indices) -> Indi
     return dying
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _reduce(
     face_edges: Indices,
     vertices: Indices,
@@ -125,7 +124,7 @@ def _reduce(
     return True
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def toggle(tree: NDArray[np.int64], node: int) -> None:
     while node > 1:
         before = tree[node >> 6]
@@ -135,7 +134,7 @@ def toggle(tree: NDArray[np.int64], node: int) -> None:
         node >>= 6
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def pop_highest(tree: NDArray[np.int64], first_leaf: int) -> int:
     node = 1
     while node < first_leaf:
@@ -146,9 +145,9 @@ def pop_highest(tree: NDArray[np.int64], first_leaf: int) -> int:
 
 def _emit_leading_zeros(typing_context: Any, word: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.ctlz(arguments[0], context.get_constant(numba.boolean, False))
+        return builder.ctlz(arguments[0], ir.IntType(1)(0))
 
     return word(word), emit
 
 
-_leading_zeros: Any = intrinsic(_emit_leading_zeros)
+_leading_zeros: Any = compiled(intrinsic=True)(_emit_leading_zeros)

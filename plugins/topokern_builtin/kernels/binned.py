@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from typing import Self
 
-import numba
 import numpy as np
 from pydantic import Field
 
-from topokern.plugin import Array, thread_map
+from topokern.plugin import Array, compiled, thread_map
 from topokern_builtin.kernels.sliced_wasserstein import (
     SlicedWasserstein,
     midpoint_directions,
@@ -53,7 +52,7 @@ class BinnedSlicedWasserstein(SlicedWasserstein):
         return np.asarray(total / self.n_directions)
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _add_curves(
     bars: Array, owners: np.ndarray, direction: Array, start: float, curves: Array
 ) -> None:
@@ -74,7 +73,7 @@ def _add_curves(
 
 
 # Letting the sum be reordered is what lets it be vectorised. SciPy's cdist is several times slower.
-@numba.njit(cache=True, nogil=True, fastmath={"reassoc"})
+@compiled(allocates=True, fastmath={"reassoc"})
 def _l1_distances(left: Array, right: Array) -> Array:
     distances = np.empty((len(left), len(right)))
     for i in range(len(left)):

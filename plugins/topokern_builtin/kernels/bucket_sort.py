@@ -6,11 +6,10 @@ long as this one.
 
 from typing import Any
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from topokern.plugin import Array
+from topokern.plugin import Array, compiled
 
 _SHORT_RUN = 24
 
@@ -25,7 +24,7 @@ def room_to_sort(size: int) -> tuple[Any, ...]:
     return np.empty(size), np.empty(size, np.int32), np.empty(size + 2, np.uint32), crowded
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
+@compiled
 def sort_in(keys: Array, tags: NDArray[np.int32], size: int, room: Any) -> None:
     """Sort the first ``size`` keys. A run too long for an insertion sort is cut into buckets."""
     # Indices are unsigned to spare numba's test for negative ones.

@@ -13,14 +13,11 @@ which is a masked vector addition. No pair is ever sorted or merged.
 
 from typing import Any
 
-import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from topokern.plugin import Array
+from topokern.plugin import Array, compiled
 from topokern_builtin.kernels.bucket_sort import room_to_sort, sort_in
 from topokern_builtin.lanes import aligned_zeros
 
@@ -60,7 +57,7 @@ def overlaps(
     return sums[:n_left, :n_right] + sums[n_left:, :n_left].T
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
+@compiled
 def _sweep(
     points: Array,
     directions: Array,
@@ -125,6 +122,7 @@ def _emit_copy_words(
     typing_context: Any, target: Any, start: Any, source: Any, first: Any, count: Any
 ) -> Any:
     """A loop that LLVM leaves as it is. Its vectorised form is slower on so few words."""
+    import numba
 
     types = target, start, source, first, count
 
@@ -155,6 +153,8 @@ def _emit_add_group(
 
     numba does not vectorise this from a loop. The code is generic LLVM, valid on any CPU.
     """
+    import numba
+    from numba.core import cgutils
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         table, listed = (
@@ -210,5 +210,5 @@ def _added_by_table(builder: Any, parts: list[Any], mask: Any, amounts: Any) -> 
     return added
 
 
-_add_group: Any = intrinsic(_emit_add_group)
-_copy_words: Any = intrinsic(_emit_copy_words)
+_add_group: Any = compiled(intrinsic=True)(_emit_add_group)
+_copy_words: Any = compiled(intrinsic=True)(_emit_copy_words)

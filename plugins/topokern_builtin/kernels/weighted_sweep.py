@@ -9,11 +9,10 @@ so nothing cancels.
 
 from collections.abc import Sequence
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from topokern.plugin import Array, thread_map
+from topokern.plugin import Array, compiled, thread_map
 from topokern_builtin.kernels.bucket_sort import sort_by_key
 
 
@@ -40,7 +39,7 @@ def weighted_distances(bars: Array, sizes: Sequence[int], n_left: int, direction
     return distances if n_left == count else distances[:n_left, n_left:]
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _sweep(
     places: Array,
     owners: NDArray[np.int64],

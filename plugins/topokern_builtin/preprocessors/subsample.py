@@ -1,10 +1,9 @@
 """Farthest-point subsampling."""
 
-import numba
 import numpy as np
 from pydantic import Field, PositiveInt
 
-from topokern.plugin import Array, InputError, ItemRecord, Kind, Labels
+from topokern.plugin import Array, InputError, ItemRecord, Kind, Labels, compiled
 from topokern_builtin.filtrations.metric import normalised_cloud, power_of_two
 from topokern_builtin.preprocessors.pointwise import NumpyStep
 
@@ -55,7 +54,7 @@ def _farthest(columns: Array, start: int, count: int) -> Labels:
     return chosen[: _choose(columns, chosen, to_newest, widest, *bits)]
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _choose(
     columns: Array,
     chosen: Labels,

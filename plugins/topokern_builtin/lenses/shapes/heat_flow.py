@@ -7,10 +7,9 @@ T₂ₖ₊₁ = 2TₖTₖ₊₁ − T₁, the diagonals of all its terms follow 
 from collections.abc import Sequence
 from typing import Any
 
-import numba
 import numpy as np
 
-from topokern.plugin import Array, Labels
+from topokern.plugin import Array, Labels, compiled
 from topokern_builtin.lanes import WIDTH, aligned_zeros, load, plus_product, store
 
 # The series' terms fall as exp(−k²/x), where x is the largest rate times the time.
@@ -52,7 +51,7 @@ def staying_heat(laplacian: Any, top_rate: float, times: Sequence[float]) -> Arr
     return np.asarray(np.array(weights) @ np.vstack([np.ones(size), moments]))[:, np.argsort(order)]
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
+@compiled
 def _overlaps(
     starts: Labels, targets: Labels, reach: Labels, doubled: Array, work: Array, overlaps: Array
 ) -> None:

@@ -2,10 +2,9 @@
 
 from typing import Any
 
-import numba
 import numpy as np
 
-from topokern.plugin import Array, Labels
+from topokern.plugin import Array, Labels, compiled
 from topokern_builtin.lanes import WIDTH, aligned_zeros, any_less, least_sum, load, store
 
 
@@ -38,7 +37,7 @@ def _arrays(graph: Any) -> tuple[Any, ...]:
     return *links, np.empty(graph.nnz + 1), np.empty(graph.nnz + 1, dtype=np.int64)
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _sow(graph: Any, seed: int, count: int, gaps: Array, cells: Labels, bounds: Array) -> None:
     """Gaps only shrink, so a block's last maximum bounds it, and few blocks are searched."""
     width = len(bounds)
@@ -59,7 +58,7 @@ def _sow(graph: Any, seed: int, count: int, gaps: Array, cells: Labels, bounds: 
             return
 
 
-@numba.njit(cache=True, nogil=True, _nrt=False)
+@compiled
 def _relax(
     starts: Labels,
     targets: Labels,
@@ -97,7 +96,7 @@ def _relax(
                         is_due[block, np.uint64(targets[edge])] = True
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _spread(graph: Any, source: int, cell: int, gaps: Array, cells: Labels) -> None:
     """Give ``cell`` each vertex that is nearer to the source than its gap, by Dijkstra's method."""
     starts, targets, lengths, keys, queued = graph
