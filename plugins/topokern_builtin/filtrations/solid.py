@@ -25,6 +25,8 @@ class Solid(NamedTuple):
     edge_ends: Indices
     face_edges: Indices
     face_sides: Indices
+    face_spans: NDArray[np.int64] | None = None
+    """Where each face's edges start and stop in a flat ``face_edges``, if they differ in number."""
 
 
 def solid_diagrams(solid: Solid, max_degree: int) -> Diagrams:
@@ -33,7 +35,7 @@ def solid_diagrams(solid: Solid, max_degree: int) -> Diagrams:
     diagrams = [paired(solid.vertex_values, vertices, solid.edge_values)]
     if max_degree >= 1:
         cells = dying_vertices(solid.cell_values, solid.face_sides, downwards=True)
-        edges = _dying_loops(solid.face_edges, vertices, cells)
+        edges = _dying_loops(solid, vertices, cells)
         diagrams.append(paired(solid.edge_values, edges, solid.face_values))
         if max_degree >= 2:
             diagrams.append(paired(solid.cell_values, cells, solid.face_values, downwards=True))
@@ -56,14 +58,18 @@ def _write_bars(births: Array, dying: Indices, deaths: Array, column: int, bars:
     return count
 
 
-def _dying_loops(face_edges: Indices, vertices: Indices, cells: Indices) -> Indices:
+def _dying_loops(solid: Solid, vertices: Indices, cells: Indices) -> Indices:
     """For each face, the edge that began the loop that it fills, or ``NONE``."""
+    face_edges, faces = solid.face_edges, solid.face_spans
+    if faces is None:
+        faces = (np.arange(len(face_edges))[:, None] + [0, 1]) * face_edges.shape[1]
     first_leaf = 64
     while first_leaf < len(vertices):
         first_leaf *= 64
     dying, room = np.full(len(cells), NONE), 4 * face_edges.size + len(vertices)
     while not _reduce(
-        face_edges,
+        face_edges.ravel(),
+        faces,
         vertices,
         cells,
         dying,
@@ -79,6 +85,7 @@ def _dying_loops(face_edges: Indices, vertices: Indices, cells: Indices) -> Indi
 @compiled
 def _reduce(
     face_edges: Indices,
+    faces: NDArray[np.int64],
     vertices: Indices,
     cells: Indices,
     dying: Indices,
@@ -93,14 +100,14 @@ def _reduce(
     The working ``column`` is a 64-ary tree of bits (Bauer et al., PHAT, 2017), with its root at 1.
     """
     used = 1
-    for face in range(len(face_edges)):
+    for face in range(len(faces)):
         if cells[face] != NONE:
             continue
         if used + len(vertices) > len(store):
             return False
         start, stop, pivot = used, used, -1
-        for k in range(face_edges.shape[1]):
-            store[stop] = edge = face_edges[face, k]
+        for k in range(faces[face, 0], faces[face, 1]):
+            store[stop] = edge = face_edges[k]
             in_loop = vertices[edge] == NONE
             stop += in_loop
             pivot = edge if in_loop and edge > pivot else pivot
