@@ -87,7 +87,8 @@ class TopokernEstimator(BaseEstimator):  # type: ignore[misc]
             )
         if isinstance(items, Dataset):
             items = items.read_as(reading)
-        if getattr(items, "ndim", None) == 2 and not kind_named(recipe.kind).may_be_a_row:
+        is_one_array = getattr(items, "ndim", None) == 2 and not hasattr(items, "columns")
+        if is_one_array and not kind_named(recipe.kind).may_be_a_row:
             raise InputError(f"the items are one array of shape {items.shape}; put it in a list")
         return as_dataset(items, recipe.kind, reading)
 

@@ -15,6 +15,7 @@ from topokern.components.function_lenses import is_function, lens_class
 from topokern.components.resolver import ComponentLike, kind_named, resolve
 from topokern.method.calibration import calibrated_lens
 from topokern.method.lens_paths import lens_diagrams, shown_to
+from topokern.results.offers import checked_quantities
 from topokern.stages.kernels import VIEW_PATTERN
 from topokern.stages.kinds import ItemKind
 from topokern.stages.lenses import Change, Lens
@@ -57,6 +58,7 @@ def _faults(
     lens = calibrated_lens(lens, [shown_to(lens, item) for item in items], kind.name)
     if not (lens.phrase and all(lens.parts().values())):
         yield "it needs a phrase, and a noun for each part's bars"
+    checked_quantities(lens.quantities())
     if not all(re.match(VIEW_PATTERN, view) for view in lens.views()):
         yield f"a part needs a name; got {', '.join(lens.views())}"
     found = [lens_diagrams(lens, item, kind) for item in items]

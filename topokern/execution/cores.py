@@ -2,6 +2,7 @@
 
 import functools
 import os
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -42,17 +43,17 @@ def one_native_thread() -> Iterator[None]:
     OpenMP's is the calling thread's own.
     """
     with _lock:
-        found = [(library, library.num_threads) for library in _native_libraries().lib_controllers]
+        found = [(library, library.num_threads) for library in _native_libraries()]
         own = [pair for pair in found if pair[0].user_api == "openmp"]
         _runs.append([] if _runs else [pair for pair in found if pair not in own])
         for library, _ in found:
-            library.set_num_threads(1)
+            _set_threads(library, 1)
     try:
         yield
     finally:
         with _lock:
             for library, count in (*own, *_runs.pop()):
-                library.set_num_threads(count)
+                _set_threads(library, count)
 
 
 @functools.cache
@@ -62,8 +63,20 @@ def _all_cores() -> int:
     return int(joblib.cpu_count())
 
 
-@functools.cache
-def _native_libraries() -> Any:
-    import scipy.linalg  # noqa: F401  The controller sees only libraries that are loaded.
+def _set_threads(library: Any, count: int) -> None:
+    # threadpoolctl 3.8 obeys one thread at a time, and ignores the others in silence.
+    release = getattr(library, "clear_controlling_thread", lambda force: None)
+    release(force=True)
+    library.set_num_threads(count)
+    release(force=True)
 
+
+def _native_libraries() -> Any:
+    if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
+        import scipy.linalg  # noqa: F401  The controller sees only libraries that are loaded.
+    return _controller("scipy.linalg" in sys.modules).lib_controllers
+
+
+@functools.cache
+def _controller(has_scipy: bool) -> Any:
     return ThreadpoolController()

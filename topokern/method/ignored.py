@@ -29,13 +29,14 @@ def notes_on(recipe: DiagramRecipe, sample: Sample, preset: Preset) -> Iterator[
         )
     if _spacing_matters(held) and (blind := blind_to("spacing")):
         notes.append(f"The spacing of the pixels is not seen by {', '.join(blind)}.")
-    if held.categories and len(blind_to("fields")) == len(recipe.paths()):
-        notes.append(f"No lens sees what the items say under {', '.join(held.categories)}.")
+    varied = [title for title, names in held.categories.items() if len(names) > 1]
+    if varied and len(blind_to("fields")) == len(recipe.paths()):
+        notes.append(f"No lens sees what the items say under {', '.join(varied)}.")
     yield from notes
     if notes and not preset.sees_records:
         yield "Specs before format 3 ignore types, cells and spacing. Set format = 3 to use them."
     for lens in recipe.lenses:
-        yield from getattr(lens, "notes", tuple)()
+        yield from lens.notes()
 
 
 def _spacing_matters(held: Census) -> bool:

@@ -65,12 +65,6 @@ class Patches:
         offsets = self.centres - self.masses @ self.centres
         return np.asarray(offsets / (np.sqrt(self.masses @ squared_lengths(offsets)) or 1))
 
-    @cached_property
-    def modes(self) -> tuple[Array, Array]:
-        laplacian, masses = self.laplacian()
-        rates, vectors = np.linalg.eigh(laplacian.toarray())
-        return np.maximum(rates, 0), vectors / np.sqrt(masses)[:, None]
-
     def heat_signature(self, times: Sequence[float]) -> Array:
         """(time, patch): the density of the heat that stays where it was put, at unit area."""
         laplacian, masses = self.laplacian()
