@@ -39,11 +39,13 @@ def as_adjacency(value: Any) -> Adjacency:
     _check_size(matrix.shape[0])
     if not is_sparse(value):
         return from_edges(len(matrix), np.argwhere(matrix), matrix[matrix != 0])
-    entries, values = value.tocoo(), getattr(value, "values", None)
-    ends = np.column_stack([entries.row, entries.col])
     # A dictionary of keys has a method of that name.
-    named = values if isinstance(values, Mapping) else None
-    return from_edges(matrix.shape[0], ends, as_floats(entries.data), named)
+    values = value.values if isinstance(getattr(value, "values", None), Mapping) else {}
+    if _is_in_form(value):
+        return ItemRecord(value.copy(), values).item()
+    entries = value.tocoo()
+    ends = np.column_stack([entries.row, entries.col])
+    return from_edges(matrix.shape[0], ends, as_floats(entries.data), values)
 
 
 def from_networkx(graph: Any, note: Callable[[str], None] = lambda text: None) -> Adjacency:
@@ -91,6 +93,13 @@ def edges_of(graph: Adjacency) -> Labels:
     return np.column_stack([rows, graph.indices]).compress(rows < graph.indices, axis=0)
 
 
+def breadth_first_order(graph: Adjacency) -> Labels:
+    """The nodes from one end of each piece to the other."""
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    return np.asarray(reverse_cuthill_mckee(graph, symmetric_mode=True))
+
+
 def with_weights(graph: Adjacency, weights: Array) -> Adjacency:
     return type(graph)((weights, graph.indices, graph.indptr), shape=graph.shape)
 
@@ -106,6 +115,19 @@ def lengths_of(graph: Adjacency) -> Adjacency:
     return with_weights(graph, 1 / np.maximum(np.abs(graph.data), 1e-100))
 
 
+def _is_in_form(matrix: Any) -> bool:
+    """Whether ``from_edges`` would give it back. Items are checked often, and this is quicker."""
+    from scipy.sparse import csr_array
+
+    if type(matrix) is not csr_array or (matrix.dtype, matrix.indices.dtype) != (float, np.int32):
+        return False
+    if matrix.diagonal().any() or not (matrix.data.all() and np.isfinite(matrix.data).all()):
+        return False
+    mirror, parts = matrix.tocsc(), ("indptr", "indices", "data")
+    is_symmetric = all(np.array_equal(getattr(matrix, x), getattr(mirror, x)) for x in parts)
+    return is_symmetric and bool(mirror.has_canonical_format)
+
+
 def _check_size(size: int) -> None:
     if not size:
         raise InputError("has no nodes")
@@ -113,8 +135,10 @@ def _check_size(size: int) -> None:
 
 
 def _both_ways(arcs: Labels, weights: Array, size: int) -> tuple[Labels, Array]:
+    """Sorted codes with the stronger direction's weight, which at a tie is the positive one."""
     codes = np.concatenate([arcs, arcs % size * size + arcs // size])
-    weights = np.tile(weights, 2)
-    order = np.lexsort((-weights, -np.abs(weights), codes))
-    strongest = order[np.diff(codes[order], prepend=-1) > 0]
-    return codes[strongest], weights[strongest]
+    order = np.argsort(codes)
+    codes, weights = codes[order], np.tile(weights, 2)[order]
+    firsts = np.flatnonzero(np.diff(codes, prepend=-1))
+    high, low = np.maximum.reduceat(weights, firsts), np.minimum.reduceat(weights, firsts)
+    return codes[firsts], np.where(high >= -low, high, low)

@@ -37,7 +37,6 @@ class EdgeList(Reader):
 
     def claims(self, source: Source) -> bool:
         is_table = source.extension in (*Delimited.extensions, *Sheets.extensions)
-        is_table = is_table or getattr(source, "value", None) is not None
         # The edges of a TU folder are many graphs, and have a reader of their own.
         return is_table and source.options.kind == "graph" and not Tu().claims(source)
 
@@ -102,7 +101,9 @@ class _Edges:
         for name, rows in groups.items():
             self._refuse_gaps(rows, ends, weight, [*ids, *label])
             graph = _graph(self.source, rows, ends, self._weights(rows, weight))
-            found.append(Found(graph, "graph", name or None, *(rows[0][1][c] for c in label)))
+            found.append(
+                Found(graph, "graph", name or None, rows[0][1][label[0]] if label else None)
+            )
         return found
 
     def _refuse_gaps(

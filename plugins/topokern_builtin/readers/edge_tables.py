@@ -29,6 +29,8 @@ def split_header(
     source: Source, rows: list[Row], comments: list[Row]
 ) -> tuple[list[str], list[Row]]:
     """The columns' names, if any, and the rows of edges."""
+    if "" in source.sheets:  # Parquet and data frames always have names.
+        return [name.lower() for name in rows[0][1]], rows[1:]
     line = source.options.header
     if line is None:
         line = _header_line(rows, comments)

@@ -69,7 +69,11 @@ def test_a_graph_has_the_same_diagrams_from_every_format(tmp_path, seed, title):
     nx.set_edge_attributes(graph, amounts if title else {}, title)
     matrix = nx.to_numpy_array(graph, weight=title)
     matrix[matrix > 0] **= -1 if title == "length" else 1
-    forms = [[graph], *matrix_forms(tmp_path, matrix, rng.permutation(12))]
+    forms = [
+        [graph],
+        [nx.to_pandas_edgelist(graph)],
+        *matrix_forms(tmp_path, matrix, rng.permutation(12)),
+    ]
     for ending, save in LISTS.items():
         save(graph, tmp_path / f"edges.{ending}")
         forms.append(tmp_path / f"edges.{ending}")
@@ -84,7 +88,7 @@ def test_distances_have_the_same_diagrams_from_every_format(tmp_path, rng):
     forms = [
         [condensed],
         tmp_path / "a.lower_distance_matrix",
-        *matrix_forms(tmp_path, matrix, slice(None)),
+        *matrix_forms(tmp_path, matrix, rng.permutation(14)),
     ]
     assert_alike(forms, matrix, "distances")
 

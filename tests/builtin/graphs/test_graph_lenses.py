@@ -5,7 +5,7 @@ from scipy.linalg import expm
 import topokern as tk
 from topokern.plugin import adjusted_rand
 from topokern_builtin.adjacency import as_adjacency
-from topokern_builtin.lenses.graphs import node_functions, walks
+from topokern_builtin.lenses.graphs import counts, node_functions, walks
 from topokern_builtin.lenses.graphs.base import SHARES
 from topokern_builtin.lenses.graphs.communities import Communities
 from topokern_builtin.lenses.graphs.nodes import Hubs, RandomWalks, Remoteness, Triangles
@@ -102,6 +102,60 @@ def test_the_estimates_for_large_graphs_are_near_the_exact_values(graph, monkeyp
     monkeypatch.setattr(node_functions, "EXACT_WORK", 0)
     for estimate, truth in zip(described(as_adjacency(graph)), exact, strict=True):
         assert np.abs(estimate - truth).mean() <= 0.04 * truth.mean() + 1e-3
+
+
+def with_tail(graph, length):
+    nx.add_path(graph, [0, *range(-length, 0)])
+    return graph
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        nx.path_graph(400),
+        nx.grid_2d_graph(8, 50, periodic=(True, False)),
+        nx.random_labeled_tree(400, seed=0),
+        with_tail(nx.random_regular_graph(6, 250, 0), 150),
+        nx.disjoint_union(nx.ladder_graph(100), nx.ring_of_cliques(40, 5)),
+    ],
+    ids=["path", "tube", "tree", "tail", "two pieces"],
+)
+def test_every_estimate_holds_on_long_thin_graphs(graph, monkeypatch):
+    item, laplacian = as_adjacency(graph), nx.normalized_laplacian_matrix(graph).toarray()
+    rates, vectors = np.linalg.eigh(laplacian)
+    steps = nx.floyd_warshall_numpy(graph)
+    means = steps.sum(axis=1, where=steps < np.inf) / ((steps < np.inf).sum(axis=1) - 1)
+    monkeypatch.setattr(walks, "EXACT_NODES", 399)
+    monkeypatch.setattr(node_functions, "EXACT_WORK", 0)
+    for count in (12, 30):
+        found = walks.slowest_modes(item, count)
+        np.testing.assert_allclose(found.rates, rates[:count], rtol=0.01, atol=1e-10)
+        np.testing.assert_allclose(
+            (found.vectors * (laplacian @ found.vectors)).sum(0), found.rates, atol=1e-9
+        )
+    np.testing.assert_allclose(walks.heat_signature(item, 3), vectors**2 @ np.exp(-3 * rates), 0.01)
+    np.testing.assert_allclose(node_functions.mean_path_lengths(item), means, 0.06)
+    np.testing.assert_allclose(node_functions.mean_path_lengths(item / 2), 2 * means, 0.06)
+
+
+def test_a_long_path_has_its_closed_form_eigenvalues():
+    rates = bars_of(nx.path_graph(3000), "communities")["modes"][:, 0]
+    np.testing.assert_allclose(rates, 1 - np.cos(np.pi * np.arange(12) / 2999), rtol=1e-3)
+
+
+def test_eigenvalues_that_do_not_converge_are_refused(monkeypatch):
+    monkeypatch.setattr("topokern_builtin.lenses.graphs.modes._MOST_ROUNDS", 1)
+    with pytest.raises(tk.InputError, match=r"communities.*do not converge"):
+        bars_of(nx.path_graph(900), "communities")
+
+
+def test_what_reports_count_and_mark_is_what_networkx_finds():
+    graph = nx.disjoint_union(PIECES, nx.barbell_graph(3, 4))
+    item, cycles = as_adjacency(graph), nx.cycle_basis(graph)
+    assert counts.rings(item) == len(cycles)
+    assert set(*counts.nodes_on_rings(item)) == {node for cycle in cycles for node in cycle}
+    assert 3 * counts.triangles(item) == sum(nx.triangles(graph).values())
+    assert set(*counts.nodes_on_triangles(item)) == {x for x, n in nx.triangles(graph).items() if n}
 
 
 @pytest.mark.parametrize("scale", [1e-300, 1e-30, 1, 1e30, 1e300])

@@ -86,6 +86,11 @@ def edge_levels(graph: Item, points: Array) -> Diagram:
     return from_zero(_quantiles(lengths) if len(lengths) else lengths)
 
 
+def highest_peak(bars: Diagram) -> float:
+    """Peaks are the bars of the negated values. A constant has none."""
+    return float(-bars[:, 0].min()) if len(bars) else np.nan
+
+
 def tidied(values: Array) -> Array:
     """Numbers near 1 without their rounding errors, which would make bars in a regular graph."""
     return values.clip(min=0).round(10)

@@ -1,12 +1,12 @@
 """The lens that sees how a graph holds together."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from pydantic import Field
 
-from topokern.plugin import Array, Diagrams, Item, Kind, Labels, once
-from topokern_builtin.lenses.graphs import walks
+from topokern.plugin import Array, Diagrams, Item, Kind, Labels, Quantity, once
+from topokern_builtin.lenses.graphs import counts, walks
 from topokern_builtin.lenses.graphs.base import SHARES, GraphLens, from_zero, tidied
 
 
@@ -31,6 +31,13 @@ class Communities(GraphLens):
         levels = from_zero(tidied(walks.spectrum_quantiles(item, SHARES)))
         return [np.column_stack([rates, np.ones(len(rates))]), levels]
 
+    def quantities(self) -> Sequence[Quantity]:
+        gap, ramp = "the spectral gap (0 is in pieces, and 1 well knit)", ("one side", "the other")
+        return [
+            Quantity("the number of separate pieces", "modes", of_item=counts.pieces),
+            Quantity(gap, "modes", of_bars=_second_lowest, ramp=ramp),
+        ]
+
     def colours(self, item: Item, kind: Kind, part: str) -> tuple[Labels, Array]:
         """By the side of the weakest cut."""
         vectors = self._modes(item).vectors
@@ -50,3 +57,7 @@ class Communities(GraphLens):
 
     def _modes(self, item: Item) -> walks.Modes:
         return once(walks.slowest_modes, item, self.most)
+
+
+def _second_lowest(bars: Array) -> float:
+    return float(np.sort(bars[:, 0])[1]) if len(bars) > 1 else np.nan

@@ -1,17 +1,18 @@
 """Lenses for distance matrices, which follow the graph of each point's nearest neighbours."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from pydantic import Field, PositiveInt
 
-from topokern.plugin import Array, Item, Labels, once
+from topokern.plugin import Array, Item, Labels, Quantity, once
 from topokern_builtin.adjacency import Adjacency, edges_of, from_edges
-from topokern_builtin.lenses.graphs.base import NodeLens, tidied
+from topokern_builtin.lenses.graphs.base import NodeLens, highest_peak, tidied
 from topokern_builtin.lenses.graphs.node_functions import mean_path_lengths
 
 # Repeated points still need an edge of some length between them.
 _SHORTEST = 1e-12
+_TIMES = "times the mean distance"
 
 
 class MatrixLens(NodeLens):
@@ -38,6 +39,10 @@ class Eccentricity(MatrixLens):
     def values(self, item: Item) -> Array:
         return tidied(_finite_means(once(_over_mean, item)))
 
+    def quantities(self) -> Sequence[Quantity]:
+        phrase = "the most outlying point's mean distance to the others"
+        return [Quantity(phrase, "peaks", _TIMES, highest_peak, ramp=("central", "outlying"))]
+
 
 class Extremities(MatrixLens):
     """The same, with distances taken by steps between neighbours."""
@@ -52,6 +57,10 @@ class Extremities(MatrixLens):
         lengths = mean_path_lengths(self.graph(item))
         return tidied(lengths / (lengths.mean() or 1))
 
+    def quantities(self) -> Sequence[Quantity]:
+        phrase, unit = "the number of limbs that stick out by more than {}", "times the mean path"
+        return [Quantity(phrase, "peaks", unit, ramp=("central", "at a tip"))]
+
 
 class Isolation(MatrixLens):
     """Each point's mean distance to the nearest tenth of the points, over the mean of all."""
@@ -65,6 +74,10 @@ class Isolation(MatrixLens):
     def values(self, item: Item) -> Array:
         count = min(len(item), 2 + len(item) // 10)
         return tidied(_finite_means(np.partition(once(_over_mean, item), count - 1)[:, :count]))
+
+    def quantities(self) -> Sequence[Quantity]:
+        phrase = "the most isolated point's mean distance to the nearest tenth of the points"
+        return [Quantity(phrase, "peaks", _TIMES, highest_peak, ramp=("crowded", "isolated"))]
 
 
 def _finite_means(distances: Array) -> Array:

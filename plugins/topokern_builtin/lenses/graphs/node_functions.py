@@ -1,10 +1,17 @@
 """Numbers that describe each node's place in a graph, at a cost near the graph's size."""
 
+from typing import Any
+
 import numba
 import numpy as np
 
-from topokern.plugin import Array, Labels
-from topokern_builtin.adjacency import Adjacency, lengths_of, relative_strengths
+from topokern.plugin import Array, Labels, once
+from topokern_builtin.adjacency import (
+    Adjacency,
+    breadth_first_order,
+    lengths_of,
+    relative_strengths,
+)
 
 EXACT_WORK = 4_000_000
 """Nodes × edges, up to which all shortest paths are found."""
@@ -21,18 +28,54 @@ def mean_path_lengths(graph: Adjacency) -> Array:
         paths = dijkstra(lengths)
         reached = np.isfinite(paths)
         return np.asarray(paths.sum(axis=1, where=reached) / np.maximum(reached.sum(axis=1) - 1, 1))
-    pieces = connected_components(graph, directed=False)[1]
-    sizes = np.bincount(pieces)
-    shuffled = np.lexsort((np.random.default_rng(0).random(size), pieces))
-    sums, counts = np.zeros((2, size))
+    # Sources at even steps along this order lie evenly along a long, thin graph.
+    order = once(breadth_first_order, graph)
+    lengths = lengths[order][:, order]
+    pieces = connected_components(lengths, directed=False)[1]
+    sizes, turns = np.bincount(pieces), np.arange(_SOURCES)[:, None]
+    # Steps that were quite even could all fall on one side of a tube.
+    first, last = turns * sizes // _SOURCES, (turns + 1) * sizes // _SOURCES
+    jitter = (turns * 0.618034 % 1 * (last - first)).astype(np.int64)
+    ranks = np.where(sizes > _SOURCES, first + jitter, turns)
     # One search serves a source in every piece.
-    for turn in range(min(_SOURCES, sizes.max())):
-        sources = shuffled[(sizes.cumsum() - sizes + turn)[sizes > turn]]
-        paths = dijkstra(lengths, indices=sources, min_only=True)
-        reached = np.isfinite(paths) & (paths > 0)
-        sums[reached] += paths[reached]
-        counts += reached
-    return np.asarray(sums / np.maximum(counts, 1))
+    nodes, starts = np.argsort(pieces, kind="stable"), sizes.cumsum() - sizes
+    sources = [nodes[(starts + each)[each < sizes]] for each in ranks[: sizes.max()]]
+    if not lengths.nnz or np.ptp(lengths.data):
+        sums = sum(
+            np.nan_to_num(dijkstra(lengths, indices=x, min_only=True), posinf=0) for x in sources
+        )
+    else:
+        marks = np.zeros(size, dtype=np.uint64)
+        for turn, own in enumerate(sources):
+            marks[own] = 1 << turn
+        sums = _summed_steps(lengths.indptr, lengths.indices, marks) * lengths.data[0]
+    # A source's own 0 counts, as it does among all nodes, so that it makes no false peak.
+    means = sums * (sizes / np.minimum(sizes, _SOURCES) / np.maximum(sizes - 1, 1))[pieces]
+    return np.asarray(means[np.argsort(order)])
+
+
+@numba.njit(cache=True, nogil=True)
+def _summed_steps(starts: Any, heads: Any, fresh: Any) -> Array:
+    """Breadth-first searches from 64 sources at once, with a bit for each (Then et al., 2014)."""
+    size = len(fresh)
+    seen, coming, sums = fresh.copy(), np.zeros_like(fresh), np.zeros(size)
+    front, following = np.arange(size), np.empty(size + 1, dtype=np.int64)
+    count, steps = size, 0
+    while count:
+        reached, steps = 0, steps + 1
+        for node in front[:count]:
+            for head in heads[starts[node] : starts[node + 1]] if fresh[node] else heads[:0]:
+                following[reached] = head
+                reached += coming[head] == 0
+                coming[head] |= fresh[node]
+        count = 0
+        for node in following[:reached]:
+            new = fresh[node] = coming[node] & ~seen[node]
+            seen[node], coming[node], front[count] = seen[node] | new, 0, node
+            count += new != 0
+            while new:
+                sums[node], new = sums[node] + steps, new & (new - np.uint64(1))
+    return sums
 
 
 def clustering_coefficients(graph: Adjacency) -> Array:

@@ -1,14 +1,14 @@
 """Lenses that follow one number over a graph's nodes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from pydantic import Field
 
-from topokern.plugin import Array, Item
+from topokern.plugin import Array, Item, Quantity
 from topokern_builtin.adjacency import relative_strengths
-from topokern_builtin.lenses.graphs import node_functions, walks
-from topokern_builtin.lenses.graphs.base import NodeLens, tidied
+from topokern_builtin.lenses.graphs import counts, node_functions, walks
+from topokern_builtin.lenses.graphs.base import NodeLens, highest_peak, tidied
 
 
 class Hubs(NodeLens):
@@ -22,6 +22,17 @@ class Hubs(NodeLens):
 
     def values(self, item: Item) -> Array:
         return tidied(np.log1p(relative_strengths(item).sum(axis=1)))
+
+    def quantities(self) -> Sequence[Quantity]:
+        def of_degrees(phrase: str, marked: str = "") -> Quantity:
+            places = counts.each_node
+            return Quantity(phrase, "peaks", of_item=counts.degrees, places=places, marked=marked)
+
+        return [
+            of_degrees("the number of nodes with more than {} neighbours"),
+            of_degrees("the highest degree of a node", "the node with most neighbours"),
+            Quantity("the mean degree of a node", "levels", of_item=lambda x: x.nnz / x.shape[0]),
+        ]
 
 
 class Remoteness(NodeLens):
@@ -37,6 +48,10 @@ class Remoteness(NodeLens):
     def values(self, item: Item) -> Array:
         return node_functions.mean_path_lengths(item)
 
+    def quantities(self) -> Sequence[Quantity]:
+        phrase, ramp = "the remotest node's mean path length to the others", ("central", "remote")
+        return [Quantity(phrase, "peaks", of_bars=highest_peak, ramp=ramp)]
+
 
 class Triangles(NodeLens):
     """Each node's clustering coefficient."""
@@ -49,6 +64,17 @@ class Triangles(NodeLens):
 
     def values(self, item: Item) -> Array:
         return tidied(node_functions.clustering_coefficients(item))
+
+    def quantities(self) -> Sequence[Quantity]:
+        return [
+            Quantity(
+                "the number of triangles",
+                "levels",
+                of_item=counts.triangles,
+                places=counts.nodes_on_triangles,
+                marked="the nodes of triangles",
+            )
+        ]
 
 
 class RandomWalks(NodeLens):
@@ -65,3 +91,20 @@ class RandomWalks(NodeLens):
 
     def values(self, item: Item) -> Array:
         return tidied(walks.heat_signature(item, self.time))
+
+    def quantities(self) -> Sequence[Quantity]:
+        return [
+            Quantity(
+                "the number of rings",
+                "cycles",
+                of_item=counts.rings,
+                places=counts.nodes_on_rings,
+                marked="the nodes on rings",
+            ),
+            Quantity(
+                "the number of nodes with only one neighbour",
+                "peaks",
+                of_item=lambda graph: counts.degrees(graph) == 1,
+                places=counts.each_node,
+            ),
+        ]

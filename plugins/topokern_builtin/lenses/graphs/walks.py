@@ -1,17 +1,24 @@
 """The normalised Laplacian's heat kernel and spectrum: exact for small graphs, else estimated."""
 
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from topokern.plugin import Array, once
-from topokern_builtin.adjacency import Adjacency, relative_strengths, with_weights
+from topokern.plugin import Array, Labels, once
+from topokern_builtin.adjacency import (
+    Adjacency,
+    breadth_first_order,
+    relative_strengths,
+    with_weights,
+)
+from topokern_builtin.lenses.graphs.chebyshev import WIDTH, terms
+from topokern_builtin.lenses.graphs.modes import lowest_modes
 
 EXACT_NODES = 800
 _DEGREE = 24
-_PROBES, _PROBES_AT_ONCE = 64, 16
-_SPARE_MODES, _ROUNDS, _FILTER_DEGREE = 4, 6, 12
+_PROBES, _MOST_WORK = 64, 20_000_000
 
 
 class Modes(NamedTuple):
@@ -50,22 +57,29 @@ def spectrum_quantiles(graph: Adjacency, shares: Array) -> Array:
 
 
 def slowest_modes(graph: Adjacency, count: int) -> Modes:
-    """For a large graph, by a fixed amount of filtered subspace iteration (Zhou et al., 2006)."""
+    """Each piece has the eigenvalue 0, which needs no search."""
+    from scipy.sparse.csgraph import connected_components
+
     if graph.shape[0] <= EXACT_NODES:
         rates, vectors = once(_all_modes, graph)
         return Modes(rates[:count], vectors[:, :count])
-    walk, cut = once(_walk, graph), 0.0
-    block = np.random.default_rng(0).normal(size=(graph.shape[0], count + _SPARE_MODES))
-    for _ in range(_ROUNDS):
-        # A Chebyshev polynomial stays within ±1 from −1 to the cut, and soars above it.
-        shifted = (2 * walk + (1 - cut) * _identity(graph, np.ones(len(block)))) / (1 + cut)
-        before, block = block, shifted @ block
-        for _ in range(_FILTER_DEGREE - 1):
-            before, block = block, _next_term(shifted, block, before)
-        block = np.ascontiguousarray(np.linalg.qr(block)[0])
-        values, turn = np.linalg.eigh(block.T @ (walk @ block))
-        block, cut = block @ turn, max(0.0, values[0])
-    return Modes(1 - values[::-1][:count], block[:, ::-1][:, :count])
+    pieces = connected_components(graph, directed=False)[1]
+    largest = np.argsort(-np.bincount(pieces), kind="stable")[:count]
+    totals = relative_strengths(graph).sum(axis=1)
+    still = (pieces[:, None] == largest) * np.sqrt(np.where(totals > 0, totals, 1))[:, None]
+    still /= np.linalg.norm(still, axis=0)
+    if len(largest) == count:
+        return Modes(np.zeros(count), still)
+    walk, order = once(_banded_walk, graph)
+    rates, vectors = lowest_modes(walk, still[order], count - len(largest))
+    vectors = np.hstack([still, vectors[np.argsort(order)]])
+    return Modes(np.concatenate([np.zeros(len(largest)), rates]), vectors)
+
+
+def _banded_walk(graph: Adjacency) -> tuple[Adjacency, Labels]:
+    """The walk in a breadth-first order, which keeps its products in the processor's cache."""
+    order = once(breadth_first_order, graph)
+    return once(_walk, graph)[order][:, order], order
 
 
 def _walk(graph: Adjacency) -> Adjacency:
@@ -87,36 +101,44 @@ def _all_modes(graph: Adjacency) -> Modes:
     return Modes(np.clip(1 + values, 0, 2), vectors)
 
 
-def _next_term(matrix: Adjacency, last: Array, before: Array) -> Array:
-    term: Array = matrix @ last
-    term *= 2
-    term -= before
-    return term
-
-
 def _diagonals(graph: Adjacency) -> Array:
     """(node, order) diagonals of the walk's Chebyshev polynomials, by probing.
 
     Many nodes share a probe (Bekas et al., 2007). Taking turns along a breadth-first order keeps
     them apart, and random signs make what they still leak into each other cancel.
     """
-    from scipy.sparse.csgraph import reverse_cuthill_mckee
-
-    size, order = graph.shape[0], reverse_cuthill_mckee(graph, symmetric_mode=True)
-    # The order also keeps the products in the processor's cache.
-    walk = once(_walk, graph)[order][:, order]
+    walk, order = once(_banded_walk, graph)
+    size, count = len(order), _probe_count(walk)
+    probes = np.arange(size) % count
     signs = np.random.default_rng(0).choice([-1.0, 1.0], size)
     found = np.ones((size, _DEGREE + 1))
-    for first in range(0, _PROBES, _PROBES_AT_ONCE):
-        nodes = np.flatnonzero((np.arange(size) - first) % _PROBES < _PROBES_AT_ONCE)
-        own = nodes, nodes % _PROBES - first
-        before = np.zeros((size, _PROBES_AT_ONCE), dtype=np.float32)
-        before[own] = signs[nodes]
-        single = walk.astype(np.float32)
-        last = single @ before
-        for degree in range(2, _DEGREE + 1):
-            before, last = last, _next_term(single, last, before)
-            found[nodes, degree] = last[own] * signs[nodes]
+    for first in range(0, count, WIDTH):
+        nodes = np.flatnonzero((first <= probes) & (probes < first + WIDTH))
+        start, own = (
+            np.zeros((size, WIDTH), dtype=np.float32),
+            nodes * WIDTH + probes[nodes] - first,
+        )
+        start.flat[own] = signs[nodes]
+        kept = [term.take(own) for term in islice(terms(walk, start, 1, 0), _DEGREE)]
+        found[order[nodes], 1:] = np.transpose(kept) * signs[nodes, None]
     # The first orders would carry most of the error, and are cheap to have exactly.
-    found[:, 1], found[:, 2] = walk.diagonal(), 2 * walk.power(2).sum(axis=1) - 1
-    return found[np.argsort(order)]
+    found[order, 1], found[order, 2] = walk.diagonal(), 2 * walk.power(2).sum(axis=1) - 1
+    return found
+
+
+def _probe_count(walk: Adjacency) -> int:
+    """A graph just too large to be exact has nearly a probe for each node, so there is no jump.
+
+    A strip's neighbours lie its width apart, so some counts would give them all one probe.
+    """
+    size = walk.shape[0]
+    most = WIDTH * (max(_PROBES, min(EXACT_NODES**2 // size, _MOST_WORK // walk.nnz)) // WIDTH)
+    offsets = np.repeat(np.arange(size), np.diff(walk.indptr)) - walk.indices
+    offsets = offsets[:: 1 + len(offsets) // 20_000]
+
+    def leak(count: int) -> float:
+        """Rises with the chance that a short walk ends at another node of its own probe."""
+        steps = np.bincount(offsets % count, minlength=count) / len(offsets)
+        return float(np.exp(3 * np.fft.fft(steps).real).mean())
+
+    return min(range(most, most - WIDTH, -1), key=lambda count: round(leak(count), 1))
