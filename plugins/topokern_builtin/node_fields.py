@@ -41,8 +41,8 @@ def node_fields(attributes: Mapping[Any, Sequence[Any]]) -> dict[str, Any]:
             numbers |= {f"{title}[{k}]": each for k, each in enumerate(_components(column))}
     if labels := [column for title, column in numbers.items() if is_label(title, column)]:
         joined = labels[0].astype(np.int64).astype(str)
-        for column in labels[1:]:
-            joined = np.char.add(np.char.add(joined, "-"), column.astype(np.int64).astype(str))
+        for codes in labels[1:]:
+            joined = np.char.add(np.char.add(joined, "-"), codes.astype(np.int64).astype(str))
         width = np.char.str_len(joined).max(initial=1)
         names["node type" if "type" in numbers | names else "type"] = joined.astype(f"U{width}")
     return numbers | names

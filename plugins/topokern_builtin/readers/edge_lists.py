@@ -41,7 +41,8 @@ class EdgeList(Reader):
         return is_table and source.options.kind == "graph" and not Tu().claims(source)
 
     def read(self, source: Source) -> list[Found]:
-        (rows, attributes), comments, is_spaced = python_rows(source), [], False
+        (rows, attributes), is_spaced = python_rows(source), False
+        comments: Sequence[Row] = ()
         if any(each is not None for each in attributes):
             edges, asked = [each or {} for each in attributes], asked_weight(source)
             weights = weights_among(edges, lambda k: f"line {rows[k][0]}", source.note, asked)

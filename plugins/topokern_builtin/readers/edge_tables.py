@@ -26,7 +26,7 @@ def counts_rows(rows: Sequence[Row], column: int) -> bool:
 
 
 def split_header(
-    source: Source, rows: list[Row], comments: list[Row]
+    source: Source, rows: list[Row], comments: Sequence[Row]
 ) -> tuple[list[str], list[Row]]:
     """The columns' names, if any, and the rows of edges."""
     if "" in source.sheets:  # Parquet and data frames always have names.
@@ -47,7 +47,7 @@ def split_header(
     return [*unnamed, *map(str.lower, names)], body
 
 
-def _header_line(rows: list[Row], comments: list[Row]) -> int:
+def _header_line(rows: list[Row], comments: Sequence[Row]) -> int:
     """Nodes may have any names, so a header shows by its words, or by text above numbers."""
     if len(top := rows[0][1]) > 2 and top == ["", *map(str, range(len(top) - 1))]:
         return rows[0][0]

@@ -106,7 +106,7 @@ class NodeAttributes(ByTypeLens, VertexLens):
     def locate(self, item: Item, kind: Kind, part: str, bars: Array) -> list[Labels]:
         if part.endswith((" peaks", " cycles")):
             return super().locate(item, kind, part, bars)
-        return [self.colours(item, kind, part)[1].argmax(keepdims=True)] * len(bars)
+        return [self.colours(item, kind, part)[1].argmax(axis=0, keepdims=True)] * len(bars)
 
     def quantities(self) -> Sequence[Quantity]:
         return [
@@ -128,7 +128,8 @@ class NodeAttributes(ByTypeLens, VertexLens):
 
     def _scores(self, item: Item) -> Array:
         scores = np.nan_to_num(
-            (numbers_of(item, self.attributes or ()) - self.means) / self.spreads
+            (numbers_of(item, self.attributes or ()) - np.array(self.means))
+            / np.array(self.spreads)
         )
         return np.asarray(scores @ np.array(self.components).T if self.components else scores)
 

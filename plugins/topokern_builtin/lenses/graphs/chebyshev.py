@@ -32,8 +32,9 @@ def terms(matrix: Adjacency, vectors: Any, scale: float, shift: float) -> Iterat
         _advance(*arrays, weights, np.float32(2 * shift), last, before)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _mix(typing: Any, target: Any, row: Any, kept: Any, source: Any, other: Any, share: Any) -> Any:
+def _emit_mix(
+    typing: Any, target: Any, row: Any, kept: Any, source: Any, other: Any, share: Any
+) -> Any:
     """target[row] = kept × target[row] + share × source[other]. numba would not vectorise it."""
 
     def build(context: Any, builder: Any, signature: Any, given: Any) -> None:
@@ -51,8 +52,7 @@ def _mix(typing: Any, target: Any, row: Any, kept: Any, source: Any, other: Any,
     return numba.void(target, index, number, source, index, number), build
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _prefetch(typing: Any, source: Any, row: Any) -> Any:
+def _emit_prefetch(typing: Any, source: Any, row: Any) -> Any:
     """Start to load a row that will be needed soon. In a large graph it is seldom in the cache."""
 
     def build(context: Any, builder: Any, signature: Any, given: Any) -> None:
@@ -64,6 +64,10 @@ def _prefetch(typing: Any, source: Any, row: Any) -> Any:
         builder.call(call, [builder.bitcast(place, byte), _INT(0), _INT(3), _INT(1)])
 
     return numba.void(source, numba.int64), build
+
+
+_mix: Any = intrinsic(_emit_mix)
+_prefetch: Any = intrinsic(_emit_prefetch)
 
 
 @numba.njit(cache=True, nogil=True)

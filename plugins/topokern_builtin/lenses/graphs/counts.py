@@ -8,7 +8,7 @@ from topokern_builtin.lenses.graphs.node_functions import clustering_coefficient
 
 
 def degrees(graph: Adjacency) -> Labels:
-    return np.diff(graph.indptr)
+    return np.asarray(np.diff(graph.indptr))
 
 
 def each_node(graph: Adjacency) -> list[Labels]:

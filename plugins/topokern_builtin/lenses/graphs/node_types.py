@@ -67,7 +67,8 @@ class NodeTypes(GraphLens):
         }
 
     def diagrams(self, item: Item, kind: Kind) -> Diagrams:
-        found, edges = [], once(edges_of, item)
+        found: list[Diagram] = []
+        edges = once(edges_of, item)
         for key, types in self._vocabularies():
             codes = once(type_codes, item, key, types)
             low, high = np.sort(codes[edges], axis=1).T
@@ -144,7 +145,7 @@ def _mixed(numbers: NDArray[np.uint64]) -> NDArray[np.uint64]:
     mixed = numbers + np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         mixed = (mixed ^ mixed >> np.uint64(shift)) * np.uint64(factor)
-    return mixed ^ mixed >> np.uint64(31)
+    return np.asarray(mixed ^ mixed >> np.uint64(31))
 
 
 def _of_type(key: str, types: tuple[str, ...], code: int, item: Item) -> tuple[Array, Labels]:

@@ -78,7 +78,7 @@ class NodePositions(ByTypeLens, VertexLens):
     def locate(self, item: Item, kind: Kind, part: str, bars: Array) -> list[Labels]:
         if part in ("peaks", "cycles"):
             return super().locate(item, kind, part, bars)
-        return [self.colours(item, kind, part)[1].argmax(keepdims=True)] * len(bars)
+        return [self.colours(item, kind, part)[1].argmax(axis=0, keepdims=True)] * len(bars)
 
     def quantities(self) -> Sequence[Quantity]:
         extents = [

@@ -1,0 +1,1 @@
+"""The parts of the neurons plugin. Import them from ``topokern_neurons``."""
