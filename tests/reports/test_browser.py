@@ -26,7 +26,7 @@ FACTS = {
     HOSTILE: ["", HOSTILE, "b"] * 8,
     "day": list("ab") * 12,
 }
-DOUBTFUL = {5: -0.12, 20: 0.01}
+DOUBTFUL = {5: -0.12, 20: 0.001}
 
 
 @pytest.fixture(scope="module", params=["chromium", "firefox"])
@@ -42,6 +42,7 @@ def found():
     fitted = tk.TopologicalKMeans(2, lenses="plain", n_jobs=1, random_state=0).fit(data)._fitted()
     assert fitted.result.labels == [0] * 12 + [1] * 12
     widths = [DOUBTFUL.get(k, 0.3 + k / 100) for k in range(24)]
+    widths[6:8] = 0.03, 0.2
     changes = {"silhouettes": widths, "warnings": ["A long warning. " * 40]}
     return replace(fitted, result=fitted.result.model_copy(update=changes))
 
@@ -175,6 +176,8 @@ def test_the_panel_says_how_sure_and_a_tie_is_no_main_class(visit):
     page = visit()
     for name, *expected in (
         ("part 5", "Borderline. On average it lies 12% nearer to the next cluster than to its own"),
+        ("part 6", "Not very sure. On average it lies 3% nearer to its own"),
+        ("part 7", "Fairly sure."),
         ("part 11", "Sure. On average it lies 41% nearer to its own", "main class is ring"),
         ("part 19", "Next nearest: cluster 0", "no main class: disc and plate tie", "dose: 9.5"),
     ):

@@ -17,6 +17,7 @@ from topokern.results.record import ResultRecord
 
 _MOST_ITEMS = 30_000
 _STEPS = 2000
+_FAIRLY_SURE = 0.1
 
 
 def section(found: ExplainedModel) -> Markup:
@@ -76,6 +77,7 @@ def data(found: ExplainedModel) -> Markup:
         "labels": [result.labels[i] for i in listed],
         "silhouettes": [round(100 * result.silhouettes[i]) for i in listed],
         "borderline": _borderline(result, listed),
+        "fairlySure": _fairly_sure_from(result),
         "next": [neighbours.get(i) for i in listed],
         "places": [places.get(i) for i in listed],
         "classes": facets.of_names("true class", [truth[i] for i in listed]) if truth else None,
@@ -156,6 +158,16 @@ def _borderline(result: ResultRecord, listed: list[int]) -> list[int]:
     labels, widths = result.labels, result.silhouettes
     judged = {label for label, width in zip(labels, widths, strict=True) if width}
     return [i for i in listed if widths[i] < wording.BORDERLINE and labels[i] in judged]
+
+
+def _fairly_sure_from(result: ResultRecord) -> list[float]:
+    """Many channels shrink every silhouette, so a sound cluster's members go by its own."""
+    return [
+        min(_FAIRLY_SURE, info.silhouette / 2)
+        if result.has_structure and (info.stability or 0) >= wording.STABLE and info.silhouette > 0
+        else _FAIRLY_SURE
+        for info in result.clusters
+    ]
 
 
 def _commonest_classes(result: ResultRecord) -> list[list[str]]:

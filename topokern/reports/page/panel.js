@@ -1,6 +1,6 @@
 // The chosen item: its picture, how sure its cluster is, and what is known of it.
 
-const VERDICTS = [[0.25, "Sure"], [0.1, "Fairly sure"], [-1, "Not very sure"]];
+const SURE = 0.25;
 const panel = byId("chosen");
 const plateOf = (item) => document.querySelector(`figure[data-item="${item.position}"]`);
 const line = (className, ...parts) => element("p", className, ...parts);
@@ -11,7 +11,9 @@ function sureness(item) {
   const next = item.next === null ? [] : [line("", "Next nearest: cluster ", swatch(item.next))];
   if (data.sizes[item.cluster] === 1) return [line("", "It is alone in its cluster."), ...next];
   const share = Math.round(100 * Math.abs(item.silhouette));
-  const word = item.isBorderline ? "Borderline" : VERDICTS.find(([least]) => item.silhouette >= least)[1];
+  let word = item.silhouette >= data.fairlySure[item.cluster] ? "Fairly sure" : "Not very sure";
+  if (item.silhouette >= SURE) word = "Sure";
+  if (item.isBorderline) word = "Borderline";
   let reason = "as near to the next cluster as to its own";
   if (item.silhouette > 0) reason = `${share}% nearer to its own cluster than to the next`;
   if (item.silhouette < 0) reason = `${share}% nearer to the next cluster than to its own`;

@@ -21,6 +21,9 @@ def legend_of(sketches: Sequence[Sketch]) -> Legend:
             names, sizes = np.unique(sketch.types, return_counts=True)
             counts.update(dict(zip(names.tolist(), sizes.tolist(), strict=True)))
     inks = palette.of_types(sorted(filter(None, counts), key=lambda name: (-counts[name], name)))
+    # One type alone tells nothing apart, though a chemist still expects an element's colour.
+    if len(inks) == 1 and counts[""] < counts.total() / 20 and inks.keys() - palette.ELEMENTS:
+        inks = {}
     ranges, shares_level = _ranges(sketches)
     remarks = [sketch.remark for sketch in sketches if sketch.remark]
     if any(
