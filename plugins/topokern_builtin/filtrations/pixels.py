@@ -7,11 +7,10 @@ the others are sorted. They end components and, by duality with the superlevel s
 import functools
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from topokern.plugin import Array, Diagrams
+from topokern.plugin import Array, Diagrams, compiled
 from topokern_builtin.filtrations.components import Indices, dying_vertices
 from topokern_builtin.filtrations.ordering import rising_order
 from topokern_builtin.filtrations.solid import paired
@@ -85,7 +84,7 @@ def _first_places() -> list[NDArray[np.int64]]:
     return tables
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _find_patterns(framed: Array, patterns: Patterns) -> None:
     """Bit k says whether neighbour k is lower. Of equal pixels, the earlier one is."""
     for row in range(len(framed) - 2):
@@ -109,7 +108,7 @@ def _find_patterns(framed: Array, patterns: Patterns) -> None:
             )
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _link(
     patterns: Patterns,
     saddles: NDArray[np.intp],

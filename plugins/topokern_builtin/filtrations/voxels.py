@@ -9,11 +9,10 @@ Cells lie on a grid twice as fine as the voxels. A voxel's own 27 are the bits o
 
 import itertools
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from topokern.plugin import Array, Labels
+from topokern.plugin import Array, Labels, compiled
 from topokern_builtin.filtrations.components import Indices
 from topokern_builtin.filtrations.ordering import rising_order
 from topokern_builtin.filtrations.solid import Solid
@@ -52,7 +51,7 @@ def voxel_solid(volume: Array) -> Solid:
     while count > room:
         room = count
         cells, values, places = np.empty(room, np.int64), np.empty(room), np.empty(room, np.uint8)
-        count = _pair(framed, around, codes, cells, values, places)
+        count = _pair(framed, around, np.zeros(shape[2], np.int64), codes, cells, values, places)
     dimensions = _DIMENSIONS.take(places[:count])
     corners, edges, faces, cubes = (np.flatnonzero(dimensions == k) for k in range(4))
     edge_order, face_order = rising_order(values[edges]), rising_order(values[faces])
@@ -94,17 +93,22 @@ def _boundaries(
     return np.asarray(lists[:used])
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _pair(
-    framed: Array, around: Labels, codes: Codes, cells: Labels, values: Array, places: Codes
+    framed: Array,
+    around: Labels,
+    entered: Labels,
+    codes: Codes,
+    cells: Labels,
+    values: Array,
+    places: Codes,
 ) -> int:
     """Give each cell its code, and list as many critical ones as there is room for."""
     depth, height, width = framed.shape
-    count, entered = 0, np.empty(width - 2, np.int64)
+    count = 0
     for i in range(1, depth - 1):
         for j in range(1, height - 1):
             row = framed[i, j, 1:]
-            entered[:] = 0
             for k in range(27):
                 other = framed[i + _AROUND[k, 0], j + _AROUND[k, 1], 1 + _AROUND[k, 2] :]
                 shared, wins_ties = _SHARED[k], k < _CUBE
@@ -112,7 +116,8 @@ def _pair(
                     is_earlier = (other[x] < row[x]) | (wins_ties & (other[x] == row[x]))
                     entered[x] |= shared * is_earlier
             for x in range(width - 2):
-                cube, left = 2 * ((2 * i * height + j) * 2 * width + x + 1), ~entered[x] & 2**27 - 1
+                cube, left = 2 * ((2 * i * height + j) * 2 * width + x + 1), entered[x] ^ 2**27 - 1
+                entered[x] = 0
                 for move in range(6):
                     shift = _SHIFTS[move]
                     paired = left & _MOVERS[move] & (left << 9 >> 9 + shift)
@@ -134,7 +139,7 @@ def _pair(
     return count
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _follow(
     cells: Labels, steps: Labels, moves: Labels, codes: Codes, numbers: Indices, ends: Indices
 ) -> None:
@@ -151,7 +156,7 @@ def _follow(
                 start += move
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _add_up(
     faces: Labels,
     across: Labels,

@@ -21,7 +21,11 @@ _EDGE = 0.4
 _MARGIN = 2
 
 OF_ITS_SIZE = "% of the shape's size"
-"""The unit of lengths in a figure, whose size is the side of a square or a cube as large."""
+SIZE = "A shape's size is the side of a square, or a cube, as large as the shape."
+STICKS_OUT = (
+    "A tip sticks out by how much farther it is from the shape's centre than the notch that parts "
+    f"it from a longer one. {SIZE}"
+)
 
 
 class Figure(NamedTuple):

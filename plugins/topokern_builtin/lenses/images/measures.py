@@ -8,6 +8,11 @@ from topokern.plugin import Array, Labels
 from topokern_builtin.lenses.images.base import Picture
 from topokern_builtin.lenses.images.tones import Mask
 
+PATCH = (
+    "A patch is a connected area that is darker, or brighter, than its picture's mean by more than "
+    "the standard deviation."
+)
+
 
 class Patches(NamedTuple):
     """The pieces of a mask."""

@@ -20,7 +20,14 @@ from topokern.plugin import (
     VertexLens,
     once,
 )
-from topokern_builtin.lenses.images.figures import OF_ITS_SIZE, Figure, FigureLens, percentages
+from topokern_builtin.lenses.images.figures import (
+    OF_ITS_SIZE,
+    SIZE,
+    STICKS_OUT,
+    Figure,
+    FigureLens,
+    percentages,
+)
 
 Curve: TypeAlias = NDArray[np.complex128]
 """Evenly spaced points round a closed curve, as column + i row. A hole's runs the other way."""
@@ -121,7 +128,14 @@ class OutlineTips(OutlineLens):
     def quantities(self) -> Sequence[Quantity]:
         tips = f"the number of {self.of_key('tips')} that stick out by more than {{}}"
         return [
-            Quantity(tips, "tips", OF_ITS_SIZE, percentages, ramp=("central", "far out")),
+            Quantity(
+                tips,
+                "tips",
+                OF_ITS_SIZE,
+                percentages,
+                ramp=("central", "far out"),
+                meaning=STICKS_OUT,
+            ),
             Quantity(
                 f"the length of the {self.of_key('outline')}",
                 "tips",
@@ -157,8 +171,10 @@ class OutlineBends(OutlineLens):
                 "% of the outline's length",
                 percentages,
                 ramp=("dented", "bulging"),
+                meaning=f"The {noun} are where the outline lies outside a copy that is smoothed "
+                f"over {share} of its length. Each stands out from its top to the next dent.",
             )
-            for part, noun in (("medium", "bulges"), ("fine", "corners"))
+            for part, noun, share in (("medium", "bulges", "1/20"), ("fine", "corners", "1/80"))
         ]
 
     def along(self, curve: Curve, length: float) -> Sequence[Array]:
@@ -197,6 +213,7 @@ class OutlineHeights(OutlineLens):
                 part,
                 OF_ITS_SIZE,
                 percentages,
+                meaning=f"A tip's reach counts from the notch beside it. {SIZE}",
             )
             for part, way in (("up", "upwards"), ("right", "to the right"))
         ]

@@ -17,7 +17,13 @@ from topokern.plugin import (
     VertexLens,
     once,
 )
-from topokern_builtin.lenses.images.figures import OF_ITS_SIZE, FigureLens, percentages
+from topokern_builtin.lenses.images.figures import (
+    OF_ITS_SIZE,
+    SIZE,
+    STICKS_OUT,
+    FigureLens,
+    percentages,
+)
 from topokern_builtin.lenses.images.grids import Grid, GridLens
 from topokern_builtin.lenses.images.measures import extents, solidity
 from topokern_builtin.lenses.images.outlines import without_jags
@@ -56,7 +62,7 @@ class Holes(FigureLens, GridLens):
     def quantities(self) -> Sequence[Quantity]:
         phrases = {x: f"the number of {self.of_key(x)} wider than {{}}" for x in self.parts()}
         return [
-            Quantity(phrase, part, OF_ITS_SIZE, lambda bars: 200 * bars[:, 1])
+            Quantity(phrase, part, OF_ITS_SIZE, lambda bars: 200 * bars[:, 1], meaning=SIZE)
             for part, phrase in phrases.items()
         ]
 
@@ -84,7 +90,7 @@ class SolidLimbs(FigureLens, VertexLens):
         return {"tips": "tips", "fine": "small bulges", "coarse": "limbs"}
 
     def quantities(self) -> Sequence[Quantity]:
-        shape, limbs = self.of_key("shape"), self.of_key("parts")
+        shape, limbs = self.of_key("shape"), self.of_key("tips")
 
         def length(item: Item) -> float:
             figure = self.figure(item)
@@ -103,6 +109,7 @@ class SolidLimbs(FigureLens, VertexLens):
                 "coarse",
                 "%",
                 of_item=lambda item: solidity(self.figure(item).mask),
+                meaning="The convex hull is what a film stretched round the shape would enclose.",
             ),
             Quantity(
                 f"the number of {limbs} that stick out by more than {{}}",
@@ -110,6 +117,7 @@ class SolidLimbs(FigureLens, VertexLens):
                 OF_ITS_SIZE,
                 percentages,
                 ramp=("central", "far out"),
+                meaning=STICKS_OUT,
             ),
             Quantity(f"the full length of the {shape}", "tips", self.length_unit(), of_item=length),
         ]

@@ -68,13 +68,15 @@ class Stains(TextureLens):
         return parts
 
     def quantities(self) -> Sequence[Quantity]:
-        def spots(item: Item, name: str) -> measures.Patches:
-            return measures.standing_out(self._stain(item, name), 1)
+        def patches(name: str, stem: str) -> Quantity:
+            def find(item: Item) -> measures.Patches:
+                return measures.standing_out(self._stain(item, name), 1)
 
-        return [
-            counted(self, f"patches of {name}", f"{stem}_bright", spots, name)
-            for name, stem in zip(self.channels, self._stems(), strict=True)
-        ]
+            return counted(
+                self, f"bright patches of {name}", f"{stem}_bright", find, measures.PATCH
+            )
+
+        return list(map(patches, self.channels, self._stems()))
 
     def grids(self, item: Item) -> Sequence[Grid]:
         return [self.band(self._stain(item, name), self.scales()[1]) for name in self.channels]

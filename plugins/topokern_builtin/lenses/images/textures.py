@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from pydantic import Field
@@ -11,6 +11,7 @@ from pydantic import Field
 from topokern.plugin import Array, Item, Kind, Quantity, once
 from topokern_builtin.lenses.images import measures
 from topokern_builtin.lenses.images.base import Picture
+from topokern_builtin.lenses.images.blurs import blurred
 from topokern_builtin.lenses.images.grids import Grid, GridLens
 from topokern_builtin.lenses.images.solids import signed_distances
 from topokern_builtin.lenses.images.tones import Mask, tones_of
@@ -19,6 +20,10 @@ from topokern_builtin.pictures.spacing import spacing_of
 _SIZES = ("fine", "medium", "coarse")
 # Less than this share of an image's contrast is rounding.
 _ROUNDING = 1e-9
+_REGION = (
+    "Each picture is split into a dark tone and a light one. In a label map, the objects are "
+    "light, and the background and the borders between them are dark."
+)
 
 
 def _standardised(image: Array) -> Array:
@@ -29,9 +34,7 @@ def _standardised(image: Array) -> Array:
 
 
 def _blurred(values: Array, widths: Array) -> Array:
-    from scipy.ndimage import gaussian_filter
-
-    return np.asarray(gaussian_filter(values, widths, truncate=3))
+    return once(blurred, values, tuple(widths.tolist()))
 
 
 class TextureLens(GridLens):
@@ -73,15 +76,16 @@ class TextureLens(GridLens):
 
 
 def counted(
-    lens: GridLens, noun: str, part: str, find: Callable[..., measures.Patches], *arguments: Any
+    lens: GridLens, noun: str, part: str, find: Callable[[Item], measures.Patches], meaning: str
 ) -> Quantity:
-    """The number of the large ones among ``find(item, *arguments)``."""
+    """The number of the large ones among the patches that are found."""
     return Quantity(
         f"the number of {noun} larger than {{}}",
         part,
         lens.length_unit(lens.axes),
-        of_item=lambda item: find(item, *arguments).sizes(),
-        places=lambda item: find(item, *arguments).places(),
+        of_item=lambda item: find(item).sizes(),
+        places=lambda item: find(item).places(),
+        meaning=meaning,
     )
 
 
@@ -112,11 +116,11 @@ class Spots(TextureLens):
                 "coarse_dark",
                 self.length_unit(),
                 of_item=lambda item: measures.patch_width(self.picture(item)),
+                meaning="A patch's width is the distance along a row or a column for which the "
+                "brightness stays on one side of its mean.",
             ),
-            *(
-                counted(self, self.of_key(f"{tone} patches"), f"medium_{tone}", self._patches, sign)
-                for tone, sign in (("dark", -1), ("bright", 1))
-            ),
+            self._patches("dark", -1),
+            self._patches("bright", 1),
             Quantity(
                 f"the share of the {self.of_key('picture')} that is darker than its mean",
                 "fine_dark",
@@ -125,8 +129,11 @@ class Spots(TextureLens):
             ),
         ]
 
-    def _patches(self, item: Item, sign: int) -> measures.Patches:
-        return measures.standing_out(self.picture(item), sign)
+    def _patches(self, tone: str, sign: int) -> Quantity:
+        def find(item: Item) -> measures.Patches:
+            return measures.standing_out(self.picture(item), sign)
+
+        return counted(self, self.of_key(f"{tone} patches"), f"medium_{tone}", find, measures.PATCH)
 
     def grids(self, item: Item) -> Sequence[Grid]:
         fine, medium, coarse = (self.band(self.picture(item), scale) for scale in self.scales())
@@ -157,28 +164,33 @@ class Streaks(TextureLens):
     def quantities(self) -> Sequence[Quantity]:
         return [
             Quantity(
-                f"the lean of the {self.of_key('edges')} towards one direction",
+                f"the alignment of the {self.of_key('edges')}",
                 "patches",
                 "%",
                 of_item=lambda item: measures.alignment(self.picture(item)),
+                meaning="Edges are aligned 100% if all are parallel, and 0% if they favour no "
+                "direction.",
             )
         ]
 
     def grids(self, item: Item) -> Sequence[Grid]:
-        from scipy.ndimage import correlate1d
-
         grid, scale = self.reduced(self.picture(item), self.scales()[1])
         smooth, axes = _blurred(grid.values, scale / 3), range(self.axes)
-        halves = 0.5 * scale / scale.max()
-        slopes = [correlate1d(smooth, [-halves[axis], 0, halves[axis]], axis) for axis in axes]
+        slopes = [_across(smooth, axis) * (0.5 * scale[axis] / scale.max()) for axis in axes]
         trace, squares = np.zeros((2, *smooth.shape))
         for one, other in itertools.combinations_with_replacement(axes, 2):
-            entry = _blurred(slopes[one] * slopes[other], scale)
+            entry = blurred(slopes[one] * slopes[other], tuple(scale.tolist()))
             trace += entry * (one == other)
             squares += entry**2 * (1 + (one != other))
         spread = np.sqrt(np.maximum(0, self.axes * squares - trace**2) / (self.axes - 1))
         # Flat places have no direction.
         return [grid.holding(spread / (trace + 1e-3 * trace.mean() + _ROUNDING))]
+
+
+def _across(values: Array, axis: int) -> Array:
+    """The difference between each pixel's two neighbours. At the edge, it is its own neighbour."""
+    rows = np.arange(values.shape[axis])
+    return values.take(rows + 1, axis, mode="clip") - values.take(rows - 1, axis, mode="clip")
 
 
 class Grains(GridLens):
@@ -203,20 +215,21 @@ class Grains(GridLens):
         return [Grid.of(picture).holding(signed_distances(_dark(picture), picture.sizes))]
 
     def quantities(self) -> Sequence[Quantity]:
-        def regions(item: Item, is_dark: bool) -> measures.Patches:
-            picture = self.picture(item)
-            return measures.Patches.of(once(_dark, picture) == is_dark, picture)
+        def regions(tone: str) -> Quantity:
+            def find(item: Item) -> measures.Patches:
+                picture = self.picture(item)
+                return measures.Patches.of(once(_dark, picture) == (tone == "dark"), picture)
 
-        return [
-            Quantity(
-                f"the share of the {self.of_key('picture')} that is dark",
-                "dark",
-                "%",
-                of_item=lambda item: 100 * once(_dark, self.picture(item)).mean(),
-            ),
-            counted(self, self.of_key("light regions"), "light", regions, False),
-            counted(self, self.of_key("dark regions"), "dark", regions, True),
-        ]
+            return counted(self, self.of_key(f"{tone} regions"), tone, find, _REGION)
+
+        share = Quantity(
+            f"the share of the {self.of_key('picture')} that is dark",
+            "dark",
+            "%",
+            of_item=lambda item: 100 * once(_dark, self.picture(item)).mean(),
+            meaning=_REGION,
+        )
+        return [share, regions("light"), regions("dark")]
 
 
 def _dark(picture: Picture) -> Mask:
