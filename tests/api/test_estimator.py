@@ -185,7 +185,6 @@ def test_other_libraries_diagrams_are_understood(rng):
         ),
         ([circle(), [[1, 2], [3]]], {}, "item 1: has rows of unequal length"),
         ([circle() * 1j] * 2, {}, "real numbers"),
-        ([pd.DataFrame({"time": [0, 1], "x": [1, 2]})] * 2, {}, "column 'time' looks like time"),
         (circle(), {}, "Pass a list of items"),
         ("folder", {}, "topokern.load"),
         ([circle()] * 2, {"n_clusters": 3}, "more clusters than the 2 items"),

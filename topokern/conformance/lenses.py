@@ -13,12 +13,15 @@ from topokern.common import fingerprints
 from topokern.common.types import Diagram, Diagrams, Item
 from topokern.components.function_lenses import is_function, lens_class
 from topokern.components.resolver import ComponentLike, kind_named, resolve
+from topokern.data.item_record import content_beside
 from topokern.method.calibration import calibrated_lens
 from topokern.method.lens_paths import lens_diagrams, shown_to
 from topokern.results.offers import checked_quantities
 from topokern.stages.kernels import VIEW_PATTERN
 from topokern.stages.kinds import ItemKind
 from topokern.stages.lenses import Change, Lens
+
+_ROUNDING = 1e-9
 
 
 def check_lens(
@@ -32,7 +35,8 @@ def check_lens(
 
     It is tried on the examples of each kind that it takes, or on your own ``items``, for: words for
     the report, a diagram for each part, untouched inputs, the same bars after each change that it
-    ``ignores``, places for its bars, and round trips through JSON and pickle.
+    ``ignores`` (within its tolerance, and far nearer than another item's), places for its bars,
+    and round trips through JSON and pickle.
     """
     given_lens: Any = lens
     base = resolve(Lens, lens_class(given_lens) if is_function(lens) else lens)
@@ -54,7 +58,7 @@ def _faults(
 ) -> Iterator[str]:
     if not items:
         yield "the kind has no examples, so pass items"
-    before = [fingerprints.of_arrays(kind.arrays(item)) for item in items]
+    before = [_content(kind, item) for item in items]
     lens = calibrated_lens(lens, [shown_to(lens, item) for item in items], kind.name)
     if not (lens.phrase and all(lens.parts().values())):
         yield "it needs a phrase, and a noun for each part's bars"
@@ -62,18 +66,33 @@ def _faults(
     if not all(re.match(VIEW_PATTERN, view) for view in lens.views()):
         yield f"a part needs a name; got {', '.join(lens.views())}"
     found = [lens_diagrams(lens, item, kind) for item in items]
-    if before != [fingerprints.of_arrays(kind.arrays(item)) for item in items]:
+    if before != [_content(kind, item) for item in items]:
         yield "it changed its input"
     if not any(len(bars) for diagrams in found for bars in diagrams):
         yield "every diagram is empty, so nothing could be checked"
-    for item, diagrams in zip(items, found, strict=True):
-        yield from _broken_promises(lens, kind, item, diagrams, rng)
+    # The control: other shapes must move the bars farther than any change that is ignored.
+    apart = [[max(map(_movement, own, other)) for other in found] for own in found]
+    if lens.ignores and len(items) > 1 and max(map(max, apart)) <= _ROUNDING:
+        yield "it sees all the items alike, so what it ignores cannot be checked; pass others"
+    for item, diagrams, row in zip(items, found, apart, strict=True):
+        nearest = min((moved for moved in row if moved > _ROUNDING), default=np.inf)
+        allowed = min(lens.tolerance, nearest / 2)
+        yield from _broken_promises(lens, kind, item, diagrams, allowed, rng)
     yield from _places(lens, kind, shown_to(lens, items[0]), found[0])
     yield from _round_trips(lens, kind, items[0], found[0])
 
 
+def _content(kind: ItemKind, item: Item) -> str:
+    return fingerprints.of_arrays([*kind.arrays(item), *content_beside(item)])
+
+
 def _broken_promises(
-    lens: Lens, kind: ItemKind, item: Item, diagrams: Diagrams, rng: np.random.Generator
+    lens: Lens,
+    kind: ItemKind,
+    item: Item,
+    diagrams: Diagrams,
+    allowed: float,
+    rng: np.random.Generator,
 ) -> Iterator[str]:
     for change in lens.ignores:
         if change not in get_args(Change):
@@ -83,8 +102,12 @@ def _broken_promises(
             yield f"it ignores {change}, which the kind's altered method cannot change"
         after = lens_diagrams(lens, kind.check(altered), kind)
         for part, moved in zip(lens.parts(), map(_movement, diagrams, after), strict=True):
-            if moved > lens.tolerance:
-                yield f"it claims to ignore {change}, but {part} moved by {moved:.2g} of its range"
+            if moved > allowed:
+                control = ", over half as far as for another item" * (moved <= lens.tolerance)
+                yield (
+                    f"it claims to ignore {change}, but {part} moved by {moved:.2g} of its range"
+                    + control
+                )
 
 
 def _places(lens: Lens, kind: ItemKind, item: Item, diagrams: Diagrams) -> Iterator[str]:
@@ -103,7 +126,7 @@ def _round_trips(lens: Lens, kind: ItemKind, item: Item, diagrams: Diagrams) -> 
     del parameters["name"]
     copies = {"JSON": type(lens)(**parameters), "pickle": pickle.loads(cloudpickle.dumps(lens))}
     for medium, copy in copies.items():
-        if max(map(_movement, diagrams, lens_diagrams(copy, item, kind))) > 1e-9:
+        if max(map(_movement, diagrams, lens_diagrams(copy, item, kind))) > _ROUNDING:
             yield f"bars change after {medium}; keep all that it learns in its parameters"
 
 

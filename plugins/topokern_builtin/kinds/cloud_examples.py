@@ -4,23 +4,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from topokern.plugin import Change, Item, ItemRecord, Mesh
+from topokern.plugin import Change, Item, ItemRecord
 
 
 def examples(rng: np.random.Generator) -> Sequence[Item]:
-    """A closed surface with arms, an open piece of it, and its bare points, each with fields."""
+    """A closed surface with arms, an open one, and bare points: three shapes, each with fields."""
+    return [_star(rng, *each) for each in ((4, -2, 0.5), (7, -0.3, 0.1), (2, 2, 1.5))]
+
+
+def _star(rng: np.random.Generator, n_arms: int, lowest_face: float, mixing: float) -> Item:
     from scipy.spatial import ConvexHull
 
     directions = rng.normal(size=(600, 3))
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-    arms = np.exp(12 * (directions @ directions[:4].T - 1)) @ rng.uniform(0.8, 2, 4)
+    arms = np.exp(12 * (directions @ directions[:n_arms].T - 1)) @ rng.uniform(0.8, 2, n_arms)
     points, faces = directions * (1 + arms[:, None]), ConvexHull(directions).simplices
-    height = points[:, 2] + np.sin(3 * points[:, 0])
-    sorts = np.digitize(height + rng.normal(0, 0.5, len(points)), [-0.3, 0.8])
+    height = points[:, 2] + np.sin(n_arms * points[:, 0])
+    sorts = np.digitize(height + rng.normal(0, mixing, len(points)), [-0.3, 0.8])
     names = {"type": ("A", "B", "C"), "element": ("C", "N", "O"), "atom": ("CA", "N", "O")}
     fields = {"height": height} | {key: np.array(each)[sorts] for key, each in names.items()}
-    upper = faces[(directions[faces, 2] > -0.3).all(axis=1)]
-    return [ItemRecord(points, fields, faces=each).item() for each in (faces, upper, Mesh.faces)]
+    kept = faces[(directions[faces, 2] > lowest_face).all(axis=1)]
+    return ItemRecord(points, fields, faces=kept.astype(np.int64)).item()
 
 
 def altered(item: Item, change: Change, rng: np.random.Generator) -> Item | None:
