@@ -161,6 +161,7 @@ OBJECTS = {
     "time first": (LONG.set_index(["time", "id"]).sort_index(level=0, sort_remaining=False), 2),
     "levels of a Series": (pd.Series(VALUES[..., 0].ravel(), LEVELS), 1),
     "long": (LONG, 2),
+    "groups": (LONG.groupby("id", sort=False), 2),
     "dated columns": (pd.concat(SERIES, axis=1), 1),
     "shuffled dates": ([each.sample(frac=1, random_state=0) for each in SERIES], 1),
     "channels first": (VALUES.transpose(0, 2, 1), 2),

@@ -9,6 +9,8 @@ from operator import getitem
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from topokern.data.files.archive import Archive
 from topokern.data.files.parquet import parts_of
 from topokern.data.files.source import extension_of
@@ -17,7 +19,7 @@ from topokern.errors import InputError
 
 _PROSE = re.compile(r"(read_?me|licen[cs]e|copying|changelog|citation)(\.txt|\.md)?", re.IGNORECASE)
 _JUNK_STARTS = (".", "~$", "__MACOSX", "__pycache__")
-_OUTPUTS = {"result.json", "assignments.csv"}
+_OUTPUTS = {"result.json", "report.html"}
 
 
 class File(NamedTuple):
@@ -70,9 +72,10 @@ def discover(
 
 
 def values_and_names(items: Any) -> tuple[Sequence[Any], list[str]]:
+    items = dict(iter(items)) if hasattr(items, "ngroups") else items
     if isinstance(items, Mapping) or (getattr(items, "ndim", 0) == 1 and hasattr(items, "items")):
         return [value for _, value in items.items()], [str(name) for name, _ in items.items()]
-    values: Any = items if isinstance(items, Sequence) or hasattr(items, "ndim") else list(items)
+    values: Any = items if isinstance(items, Sequence | np.ndarray) else list(items)
     return values, [f"item {position}" for position in range(len(values))]
 
 

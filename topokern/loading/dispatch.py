@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -14,7 +13,7 @@ from topokern.data.files.options import ReadOptions, noticing
 from topokern.data.files.source import Source
 from topokern.errors import ComponentError, InputError
 from topokern.loading.discovery import File
-from topokern.loading.other_formats import advice_for, is_told_by_name, refusal
+from topokern.loading.other_formats import advice_for, refusal
 from topokern.stages.kinds import ItemKind
 from topokern.stages.reading import Found, Reader
 
@@ -30,89 +29,10 @@ def readers_by_extension() -> dict[str, list[str]]:
     return claims
 
 
-def _defining(method: str) -> list[Reader]:
+def readers_defining(method: str) -> list[Reader]:
     classes = [entry.component for entry in registry().entries("reader")]
     default = getattr(Reader, method)
     return [resolve(Reader, each) for each in classes if getattr(each, method) is not default]
-
-
-def without_siblings(files: list[File], options: ReadOptions) -> list[File]:
-    """Leave out the files that are read along with another."""
-    taken = {
-        file.path.with_name(name)
-        for reader in _defining("siblings")
-        if options.format in (None, reader.name)
-        for file in files
-        for name in reader.siblings(Source(file.path, options, archive=file.archive))
-    }
-    return [file for file in files if file.path not in taken] if taken else files
-
-
-def with_reader(
-    files: list[File], readers: dict[str, list[str]], options: ReadOptions
-) -> tuple[list[File], list[File]]:
-    """The files to read, and those of unknown formats."""
-    known: list[File] = []
-    unknown: list[File] = []
-    for file in files:
-        is_asked = options.format or file.named_alone or _is_claimed(file, options)
-        (known if is_asked or file.extension in readers else unknown).append(file)
-    return known, unknown
-
-
-def _is_claimed(file: File, options: ReadOptions) -> bool:
-    with suppress(InputError):
-        readers = _defining("claims") if is_told_by_name(file.path) else []
-        return any(
-            each.claims(Source(file.path, options, archive=file.archive)) for each in readers
-        )
-    return False
-
-
-def without_stray_pictures(
-    files: list[File], readers: dict[str, list[str]], options: ReadOptions
-) -> tuple[list[File], list[str]]:
-    """Pictures among other data are textures or previews."""
-    previews = [
-        [entry.component.name]
-        for entry in registry().entries("reader")
-        if getattr(entry.component, "preview_kind", None) not in (None, options.kind)
-    ]
-    pictures = {file for file in files if readers.get(file.extension) in previews}
-    if not pictures:
-        return files, []
-    others = [file for file in files if file not in pictures]
-    lists = {".txt", ".csv", *_aside_extensions()}
-    only_tables = all(file.extension in lists for file in others)
-    if (only_tables and len(others) < len(pictures)) or not others:
-        return files, []
-    return others, [file.name for file in files if file in pictures]
-
-
-def without_asides(files: list[File]) -> tuple[list[File], list[str]]:
-    """A workbook or two among other data, or one beside each file, only describes the data."""
-    extensions = _aside_extensions()
-    asides = {file for file in files if file.extension in extensions}
-    others = [file for file in files if file not in asides] if asides else []
-    stems = {file.name.rpartition(".")[0] for file in others}
-    apart = {file for file in asides if file.name.rpartition(".")[0] not in stems}
-    top = min((file.name.count("/") for file in others), default=0)
-    peers = {file for file in apart if file.name.count("/") >= top}
-    if len(peers) > max(1, len(others) / 10):
-        asides -= peers
-    if not others:
-        return files, []
-    return [f for f in files if f not in asides], [f.name for f in files if f in asides]
-
-
-def _aside_extensions() -> set[str]:
-    readers = [entry.component for entry in registry().entries("reader")]
-    return {
-        extension
-        for reader in readers
-        if issubclass(reader, Reader) and reader.often_aside
-        for extension in reader.extensions
-    }
 
 
 def _asked(reader: Reader, method: Callable[[Source], T], source: Source) -> T:
@@ -142,7 +62,7 @@ class Dispatcher:
         self.decided = dict(self.trained)
         self.consulted: set[str] = set()
         """The options that a reader has looked at."""
-        self._claimants = _defining("claims")
+        self._claimants = readers_defining("claims")
         self._readers: dict[str, Reader] = {}
         self._kinds: dict[Kind, ItemKind] = {}
 

@@ -14,7 +14,7 @@ from topokern.common.types import Kind
 from topokern.components.registry import registry
 from topokern.components.resolver import kind_named, resolve
 from topokern.data.dataset import Dataset
-from topokern.data.files.adapters import is_frame
+from topokern.data.files.adapters import is_frame, is_table
 from topokern.data.files.column_names import column_role
 from topokern.data.files.options import ReadOptions
 from topokern.data.files.source import Source
@@ -71,6 +71,8 @@ def _as_one_table(items: Any, kind: str) -> Any:
     """The table that holds all the items. In a plain block of numbers, each row is an item."""
     if hasattr(items, "obsm"):
         return items
+    if hasattr(items, "ngroups"):
+        return None
     if hasattr(items, "to_frame") and getattr(items.index, "nlevels", 1) > 1:
         items = items.to_frame("value") if items.dtype.kind in "biuf" else None
     if not is_frame(items) or _is_nested(items):
@@ -128,7 +130,7 @@ class _Objects(Dispatcher):
 def _named(value: Any) -> Any:
     """The value as a table, if its columns or its index say more than an array would."""
     if not hasattr(value, "iloc"):
-        return value if is_frame(value) or hasattr(value, "obsm") else None
+        return value if is_table(value) else None
     has_names = value.ndim == 2 and any(isinstance(name, str) for name in value.columns)
     if not (value.size and (has_names or _is_dated(value) or value.index.name)):
         return None

@@ -25,6 +25,11 @@ def is_frame(value: Any) -> bool:
     return hasattr(value, "columns") and hasattr(value, "shape")
 
 
+def is_table(value: Any) -> bool:
+    """A data frame, or AnnData."""
+    return is_frame(value) or hasattr(value, "obsm")
+
+
 def of_frame(frame: Any) -> TypedTable:
     """Its rows count from 0. An index stands first, as in its CSV, unless it only counts them."""
     if not hasattr(frame, "iloc"):

@@ -54,7 +54,7 @@ def find_header(
     start = 0
     while start < clean and _is_title(rows[start], width, count - clean, numbers_in(rows[start])):
         start += 1
-    if start:
+    if 0 < start < len(rows):
         verdict = judge_first_row(rows[start:], width, numeric)
         if verdict in ("header", "likely"):
             return Head(rows[start].cells, start + 1, rows[:start], verdict)

@@ -46,27 +46,36 @@ class LongTable:
             noted(source, self.columns, chosen, asked or "cloud", self.items, used)
         values = table.numbers([column.position for column in chosen])
         note_summary_rows(source, table, values)
+        self._note_oddities(is_cloud)
+        if not is_cloud:
+            times = [c for c in times if c not in chosen or source.options.time_column]
+            others = [c for c in self.columns if c not in (*taken, *times) and [c] != chosen]
+            order = row_order(source, self.columns, times, self.items, others)
+            return self.split(values, "series", order)
+        fields = {column.title: column.values for column in measured}
+        if types and types not in chosen:
+            fields["type"] = types_of(source, types)
+        geometry = Geometry(unit=length_unit([column.title for column in chosen]))
+        return self.split(ItemRecord(values, fields, geometry).item(), "cloud", self._rows(tissue))
+
+    def _note_oddities(self, is_cloud: bool) -> None:
+        source, table = self.source, self.table
         skipped = 0 if self.ids else table.line(-1) - table.line(0) + 1 - len(table)
-        if is_cloud:
-            # An empty line after every row parts nothing.
-            if skipped and skipped != len(table) - 1:
-                source.note("empty rows or comments part its points, but all are one cloud")
-            fields = {column.title: column.values for column in measured}
-            if types and types not in chosen:
-                fields["type"] = types_of(source, types)
-            geometry = Geometry(unit=length_unit([column.title for column in chosen]))
-            rows = None
-            if tissue and not tissue[0].values.all():
-                source.note(f"left out the spots outside the tissue, where {tissue[0]} is 0")
-                rows = self.items.order[tissue[0].values[self.items.order] != 0]
-            return self.split(ItemRecord(values, fields, geometry).item(), "cloud", rows)
-        if skipped:
+        # An empty line after every row parts nothing.
+        if is_cloud and skipped not in (0, len(table) - 1):
+            source.note("empty rows or comments part its points, but all are one cloud")
+        if skipped and not is_cloud:
             source.note("empty rows or comments inside the series were closed up")
-        times = [column for column in times if column not in chosen or source.options.time_column]
-        others = [c for c in self.columns if c not in (*taken, *times) and [c] != chosen]
-        return self.split(
-            values, "series", row_order(source, self.columns, times, self.items, others)
-        )
+        if is_cloud and source.options.time_column:
+            source.note("was read as points, so --time-column does not apply; see --kind series")
+        if not is_cloud and source.options.type_column:
+            source.note("was read as series, so --type-column does not apply")
+
+    def _rows(self, tissue: list[Column]) -> Labels | None:
+        if not tissue or tissue[0].values.all():
+            return None
+        self.source.note(f"left out the spots outside the tissue, where {tissue[0]} is 0")
+        return np.asarray(self.items.order[tissue[0].values[self.items.order] != 0])
 
     def keep_facts(self, spare: list[Column]) -> None:
         """A named column that is the same all through each item is a fact about the items."""
@@ -76,13 +85,9 @@ class LongTable:
     def split(self, values: Any, kind: Kind, order: Labels | None = None) -> list[Found]:
         """One item for each id, in order of first appearance, or one for the whole table."""
         items = self.items
-        rows = (
-            values
-            if order is None and items.in_blocks
-            else values[items.order if order is None else order]
-        )
-        is_all = len(rows) == len(values)
-        sizes = items.sizes if is_all else np.bincount(items.codes[order], minlength=items.count)
+        order = items.order if order is None and not items.in_blocks else order
+        rows = values if order is None else values[order]
+        sizes = items.sizes if order is None else np.bincount(items.codes[order], None, items.count)
         ends = np.cumsum(sizes).tolist()
         names = ["/".join(parts) for parts in zip(*map(self._of_items, self.ids), strict=True)]
         facts = {column.title: self._of_items(column) for column in self.facts if column.title}
@@ -104,14 +109,12 @@ class LongTable:
 
     def _label_column(self) -> Column | None:
         """It is looked for only where there are ids, and holds one value for each item."""
-        options = self.source.options
-        typed = given_columns(
-            self.source, self.columns, [options.type_column or "none"], "--type-column"
+        source, columns = self.source, self.columns
+        types = given_columns(
+            source, columns, [source.options.type_column or "none"], "--type-column"
         )
-        named = [
-            c for c in label_columns(self.source, self.columns) if c not in (*self.ids, *typed)
-        ]
-        if options.label_column is not None:
+        named = [c for c in label_columns(source, columns) if c not in (*self.ids, *types)]
+        if source.options.label_column is not None:
             return next(iter(named), None)
         for column in named if self.ids else ():
             owners = self.items.codes[column.groups.within(self.items).firsts]
@@ -129,8 +132,8 @@ class LongTable:
             item = self.items.codes[row]
             raise InputError(
                 f"line {self.table.line(row)}: {names[item] if names else 'the item'} is labelled "
-                f"both {texts[own[item]]!r} and {texts[groups.codes[row]]!r}; see --id-column and "
-                "--label-column"
+                f"both {texts[own[item]]!r} and {texts[groups.codes[row]]!r}; see --id-column, "
+                "--label-column and --type-column"
             )
         return self._of_items(self.label)
 

@@ -22,8 +22,8 @@ _TIME_UNIT = re.compile(
     r"[mµμunp]?s(ecs?|econds?)?|min\w*|h(r|rs|ours?)?|d(ays?)?|a|y\w*|utc|frames?"
 )
 _SAMPLE = re.compile(
-    r"(image|img|roi|core|section|slide|library|sample|specimen|donor|patient|subject|acquisition)"
-    r"(id|name|number|n[or]|num|key)?"
+    r"(image|img|roi|core|section|slide|library|sample|specimen|donor|patient|subject|acquisition"
+    r"|batch)(id|name|number|n[or]|num|key)?"
 )
 _LENGTH_UNIT = re.compile(
     r"[ _.(\[/]([nµμumck]?m|microns?|micromet(?:er|re)s?|px|pixels?|å|angstroms?)[)\]]?$",

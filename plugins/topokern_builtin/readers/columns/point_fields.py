@@ -17,8 +17,8 @@ _NO_TYPE = ("na", "n/a", "nan", "null", "#n/a")
 _TYPE_NAMES = (
     r"(cell|point|particle)?(pheno)?types?|marks",
     r".*types?(\d|id|name|label|code|fine|coarse|major|minor)*|celltype.*",
-    r".*(class(ification)?|category|cluster|annotation|lineage|population|species)(s|id|name)?"
-    r"|.*label|kind|leiden|louvain|phenograph|ident",
+    r".*(class(ification)?|category|cluster|annotation|lineage|population|species|group)(s|id|name)?"
+    r"|.*label|kind|gene(name)?|featurename|leiden|louvain|phenograph|ident",
 )
 _PLACES_AND_COLOURS = re.compile(r"(.*[_ .])?(row|col|column|fov|tile)|[rgb]|alpha|in_tissue")
 
