@@ -1,9 +1,9 @@
 """A white sheet of pixels to draw on. Places are (column, row, nearness)."""
 
-import numba
 import numpy as np
 from PIL import Image, ImageDraw
 
+from topokern.common.compiling import compiled
 from topokern.common.types import Array, Labels
 from topokern.reports.pictures import palette
 
@@ -71,7 +71,7 @@ class Canvas:
         self.image = Image.fromarray(words.view(np.uint8)).convert("RGB")
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _fill(corners: Array, triangles: Labels, boxes: Labels, nearest: Array, pixels: Array) -> None:
     for k in range(len(triangles)):
         a, b, c = corners[triangles[k, 0]], corners[triangles[k, 1]], corners[triangles[k, 2]]
