@@ -93,11 +93,12 @@ class Reader:
     def claimed(self, words, channel):
         """The measure that the words name, of every item, and the range that they give it."""
         words = re.sub(r"^(usually|sometimes|it has) ", "", words[0].lower() + words[1:])
+        words = re.sub(r" per (atom|point|cell)\b", "", words)
         for offer in (each for each in self.offers if each.channel == channel):
-            phrase = offer.quantity.phrase
+            phrase = re.sub(r" per (atom|point|cell)\b", "", offer.quantity.phrase)
             things = phrase.removeprefix("the number of ")
             forms = [f"{_pattern(phrase)} is {RANGE}(?:%| .*|°)?"]
-            forms += [f"{RANGE} {_pattern(x)}(?: per \\w+)?" for x in (things, singular(things))]
+            forms += [f"{RANGE} {_pattern(x)}" for x in (things, singular(things))]
             for match in filter(None, (re.fullmatch(form, words) for form in forms)):
                 end, threshold = number(match["end"]), match.groupdict().get("threshold", "0")
                 low = number(match["low"]) if match["low"] else end

@@ -10,6 +10,7 @@ import topokern as tk
 from tests.results import planted
 from tests.results.recheck import NUMBER, Reader, number
 from tests.support import DATA, circle, classed_diagrams
+from topokern.components.registry import registry
 from topokern.loading.python_objects import as_dataset
 from topokern.plugin import Geometry, ItemRecord, Lens, Quantity
 from topokern.reports import wording
@@ -104,14 +105,38 @@ def test_every_number_is_true_of_generated_items(name, rng, tmp_path):
     rechecked(*fitted(GENERATED[name](rng), 3, kind=name.split()[0]), tmp_path)
 
 
-@pytest.mark.parametrize(
-    "name", ["MUTAG", "kimia99", "series/Epilepsy", "series/ECG200", "adams_n1_H1", "flu"]
-)
-def test_every_number_is_true_of_real_items(name, tmp_path):
+REAL = {
+    "MUTAG": 24,
+    "kimia99": 12,
+    "outex10": 10,
+    "series/Epilepsy": 24,
+    "immune_cells": 8,
+    "mcgill-meshes": 5,
+    "fly_medulla": 10,
+    "tumours": 6,
+    "atoms/silicon": 8,
+    "adams_n1_H1": 24,
+}
+
+
+def register_neurons():
+    plugin = pytest.importorskip("topokern_neurons")
+    if "neuron" not in [entry.component.name for entry in registry().entries("kind")]:
+        hooks = plugin.topokern_kinds, plugin.topokern_readers, plugin.topokern_lenses
+        for component in (each for hook in hooks for each in hook()):
+            tk.register(component)
+
+
+@pytest.mark.parametrize(("name", "count"), REAL.items())
+def test_every_number_is_true_of_real_items(name, count, tmp_path):
     if not (DATA / name).exists():
         pytest.skip(f"the real data set {name} is absent")
-    data = tk.load(DATA / name, kind="diagrams" if "adams" in name else None)
-    rechecked(*fitted(data.take(slice(None, None, 1 + len(data) // 25)), 3), tmp_path)
+    if name == "fly_medulla":
+        register_neurons()
+    files = sorted((DATA / name).glob("*/*"))
+    some = files[:: 1 + len(files) // count] or DATA / name
+    data = tk.load(some, kind="diagrams" if "adams" in name else "auto")
+    rechecked(*fitted(data.take(slice(None, None, max(1, len(data) // count))), 3), tmp_path)
 
 
 def test_claims_on_bars_are_checked_on_all_of_a_large_set(rng):
@@ -254,7 +279,7 @@ def test_items_without_a_value_and_weighted_bars(rng):
 
     items = [rng.normal(shift, 1, (size, 2)) for shift in (0, 2) for size in (40, 81, 160, 321)]
     model, data = fitted(items, lenses=[PerPoint()])
-    assert " per cell (" in model.result_.descriptions[0].sentence
+    assert " points per cell beyond " in model.result_.descriptions[0].sentence
     assert Reader(model, data).check_terminal() == 2
 
 
@@ -272,7 +297,11 @@ def test_a_count_is_never_that_at_which_a_lens_cuts_its_bars(rng):
 
 
 def test_one_measure_lies_behind_typical_and_borderline(rng):
-    model, _ = fitted([size * circle(20) for size in np.linspace(1, 2, 41)], 2, lenses="plain")
+    items = [
+        size * circle(8)
+        for size in (*np.linspace(1, 1.1, 9), 1.5, *np.linspace(1.5, 2.6, 12) + 0.01)
+    ]
+    model, _ = fitted(items, 2, lenses="plain")
     result = model.result_
     plates = [plate for row in model._outcome.pictures().contents.rows for plate in row.plates]
     for plate in plates:

@@ -17,6 +17,7 @@ WIDEST_EXACT_COUNT = 2
 # Among hundreds of columns, some stretch in the middle fits any small group by chance.
 _COST_OF_TWO_ENDS = 0.15
 _COST_OF_A_SECOND = 0.1
+_HALF_OF_A_PAIR = 0.3
 _STRICTEST = 3
 _FIRST_CHOICES = 3
 _FINEST_SHARE = 0.02
@@ -64,7 +65,8 @@ class Search:
         ordered = self.ordered[self.known[:, column], column]
         own = self.ordered[start:end, column][members[self.order[start:end, column]]]
         own, end = own[~np.isnan(own)], min(end, len(ordered))
-        if self.whole[column] and own[-1] - own[0] <= WIDEST_EXACT_COUNT:
+        is_one_value = len(own) > 2 and own[0] == own[-1] == float(f"{own[0]:.3g}")
+        if is_one_value or (self.whole[column] and own[-1] - own[0] <= WIDEST_EXACT_COUNT):
             return Band(column, own[0], own[-1])
         spread = ordered[-1 - len(ordered) // 10] - ordered[len(ordered) // 10]
         finest = max(_FINEST_SHARE * (spread or np.ptp(ordered)), float(self.whole[column]))
@@ -83,7 +85,9 @@ class Search:
         merits = gains * plainness
         firsts = np.argsort(-merits, kind="stable")[: _FIRST_CHOICES if most > 1 else 1].tolist()
         # A pair of exact counts is looked for too, as neither need fit well alone.
-        firsts += [int((merits * exact).argmax())] * (most > 1 and bool(exact.any()))
+        if most > 1 and exact.any():
+            plainest = exact * plainness * (gains > _HALF_OF_A_PAIR)
+            firsts += [int((merits * exact).argmax()), int(plainest.argmax())]
         # Among many clusters, a small share of the others can still outnumber the members.
         strictness = np.clip(np.sqrt((~members).sum() / members.sum()), 1, _STRICTEST)
         weights = np.where(members, weights, strictness * weights)

@@ -183,7 +183,11 @@ def _measures(index: int, offer: Offer, sizes: Sizes, visit: _Visit) -> list[Mea
     thresholds: Sequence[float | None] = [None]
     if has_threshold:
         thresholds = _thresholds(sizes if needs_item else offer.in_bars(typical), offer)
-    per = f" per {quantity.per}" * (is_weighted and offer.counts and sizes.are_things)
+    phrase, per = quantity.phrase, is_weighted and offer.counts and sizes.are_things
+    if per:
+        are_atoms = quantity.per == "point" and "element" in ItemRecord.of(visit.first).fields
+        things = phrase.removeprefix(COUNT)
+        phrase = COUNT + phrases.with_per(things, "atom" if are_atoms else quantity.per)
     is_whole = not per and (sizes.are_things or (not unit and _are_whole(sizes.values)))
     return [
         Measure(
@@ -191,7 +195,7 @@ def _measures(index: int, offer: Offer, sizes: Sizes, visit: _Visit) -> list[Mea
             channel=offer.channel,
             view=offer.view,
             noun=offer.noun,
-            phrase=quantity.phrase.replace("{}", phrases.amount(threshold or 0, unit)) + per,
+            phrase=phrase.replace("{}", phrases.amount(threshold or 0, unit)),
             unit="" if offer.counts and sizes.are_things else unit,
             threshold=threshold,
             statistic=_statistic(offer),

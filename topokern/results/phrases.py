@@ -63,7 +63,7 @@ def amount(value: float | str, unit: str) -> str:
 def claim(phrase: str, things: str | None, unit: str, low: float | None, high: float | None) -> str:
     """That a measure lies in a range, both of whose ends belong to it."""
     if things and high == 0:
-        return f"no {things}"
+        return f"no {without_per(things)}"
     low = None if things and low == 0 and high not in (None, 1) else low
     if low is None or high is None or low == high:
         end = high if low is None else low
@@ -89,8 +89,18 @@ def head(things: str) -> str:
 
 
 def such(things: str) -> str:
-    per = "".join(re.findall(r" per \w+$", things))
-    return things if head(things) + per == things else f"such {head(things)}{per}"
+    """As in "such branches", or "such loops per atom"."""
+    start = head(things) + "".join(re.findall(r"^ per \w+", things.removeprefix(head(things))))
+    return things if start == things else f"such {start}"
+
+
+def with_per(things: str, unit: str) -> str:
+    """As in "loops per atom wider than 5 Å". At the end, it would seem part of the size."""
+    return f"{head(things)} per {unit}{things.removeprefix(head(things))}"
+
+
+def without_per(things: str) -> str:
+    return head(things) + re.sub(r"^ per \w+", "", things.removeprefix(head(things)))
 
 
 def beside(values: Sequence[float], ends: Sequence[float], fewest: int = 2) -> list[str]:

@@ -10,7 +10,10 @@ from topokern.method.recipe import DiagramRecipe
 from topokern.stages.quantities import Quantity
 
 _PERSISTENCE = "A feature's persistence is the length of its bar, from its birth to its death."
-_HOLE = "A {} counts if the space within is over twice as wide as any gap in its {}."
+_HOLE = (
+    "A {} is as wide as the largest empty ball in it, and counts if that is over twice any gap in "
+    "its {}."
+)
 _DIAMETERS = {"diameter": (1, 1.0), "radius": (2, 1.0), "squared_radius": (2, 0.5)}
 
 
@@ -71,6 +74,7 @@ def _of_balls(recipe: DiagramRecipe, factor: int, power: float) -> list[Quantity
         phrase = "the median gap between neighbouring points"
         found.append(length(phrase, "H0", of_bars=spacing, meaning=meaning))
     if recipe.kind == "cloud" and "cell" not in recipe.aspects and not thinned:
+        found.append(Quantity("the number of points", "H0", of_item=len))
         found.append(
             length("the distance from its centre to its farthest point", "H0", of_item=_reach)
         )
@@ -87,15 +91,17 @@ def _of_brightness(axes: int | None, bright_first: bool) -> list[Quantity]:
     region = functools.partial(Quantity, unit="{value}")
     found = [
         region(
-            f"the number of {first} regions over {{}} {first}er than their surroundings",
+            f"the number of {first} spots over {{}} {first}er than all around them",
             "H0",
-            marked=f"each of them but the {first}est",
-            meaning=f"The {first}est region, which may be the background, always counts.",
+            marked=f"the {first} spots that count, less the {first}est",
+            meaning=f"The {first}est spot, which may be the background, always counts.",
         )
     ]
     if axes:
-        phrase = f"the number of enclosed {last} regions over {{}} {last}er than their rim"
-        found.append(region(phrase, f"H{axes - 1}"))
+        phrase = f"the number of {last} spots over {{}} {last}er than all around them"
+        found.append(
+            region(phrase, f"H{axes - 1}", meaning=f"A {last} spot on the border does not count.")
+        )
     return found
 
 
@@ -104,5 +110,5 @@ def _of_values(high_first: bool) -> list[Quantity]:
         ("peaks over {} high", "highest") if high_first else ("dips over {} deep", "lowest")
     )
     meaning = f"Each is measured from its surroundings, and the {last} always counts."
-    marked = f"each of them but the {last}"
+    marked = f"those that count, less the {last}"
     return [Quantity(f"the number of {things}", "H0", "{value}", marked=marked, meaning=meaning)]

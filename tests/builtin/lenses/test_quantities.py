@@ -100,8 +100,8 @@ def test_regions_of_an_image():
     image = np.full((9, 15), 50.0)
     image[4, [2, 5, 8, 11]] = 10, 42, 90, 75
     found = measured([image, image.T], "image", lenses="plain")
-    dark = "the number of dark regions over {} units darker than their surroundings"
-    bright = "the number of enclosed bright regions over {} units brighter than their rim"
+    dark = "the number of dark spots over {} units darker than all around them"
+    bright = "the number of bright spots over {} units brighter than all around them"
     assert found[dark.format(5)][0] == 2
     assert [found[bright.format(size)][0] for size in (20, 30)] == [2, 1]
 

@@ -16,7 +16,7 @@ from topokern.results.bars import NoiseRule
 from topokern.results.explained import ExplainedModel
 from topokern.results.lens_summary import view_of
 from topokern.results.offers import offers_of
-from topokern.results.phrases import capitalised, counted, figure
+from topokern.results.phrases import capitalised, counted, figure, without_per
 from topokern.results.record import ResultRecord, Trait
 from topokern.results.stored_pictures import Plate, Row
 
@@ -134,7 +134,7 @@ def _diagram(found: ExplainedModel, cluster: int, row: Row) -> Markup:
 
 def _least_counted(found: ExplainedModel, trait: Trait, item: ItemDiagrams, view: str) -> float:
     """The length above which the trait counts bars, or 0 if it goes by something else."""
-    start = trait.measure.partition(figure(trait.threshold or 0))[0]
+    start = without_per(trait.measure).partition(figure(trait.threshold or 0))[0]
     for offer in offers_of(found.model.space, [view]) if trait.threshold else ():
         if offer.quantity.phrase.startswith(start + "{}") and not offer.quantity.of_item:
             lengths = np.diff(item.view(view)).ravel()

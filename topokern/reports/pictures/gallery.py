@@ -23,6 +23,8 @@ from topokern.results.stored_pictures import Plate, Row, StoredPictures
 from topokern.stages.lenses import remembering
 
 _MOST_MARKS = 30
+# More components than this would cover the picture, so each gets just a ring.
+_MOST_WHOLE = 6
 
 
 class _Claim(NamedTuple):
@@ -98,6 +100,8 @@ class Gallery:
         except TopokernError as error:
             warnings.warn(f"features go unmarked: {error}", TopokernWarning, stacklevel=2)
             return bare, False
+        if offer.view == "H0" and count > _MOST_WHOLE:
+            marks = [places[:1] for places in marks]
         are_loops = offer.view == "H1" and not quantity.of_item
         lanes = [] if quantity.column is None else [quantity.column] * len(marks)
         return Subject(plate, bare.item, colours, marks, are_loops, lanes), count > _MOST_MARKS
@@ -131,7 +135,7 @@ def _marked(claim: _Claim) -> str:
     quantity = claim.offer.quantity
     if quantity.of_item and not quantity.places:
         return ""
-    things = (claim.measure.things or "").removesuffix(f" per {quantity.per}")
+    things = phrases.without_per(claim.measure.things or "")
     is_one_bar = claim.measure.statistic == "longest"
     return quantity.marked or (f"the {things}" if things else "what is measured" * is_one_bar)
 
