@@ -28,6 +28,7 @@ class Reader:
         self.space, self.data = model._outcome.model.space, data
         self.result, self.labels = model.result_, np.array(model.result_.labels)
         self.reduced = self.space.reduce(data, Runtime(1))
+        self.channels = "|".join(map(re.escape, self.result.weights))
         self.offers, self.known = offers_of(self.space), {}
 
     def printed(self):
@@ -48,9 +49,8 @@ class Reader:
         """How many claims the line makes."""
         if line.startswith("No plain measure"):
             return 0
-        channels = "|".join(map(re.escape, self.result.weights))
         statement, support = line.rsplit(". True", 1)
-        found = re.findall(rf"(.+?) \((median [^;]*); ({channels})\)(?:, and |$)", statement)
+        found = re.findall(rf"(.+?) \((median [^;]*); ({self.channels})\)(?:, and |$)", statement)
         assert found, line
         own = self.labels == cluster
         self._check(found, support, own, ~own)
@@ -71,8 +71,10 @@ class Reader:
         lines, count = self.printed()[0], 0
         for line, card in zip(lines, re.findall(r"<article.*?</article>", page, re.S), strict=True):
             heading = html.unescape(re.search(r"<span>(.*?)</span></h2>", card)[1])
-            claims = re.findall(r"(.+?) \(median [^;]*; (\S+?)\)(?:, and |\. True)", line)
-            assert heading == ", and ".join(words for words, _ in claims) or not claims
+            claims = re.findall(
+                rf"(.+?) \(median [^;]*; ({self.channels})\)(?:, and |\. True)", line
+            )
+            assert heading == (", and ".join(words for words, _ in claims) or line.rstrip("."))
             pattern = r'data-item="(\d+)".*?</b>(.*?)</figcaption>'
             for position, caption in re.findall(pattern, card) if claims else ():
                 fits, texts = True, html.unescape(caption).split(" and ")

@@ -16,6 +16,7 @@ from topokern.plugin import Geometry, ItemRecord, Lens, Quantity
 from topokern.reports import wording
 from topokern.results import bands, phrases
 from topokern.results.confidence import BORDERLINE
+from topokern.results.measures import MeasureTable
 
 
 def fitted(items, count=2, **settings):
@@ -111,9 +112,9 @@ REAL = {
     "outex10": 10,
     "series/Epilepsy": 24,
     "immune_cells": 8,
-    "mcgill-meshes": 5,
+    "mcgill-meshes": 4,
     "fly_medulla": 10,
-    "tumours": 6,
+    "tumours": 5,
     "atoms/silicon": 8,
     "adams_n1_H1": 24,
 }
@@ -279,7 +280,8 @@ def test_items_without_a_value_and_weighted_bars(rng):
 
     items = [rng.normal(shift, 1, (size, 2)) for shift in (0, 2) for size in (40, 81, 160, 321)]
     model, data = fitted(items, lenses=[PerPoint()])
-    assert " points per cell beyond " in model.result_.descriptions[0].sentence
+    assert " points per cell beyond " in model.result_.descriptions[1].sentence
+    assert " per cell; " in model.result_.descriptions[0].sentence
     assert Reader(model, data).check_terminal() == 2
 
 
@@ -296,12 +298,11 @@ def test_a_count_is_never_that_at_which_a_lens_cuts_its_bars(rng):
         assert max((item[:, 0] > each.traits[0].threshold).sum() for item in items) <= 100
 
 
-def test_one_measure_lies_behind_typical_and_borderline(rng):
-    items = [
-        size * circle(8)
-        for size in (*np.linspace(1, 1.1, 9), 1.5, *np.linspace(1.5, 2.6, 12) + 0.01)
-    ]
-    model, _ = fitted(items, 2, lenses="plain")
+def test_one_measure_lies_behind_typical_and_borderline():
+    # The middle item is as near to the one group as to the other.
+    sizes = [*np.linspace(1, 1.2, 9), 2, *np.linspace(2.8, 3, 9)]
+    items = [np.column_stack([np.arange(2) * size, np.zeros(2)]) for size in sizes]
+    model, _ = fitted(items, max_degree=0)
     result = model.result_
     plates = [plate for row in model._outcome.pictures().contents.rows for plate in row.plates]
     for plate in plates:
@@ -312,6 +313,15 @@ def test_one_measure_lies_behind_typical_and_borderline(rng):
         assert wording.standing(result, plate.position) == plate.role.replace("member", "")
     assert {"typical", "borderline"} <= {plate.role for plate in plates}
     assert result.next_clusters == (1 - model.labels_).tolist()
+
+
+def test_the_sampling_of_a_surface_is_not_worded_as_groups(rng):
+    items = [circle(count) for count in (40, 400) for _ in range(4)]
+    items = [item + 0.01 * rng.normal(size=item.shape) for item in items]
+    model, data = fitted(items, max_degree=0)
+    table = MeasureTable.of(model._outcome.model.space, Reader(model, data).reduced, data.items)
+    assert table.measures
+    assert not any("groups" in measure.phrase for measure in table.measures)
 
 
 def test_sound_members_are_not_flagged(rng):

@@ -65,7 +65,7 @@ class Search:
         ordered = self.ordered[self.known[:, column], column]
         own = self.ordered[start:end, column][members[self.order[start:end, column]]]
         own, end = own[~np.isnan(own)], min(end, len(ordered))
-        is_one_value = len(own) > 2 and own[0] == own[-1] == float(f"{own[0]:.3g}")
+        is_one_value = (len(own) > 2 or not own[0]) and own[0] == own[-1] == float(f"{own[0]:.3g}")
         if is_one_value or (self.whole[column] and own[-1] - own[0] <= WIDEST_EXACT_COUNT):
             return Band(column, own[0], own[-1])
         spread = ordered[-1 - len(ordered) // 10] - ordered[len(ordered) // 10]

@@ -4,6 +4,7 @@ Every word is derived from the ``Trait`` that holds those, so no sentence strays
 """
 
 import itertools
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -176,7 +177,8 @@ def medians(trait: Trait, is_second: bool = False) -> str:
     if trait.others_median is None:
         return f"median {phrases.beside([trait.median], ends)[0]}"
     ours, theirs = phrases.beside([trait.median, trait.others_median], ends)
-    return f"median {ours} against {theirs}" + " in others that share the first" * is_second
+    per = "".join(re.findall(r" per \w+", trait.measure)[:1]) * (" per " not in trait.phrase)
+    return f"median {ours} against {theirs}{per}" + " in others that share the first" * is_second
 
 
 def support(

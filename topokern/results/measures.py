@@ -27,6 +27,7 @@ _MOST_THRESHOLDS = 8
 # Of the median item's largest size. Smaller things could not be made out in a picture.
 _LEAST_SHARE = 0.05
 _LIKELY_CUT = 100
+_SPACINGS, _FEWEST_GAPS = 3, 10
 _FILTERED = "Only the bars that the diagram filter keeps are measured."
 
 
@@ -234,7 +235,7 @@ def _thresholds(sizes: Sizes, offer: Offer) -> list[float]:
     if not (len(tops) and sizes.are_things):
         return []
     high, low = tops[int(0.95 * len(tops))], _LEAST_SHARE * tops[len(tops) // 2]
-    low = max(low, _shortest_kept(sizes, offer))
+    low = max(low, _shortest_kept(sizes, offer), _least_gap(sizes, offer))
     ladder: Iterable[float]
     if _are_whole(finite) and high <= 2 * _MOST_THRESHOLDS:
         ladder = map(float, range(1, int(high)))
@@ -245,6 +246,15 @@ def _thresholds(sizes: Sizes, offer: Offer) -> list[float]:
     if high == 1 and _are_whole(finite):
         found = [0.5]
     return found[:: math.ceil(len(found) / _MOST_THRESHOLDS) or 1]
+
+
+def _least_gap(sizes: Sizes, offer: Offer) -> float:
+    """Groups of points that lie only a few spacings apart are those of the sampling."""
+    if not (offer.view == "H0" and offer.quantity.unit == "{length}"):
+        return 0.0
+    gaps = np.split(sizes.values, np.cumsum(sizes.counts)[:-1])
+    spacings = [float(np.median(each)) for each in gaps if len(each) > _FEWEST_GAPS]
+    return _SPACINGS * max(spacings, default=0)
 
 
 def _shortest_kept(sizes: Sizes, offer: Offer) -> float:

@@ -64,6 +64,9 @@ def _of_balls(recipe: DiagramRecipe, factor: int, power: float) -> list[Quantity
         hole = functools.partial(length, of_bars=widths, meaning=_HOLE.format(noun, rim) + thinned)
         found.append(hole(f"the number of {noun}s wider than {{}}", part))
         found.append(hole(f"the width of its widest {noun}", part, marked=f"the widest {noun}"))
+    # The gaps between a mesh's vertices tell only how finely it was meshed.
+    if any(getattr(lens, "faces", False) for lens in recipe.lenses):
+        return found
     if "cell" not in recipe.aspects:
         phrase = "the number of point groups over {} from all other points"
         meaning = f"A group may be a single point, or the whole item.{thinned}"
