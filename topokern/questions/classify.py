@@ -19,6 +19,7 @@ from topokern.method.kernel_space import (
     WeightedKernel,
     plan_space,
 )
+from topokern.method.row_batches import rows_at_once
 from topokern.method.settings import Settings
 from topokern.method.supervised import Comparisons, evenly
 from topokern.results import classification_words
@@ -30,7 +31,7 @@ from topokern.results.lens_summary import lens_infos
 from topokern.results.novelty import FALSE_ALARMS, MemberGaps
 from topokern.results.trivial import trivial_measures
 
-_MOST_LABELS = 10_000
+_MOST_LABELS, _MOST_NUMBERS = 10_000, 200_000_000
 _MOST_MEMBERS = 500
 _SUGGESTED, _TYPICAL = 10, 6
 
@@ -66,7 +67,7 @@ def classify(
 ) -> ExplainedClassifier:
     labels, n_classes = labelling.labels, len(labelling.labels.values)
     plan = _with_labelled_references(plan_space(settings, data, seed), labels, seed)
-    held = _held(plan.references, labels, seed)
+    held = _held(plan, labels)
     space, known = _compared(settings, plan, data, held, runtime)
     codes = labels.codes[held]
     rows = np.flatnonzero(codes != GAP)
@@ -115,10 +116,11 @@ def _with_labelled_references(plan: SpacePlan, labels: Fact, seed: int) -> Space
     return plan._replace(references=np.sort(np.concatenate([chosen, more])))
 
 
-def _held(references: Labels, labels: Fact, seed: int) -> Labels:
+def _held(plan: SpacePlan, labels: Fact) -> Labels:
     """The items that are learned from: the references, and a fair sample of other labelled ones."""
-    others = np.setdiff1d(np.flatnonzero(labels.known), references)
-    return np.union1d(references, np.random.default_rng(seed).permutation(others)[:_MOST_LABELS])
+    others = np.setdiff1d(np.flatnonzero(labels.known), plan.references)
+    most = min(_MOST_LABELS, _MOST_NUMBERS // (len(plan.channels) * len(plan.references)))
+    return np.union1d(plan.references, np.random.default_rng(plan.seed).permutation(others)[:most])
 
 
 def _compared(
@@ -134,9 +136,9 @@ def _compared(
     diagonals = np.empty((len(grams), len(held)))
     blocks[:, rows], diagonals[:, rows] = grams, space.diagonals(compared)
     others, quiet = np.setdiff1d(np.arange(len(held)), rows), runtime.variant(quiet=True)
-    for start in range(0, len(others), ROWS_AT_ONCE):
+    for start in range(0, len(others), step := min(ROWS_AT_ONCE, rows_at_once(space))):
         runtime.progress("comparing", start, len(others))
-        part = others[start : start + ROWS_AT_ONCE]
+        part = others[start : start + step]
         reduced = space.reduce(data.take(held[part]), quiet, held[part].tolist())
         blocks[:, part], diagonals[:, part] = space.blocks(reduced, quiet), space.diagonals(reduced)
     runtime.progress("comparing", len(others), len(others))

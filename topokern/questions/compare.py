@@ -16,13 +16,14 @@ from topokern.method import permanova
 from topokern.method.designs import Design
 from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.permanova import Scatter
+from topokern.method.row_batches import streamed_in_batches
 from topokern.method.settings import Settings
-from topokern.method.streaming import Columns, streamed
+from topokern.method.streaming import Columns
 from topokern.method.supervised import evenly
 from topokern.questions.label_free import LabelFree, LensKernels
 from topokern.results import comparison_words, design_checks, differences
 from topokern.results.answers import provenance
-from topokern.results.comparison import LEVEL, ComparisonRecord, Difference
+from topokern.results.comparison import LEVEL, ComparisonRecord, Difference, Feature
 from topokern.results.design_checks import Layout
 from topokern.results.measures import MeasureTable
 from topokern.results.trivial import trivial_measures
@@ -86,21 +87,23 @@ def compare(
     runtime.progress("permuting", 1, 1)
 
     shown = _described(design)
-    reduced, items = fitted.reduced(data, shown, runtime), data.take(shown)
-    sample = differences.Sample(
-        layout.take(shown), design.among(shown), scatters[0].take(shown).gram(), items.names, seed
-    )
+    items, gram = data.take(shown), scatters[0].take(shown).gram()
+    sample = differences.Sample(layout.take(shown), design.among(shown), gram, items.names, seed)
     trivial = sample.trivial(
         trivial_measures(fitted.space, zip(shown.tolist(), items, strict=True))
     )
-    features, claim = sample.features(MeasureTable.of(fitted.space, reduced, items, shown.tolist()))
-    if min([p_value, *(each.p_value for each in features)]) > LEVEL >= design.smallest_p:
-        # The best of many measures always looks like a difference.
-        features, claim = [], ""
+    features, claim = list[Feature](), ""
+    # The best of many measures always looks like a difference, so none is sought without cause.
+    if min(p_value, *of_lenses) <= LEVEL or design.smallest_p > LEVEL:
+        reduced = fitted.reduced(data, shown, runtime)
+        features, claim = sample.features(
+            MeasureTable.of(fitted.space, reduced, items, shown.tolist())
+        )
     groups = differences.groups(layout, design, scatters[0], sample, kept[shown])
     units, axes = sample.units()
     (own, left), effect = design.freedom, effects[0]
-    warnings += comparison_words.rivals(trivial, sample.effect(), p_value)
+    warnings += comparison_words.rivals(trivial, sample.effect(), sample.design.chance, p_value)
+    warnings += comparison_words.lone_lenses(lenses, p_value)
     warnings += comparison_words.unequal_spreads(groups, p_value)
     notes = [*_notes(layout, len(whole), len(kept), len(shown))]
     record = ComparisonRecord(
@@ -142,7 +145,7 @@ def scatters_of(fitted: LabelFree, data: Dataset, runtime: Runtime) -> list[Scat
     if fitted.is_exact:
         return list(map(Scatter.of_gram, fitted.grams))
     axes = [_main_axes(x, _AXES_OF_A_LENS if k else _AXES) for k, x in enumerate(fitted.grams)]
-    columns = streamed(
+    columns = streamed_in_batches(
         fitted.space, data, functools.partial(_project, fitted.kernels, axes), runtime
     )
     return list(map(Scatter.of_coordinates, columns[: len(axes)], columns[len(axes) :]))

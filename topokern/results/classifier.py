@@ -15,8 +15,9 @@ from topokern.method.folds import probabilities
 from topokern.method.geometry import unsaturated
 from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.kernel_space import KernelSpace, WeightedKernel
+from topokern.method.row_batches import streamed_in_batches
 from topokern.method.settings import Settings
-from topokern.method.streaming import Columns, streamed
+from topokern.method.streaming import Columns
 from topokern.method.supervised import Scorer
 from topokern.results.classification import ClassificationRecord
 from topokern.results.novelty import MemberGaps
@@ -63,7 +64,7 @@ class Classifier:
         """The (item, class) probabilities, and which items are unlike every class."""
         limit = self.gaps.limit(false_alarms)
         visit = functools.partial(_judged, self)
-        chances, strangeness = streamed(self.space, data, visit, runtime)
+        chances, strangeness = streamed_in_batches(self.space, data, visit, runtime)
         return chances, strangeness > limit
 
     def strangeness(

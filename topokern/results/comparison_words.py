@@ -7,6 +7,7 @@ from topokern.results.design_checks import p_text, plural
 from topokern.results.phrases import capitalised, listed
 
 _UNEQUAL_SPREAD, _UNEQUAL_SIZE, _FEWEST_FOR_SPREAD = 1.3, 1.5, 4
+_AS_MUCH = 0.9
 _MOST_NAMED = 4
 
 
@@ -51,15 +52,27 @@ def permuted(found: ComparisonRecord) -> str:
     return f"{count} of {what}" + f", within {found.within}" * bool(found.within)
 
 
-def rivals(trivial: list[Difference], effect: float, p_value: float) -> Iterator[str]:
+def rivals(
+    trivial: list[Difference], effect: float, chance: float, p_value: float
+) -> Iterator[str]:
     """``effect`` is the kernel's, on the items that were measured."""
     for each in trivial:
+        is_as_large = each.effect - chance >= _AS_MUCH * (effect - chance)
         figures = f"(R² {each.effect:.2f}, p = {p_text(each.p_value)})"
-        if p_value <= LEVEL and each.p_value <= LEVEL and each.effect >= effect:
+        if p_value <= LEVEL and each.p_value <= LEVEL and is_as_large:
             how = f"alone differs as much {figures}, so it may be the cause"
             yield f"{capitalised(each.phrase)} {how}."
         elif each.p_value * len(trivial) <= LEVEL < p_value:
             yield f"{capitalised(each.phrase)} does differ {figures}."
+
+
+def lone_lenses(lenses: list[Difference], p_value: float) -> Iterator[str]:
+    best = min(lenses, key=lambda lens: lens.p_value)
+    if best.p_value <= LEVEL < p_value:
+        yield (
+            f"One lens alone does show a difference, which the others dilute: {best.name}, which "
+            f"sees {best.phrase} (R² {best.effect:.2f}, corrected p = {p_text(best.p_value)})."
+        )
 
 
 def unequal_spreads(groups: list[Group], p_value: float) -> Iterator[str]:

@@ -57,8 +57,12 @@ class Sample:
             values = means_by(np.where(known, table.values, 0), cell_of)
             values /= means_by(known * 1.0, cell_of)
         shares = permanova.rank_shares(values, self.design, self.seed)
-        p_values, chosen = permanova.corrected(shares), _unlike(table, values, shares[0])
-        sides = self._sides()
+        p_values, sides = permanova.corrected(shares), self._sides()
+        # A median of the few units that have a measure would not stand for their group.
+        is_common = np.all(
+            [np.isfinite(values[own]).mean(axis=0) > 0.5 for own in sides.values()], 0
+        )
+        chosen = _unlike(table, values, shares[0] * is_common)
         features = [
             Feature(
                 name=table.measures[k].title,

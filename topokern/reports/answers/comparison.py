@@ -23,7 +23,7 @@ def outline(found: ComparisonRecord, data: Dataset | None = None) -> Document:
         f"Each dot is one {each}{', with its items faint' * (found.n_units < found.n_items)}. "
         "Nearer dots have more alike topology."
     )
-    guide += " Below are the measures that differ most." * bool(found.features)
+    guide += " The other panels are the measures that differ most." * bool(found.features)
     pictures = [
         (group.name, [Pictured(data[i], data.names[i]) for i in group.typical])
         for group in found.groups[:_MOST_PICTURED_GROUPS]

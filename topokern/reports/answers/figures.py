@@ -75,9 +75,9 @@ def dendrogram(distances: Array, names: Sequence[str], fact: Fact | None) -> Fig
 def comparison(found: ComparisonRecord) -> Figure:
     """The units on the map, and beside it the measures that differ most."""
     features = found.features[:_MOST_PANELS]
-    figure = new_figure(7.2, 6.6 if features else 4.4)
-    grid = figure.add_gridspec(1 + bool(features), max(1, len(features)), hspace=0.06)
-    ax = figure.add_subplot(grid[0, :])
+    rows, columns = 1 + (len(features) > 1), 1 + bool(features)
+    figure = new_figure(7.2, 3.1 * rows if features else 4.4)
+    ax, *panels = (figure.add_subplot(rows, columns, 1 + k) for k in range(1 + len(features)))
     fact = _groups(found)
     items = np.concatenate([unit.places for unit in found.units])
     if len(items) > len(found.units):
@@ -87,9 +87,9 @@ def comparison(found: ComparisonRecord) -> Figure:
     centres = np.array([np.mean(unit.places, axis=0) for unit in found.units])
     _dots(ax, centres, fact, found.is_numeric)
     _as_map(ax, found.axes)
-    ax.set_title(f"R² = {found.effect:.2f}, p = {p_text(found.p_value)}", fontsize=9)
-    for column, feature in enumerate(features):
-        _strips(figure.add_subplot(grid[1, column]), found, fact, feature)
+    ax.set_title(f"all lenses\nR² = {found.effect:.2f}, p = {p_text(found.p_value)}", fontsize=8)
+    for panel, feature in zip(panels, features, strict=True):
+        _strips(panel, found, fact, feature)
     return figure
 
 
@@ -107,7 +107,7 @@ def _strips(ax: Any, found: ComparisonRecord, fact: Fact, feature: Feature) -> N
         ax.set_xlabel(literal(found.by), fontsize=8)
     else:
         across = fact.codes + _offsets(fact.codes)
-        is_crowded = sum(map(len, fact.levels)) > 24
+        is_crowded = sum(map(len, fact.levels)) > 32
         slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
         ax.set_xticks(
             range(len(fact.values)), [literal(_short(x, 20)) for x in fact.levels], **slant
@@ -122,7 +122,7 @@ def _strips(ax: Any, found: ComparisonRecord, fact: Fact, feature: Feature) -> N
             own = own[np.argsort(across[own])]
             ax.plot(across[own], values[own], color=palette.FADED, linewidth=0.6, zorder=0)
     _dots(ax, np.column_stack([across, values]), fact, found.is_numeric, has_key=False)
-    title = textwrap.fill(feature.name, 34, max_lines=4)
+    title = textwrap.fill(feature.name, 40, max_lines=4)
     ax.set_title(f"{literal(title)}\ncorrected p = {p_text(feature.p_value)}", fontsize=8)
     ax.tick_params(labelsize=8)
     ax.spines[["top", "right"]].set_visible(False)
@@ -170,21 +170,23 @@ def _dots(
         for code in range(len(fact.values))
     ]
     if has_key and 0 < len(handles) <= _MOST_IN_A_KEY:
-        ax.legend(
+        ax.figure.legend(
             handles,
             [literal(_short(name, 28)) for name in fact.levels],
             title=literal(fact.name),
-            loc="upper left",
-            bbox_to_anchor=(1, 1),
+            loc="outside right upper",
             frameon=False,
             fontsize=8,
+            title_fontsize=8,
             ncols=1 + (len(handles) > 15),
             markerscale=np.sqrt(36 / size),
         )
 
 
 def _as_map(ax: Any, shares: Sequence[float]) -> None:
-    ax.set(xlabel=f"axis 1, {shares[0]:.0%} of variance", ylabel=f"axis 2, {shares[1]:.0%}")
+    ax.set_xlabel(f"axis 1, {shares[0]:.0%} of variance", fontsize=8)
+    ax.set_ylabel(f"axis 2, {shares[1]:.0%}", fontsize=8)
+    ax.tick_params(labelsize=8)
     ax.set_aspect("equal", adjustable="datalim")
     ax.spines[["top", "right"]].set_visible(False)
 
