@@ -116,10 +116,7 @@ def methods(grams, weights, features, truth, field):
         return spreader.fit(rows[:, None], np.where(np.isin(rows, shown), truth, -1)).transduction_
 
     def theirs(shown):
-        if field == "MiniRocket":
-            model = RidgeClassifierCV(np.logspace(-3, 3, 10))
-        else:
-            model = SVC(C=10)
+        model = RidgeClassifierCV(np.logspace(-3, 3, 10)) if field == "MiniRocket" else SVC(C=10)
         return model.fit(features[shown], truth[shown]).predict(features)
 
     def ours(shown):
