@@ -3,7 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from topokern.plugin import InputError, Item, Lens, census
+import numpy as np
+
+from topokern.plugin import Item, ItemRecord, Lens, census
+from topokern_builtin.elements import RADII
+from topokern_builtin.lattices import Crystal
 from topokern_builtin.lenses.atoms.by_element import Elements
 from topokern_builtin.lenses.atoms.frameworks import Net, Pores
 from topokern_builtin.lenses.atoms.proteins import TRACED, Backbone, Chain
@@ -12,8 +16,8 @@ COMPONENTS: tuple[type[Lens], ...] = (Backbone, Chain, Elements, Net, Pores)
 
 # A shorter peptide has no fold, and is seen as any other molecule.
 _LEAST_RESIDUES = 20
-# In ångströms: a molecule of nitrogen, by which pores are measured.
-_GUEST = 3.6
+# In ångströms: a molecule of water.
+_GUEST_RADIUS = 1.4
 # The least length of its longest bar, in an ideal net whose widest pore is 1. Graphene has 0.5.
 _OPEN_RING = 0.6
 _TRIED = 7
@@ -41,21 +45,27 @@ def _for_frameworks(items: Sequence[Item]) -> list[Lens]:
     Such solids are known by their nets and pores, which the chemistry of their linkers would drown.
     """
     tried = [items[k] for k in range(0, len(items), 1 + len(items) // _TRIED)]
-    lead = 0
-    for done, item in enumerate(tried, 1):
-        lead += 1 if _is_framework(item) else -1
-        if abs(lead) > len(tried) - done:
-            break
-    return [Net(), Pores()] if lead > 0 else []
+    is_porous = 2 * sum(_has_room(item) and _has_open_net(item) for item in tried) > len(tried)
+    return [Net(), Pores()] if is_porous else []
 
 
-def _is_framework(item: Item) -> bool:
-    """A slab of dense matter has room beside it, but no wide ring within its net."""
-    try:
-        if 2 * Pores().balls(item).diagrams(2)[2].max(initial=0) < _GUEST:
-            return False
-        births, deaths = Net().diagrams(item, "cloud")[0].T
-        return bool((deaths - births > _OPEN_RING).any())
-    except InputError:
-        # The fit itself names the item that is at fault.
+def _has_room(item: Item) -> bool:
+    """Whether a guest fits at more than one of 500 random places, and so not in a mere defect."""
+    from scipy.spatial import KDTree
+
+    record = ItemRecord.of(item)
+    if "element" not in record.fields or item.shape[1] != 3:
         return False
+    crystal = Crystal.of(item, record.geometry)
+    low, high = crystal.fractions.min(axis=0), crystal.fractions.max(axis=0)
+    low[: crystal.n_periodic], high[: crystal.n_periodic] = 0, 1
+    places = np.random.default_rng(0).uniform(low, high, (500, 3)) @ crystal.cell
+    rows, points = crystal.around(reach := _GUEST_RADIUS + max(RADII.values()))
+    distances, nearest = KDTree(points, balanced_tree=False).query(places, 1, 0, 2, reach)
+    elements = record.fields["element"][rows[nearest % len(rows)]]
+    return bool(np.sum(distances - [RADII[each] for each in elements] > _GUEST_RADIUS) > 1)
+
+
+def _has_open_net(item: Item) -> bool:
+    """A slab of dense matter has room beside it, but no wide ring within its net."""
+    return bool((np.ptp(Net().diagrams(item, "cloud")[0], axis=1) > _OPEN_RING).any())

@@ -171,10 +171,10 @@ class Net(AtomLens):
                 _narrowest_pore,
             ),
             Quantity(
-                "the widest angle among three neighbouring pores of the ideal net",
+                "the spacing of the ideal net's widest pores",
                 "lattice",
-                "degrees",
-                _widest_angle,
+                "% of the widest gap among them",
+                _pore_spacing,
             ),
         ]
 
@@ -226,7 +226,7 @@ def _narrowest_pore(bars: Diagram) -> float:
     return 100 * float(main.min()) if len(main) else np.nan
 
 
-def _widest_angle(bars: Diagram) -> float:
-    """In the plane, the last triangle is born with its longest side and ends at its diameter."""
+def _pore_spacing(bars: Diagram) -> float:
+    """It is 87 where each has six neighbours, and 71 where it has four."""
     last = bars[bars[:, 1] > 1 - 1e-6]
-    return float(np.degrees(np.arcsin(last[:, 0].min()))) if len(last) else np.nan
+    return 100 * float(last[:, 0].min()) if len(last) else np.nan
