@@ -14,7 +14,7 @@ from topokern.components.registry import registry
 from topokern.loading.python_objects import as_dataset
 from topokern.plugin import Geometry, ItemRecord, Lens, Quantity
 from topokern.reports import wording
-from topokern.results import bands, phrases
+from topokern.results import bands, phrases, shown_items
 from topokern.results.confidence import BORDERLINE
 from topokern.results.measures import MeasureTable
 
@@ -298,21 +298,17 @@ def test_a_count_is_never_that_at_which_a_lens_cuts_its_bars(rng):
         assert max((item[:, 0] > each.traits[0].threshold).sum() for item in items) <= 100
 
 
-def test_one_measure_lies_behind_typical_and_borderline():
-    # The middle item is as near to the one group as to the other.
-    sizes = [*np.linspace(1, 1.2, 9), 2, *np.linspace(2.8, 3, 9)]
-    items = [np.column_stack([np.arange(2) * size, np.zeros(2)]) for size in sizes]
-    model, _ = fitted(items, max_degree=0)
-    result = model.result_
-    plates = [plate for row in model._outcome.pictures().contents.rows for plate in row.plates]
-    for plate in plates:
-        own = np.array(result.silhouettes)[model.labels_ == model.labels_[plate.position]]
-        silhouette = result.silhouettes[plate.position]
-        assert (plate.role == "borderline") == (silhouette < BORDERLINE)
-        assert (plate.role == "typical") == (silhouette >= max(np.median(own), BORDERLINE))
-        assert wording.standing(result, plate.position) == plate.role.replace("member", "")
-    assert {"typical", "borderline"} <= {plate.role for plate in plates}
-    assert result.next_clusters == (1 - model.labels_).tolist()
+def test_one_measure_lies_behind_typical_and_borderline(rng):
+    roles = set()
+    for size, most in zip(rng.integers(2, 30, 200), rng.integers(2, 7, 200), strict=True):
+        own = rng.normal(rng.uniform(-0.05, 0.1), 0.05, size)
+        shown = shown_items._members(np.arange(size), rng.random(size), own, most)
+        assert len(shown) == min(size, most)
+        for k, role in shown.items():
+            assert (role == "borderline") == (own[k] < BORDERLINE)
+            assert (role == "typical") == (own[k] >= max(np.median(own), BORDERLINE))
+        roles |= set(shown.values())
+    assert roles == {"typical", "borderline", "member"}
 
 
 def test_the_sampling_of_a_surface_is_not_worded_as_groups(rng):
@@ -328,6 +324,8 @@ def test_sound_members_are_not_flagged(rng):
     model, _ = fitted([planted.rings(rng, n) for n in (1, 3) for _ in range(6)], lenses="plain")
     rows = model._outcome.pictures().contents.rows
     assert "borderline" not in {plate.role for row in rows for plate in row.plates}
+    assert wording.standing(model.result_, rows[0].plates[0].position) == "typical"
+    assert model.result_.next_clusters == (1 - model.labels_).tolist()
 
 
 def test_the_headline_says_how_far_to_trust_the_clusters(rng):

@@ -13,11 +13,12 @@ from topokern.results.confidence import BORDERLINE as BORDERLINE
 from topokern.results.confounds import SAME_FROM
 from topokern.results.lens_summary import meaning
 from topokern.results.offers import COUNT
-from topokern.results.phrases import counted, head, listed
+from topokern.results.phrases import counted, head, listed, singular
 from topokern.results.record import ResultRecord, Trait
-from topokern.stages.lenses import PLAIN, lens_of
+from topokern.stages.lenses import PLAIN
 
 STABLE = 0.6
+_TWO_SUBJECTS_FIT = 45
 
 
 @dataclass(frozen=True)
@@ -82,21 +83,20 @@ def _difference(result: ResultRecord) -> str:
     names = {trait.measure.removeprefix(COUNT) or trait.noun for trait in traits}
     if len(names) == 1 and len(traits) == result.n_clusters:
         return f", told apart by {names.pop()}"
-    lens, count = Counter(lens_of(trait.channel) for trait in traits).most_common(1)[0]
-    way = next((each.phrase for each in result.lenses if each.name == lens), lens)
-    if lens == PLAIN:
-        own = (trait for trait in traits if lens_of(trait.channel) == PLAIN)
-        way = listed(sorted(set(map(_subject, own)), key=lambda words: (len(words), words)))
-    how = "" if count == len(traits) else "mostly " if 2 * count > len(traits) else "partly "
-    return f", which differ {how}in {way}"
+    counts = Counter(map(_subject, traits))
+    main = sorted(counts, key=lambda subject: (-counts[subject], len(subject)))[:2]
+    main = main[: 1 + (len("".join(main)) <= _TWO_SUBJECTS_FIT)]
+    more = " among other things" * (len(main) < len(counts))
+    return f", which differ{more} in {listed(sorted(main, key=len))}"
 
 
 def _subject(trait: Trait) -> str:
-    """As in "dark regions" or "the width of its widest loop": the measure, less its threshold."""
+    """As in "dark spots" or "the highest value": the measure, less any threshold."""
     things = trait.measure.removeprefix(COUNT)
-    return (
-        head(things) if things != trait.measure else things.replace(" its ", " the ") or trait.noun
-    )
+    if trait.threshold:
+        return head(things)
+    is_of_a_hole = trait.channel in ("H1", "H2") and singular(trait.noun) in things
+    return trait.noun if is_of_a_hole or not things else trait.measure
 
 
 def headline(result: ResultRecord) -> str:

@@ -174,11 +174,11 @@ def medians(trait: Trait, is_second: bool = False) -> str:
     if trait.median is None:
         return ""
     ends = [end for end in (trait.low, trait.high) if end is not None]
-    if trait.others_median is None:
-        return f"median {phrases.beside([trait.median], ends)[0]}"
-    ours, theirs = phrases.beside([trait.median, trait.others_median], ends)
+    values = [each for each in (trait.median, trait.others_median) if each is not None]
+    figures = [text + "%" * trait.unit.startswith("%") for text in phrases.beside(values, ends)]
     per = "".join(re.findall(r" per \w+", trait.measure)[:1]) * (" per " not in trait.phrase)
-    return f"median {ours} against {theirs}{per}" + " in others that share the first" * is_second
+    among = " in others that share the first" * (is_second and len(figures) > 1)
+    return f"median {' against '.join(figures)}{per}{among}"
 
 
 def support(

@@ -13,6 +13,7 @@ from topokern.execution.runtime import Runtime
 from topokern.loading.python_objects import as_dataset
 from topokern.results.measures import MeasureTable
 from topokern_builtin.lenses.series import COMPONENTS
+from topokern_builtin.lenses.shapes.intrinsic import Heat
 
 
 def measured(items, kind="auto", **settings):
@@ -123,3 +124,12 @@ def test_the_arms_of_a_star_and_the_sides_of_a_box(rng):
     assert found["the distance from the centre to its farthest part"] == pytest.approx(
         [farthest] * 2
     )
+
+
+def test_the_bulk_of_a_cube_and_of_an_open_one():
+    corners = np.indices((2, 2, 2)).reshape(3, -1).T.astype(float)
+    sides = [[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]]
+    faces = np.array(sides)[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
+    bulk = Heat(faces=True).quantities()[-1].of_item
+    assert bulk(tk.Mesh(5 * corners, faces)) == pytest.approx(100 * np.sqrt(np.pi / 6))
+    assert np.isnan(bulk(tk.Mesh(corners, faces[2:])))

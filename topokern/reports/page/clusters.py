@@ -118,7 +118,8 @@ def _diagram(found: ExplainedModel, cluster: int, row: Row) -> Markup:
     views = [
         view_of(c, known) for c in (row.channel, *(t.channel for t in traits), *by_weight) if c
     ]
-    view = next((view for view in views if view in known), None)
+    views = [view for view in views if view in known]
+    view = next(iter([view for view in views if len(known[view])] + views), None)
     if view is None:
         return Markup()
     noise = NoiseRule.of(found.model.space).noise([representative.diagrams], view)[0]

@@ -7,10 +7,12 @@ import numpy as np
 
 from topokern.plugin import Array, Item, Quantity, once
 from topokern_builtin.lenses.shapes.base import Part, PatchLens, in_percent
+from topokern_builtin.lenses.shapes.networks import squared_lengths
 from topokern_builtin.lenses.shapes.patches import Patches
 
 _NEARBY = 0.4
 _MOST_AXES = 32
+_MOST_OPEN = 0.01
 _HEAT_TIMES = (0.003, 0.01, 0.03)
 
 
@@ -66,12 +68,18 @@ class Heat(PatchLens):
 
     def quantities(self) -> Sequence[Quantity]:
         """How heat lingers cannot be seen in a picture, but how thin the whole shape is can."""
-        meaning = "Length, width and thickness are its extents along its principal axes."
+        extent = partial(
+            Quantity,
+            part="lobes",
+            unit="% of its length",
+            meaning="Length, width and thickness are its extents along its principal axes.",
+        )
+        meaning = "Bulk is its volume, as a share of that of a ball with the same surface area."
+        bulk = Quantity("the bulk of the shape", "lobes", "%", of_item=_bulk, meaning=meaning)
         return [
-            Quantity(
-                phrase, "lobes", "% of its length", of_item=partial(_extent, k), meaning=meaning
-            )
-            for k, phrase in ((1, "the width of the whole"), (2, "the thickness of the whole"))
+            extent("the width of the whole", of_item=partial(_extent, 1)),
+            extent("the thickness of the whole", of_item=partial(_extent, 2)),
+            *[bulk] * bool(self.faces),
         ]
 
     def on(self, patches: Patches) -> Sequence[Array]:
@@ -87,8 +95,24 @@ def _extent(rank: int, item: Item) -> float:
 
 def _extents(item: Item) -> Array:
     """The longest first."""
-    offsets = np.asarray(item) - np.asarray(item).mean(axis=0)
-    offsets /= np.abs(offsets).max() or 1
+    offsets = _offsets(item)
     return np.asarray(
         np.sort(np.ptp(np.linalg.eigh(offsets.T @ offsets)[1].T @ offsets.T, axis=1))[::-1]
     )
+
+
+def _bulk(item: Item) -> float:
+    """NaN unless the faces all but close, and point the same way: their normals then cancel."""
+    if not (len(getattr(item, "faces", ())) and item.shape[1] == 3):
+        return np.nan
+    first, second, third = _offsets(item).take(item.faces.T, axis=0)
+    normals = np.cross(second - first, third - first)
+    area = np.sqrt(squared_lengths(normals)).sum() / 2
+    if np.linalg.norm(normals.sum(axis=0)) / 2 >= _MOST_OPEN * area:
+        return np.nan
+    return float(100 * abs(np.vdot(first, normals)) * np.sqrt(np.pi) / area**1.5)
+
+
+def _offsets(item: Item) -> Array:
+    offsets = np.asarray(item) - np.asarray(item).mean(axis=0)
+    return np.asarray(offsets / (np.abs(offsets).max() or 1))
