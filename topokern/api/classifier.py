@@ -123,7 +123,7 @@ class TopologicalClassifier(ClassifierMixin, TopokernEstimator):  # type: ignore
         with self._runtime() as runtime:
             return model.judge(self._as_trained(X), runtime)[0]
 
-    def assign(self, X: Any, false_alarms: float | None = None) -> Prediction:
+    def assign(self, X: Any, *, false_alarms: float | None = None) -> Prediction:
         """New items' ``labels``, the ``confidence`` in them, and whether each is ``novel``.
 
         ``false_alarms`` is the share of ordinary items that may be called novel, by default 0.05.

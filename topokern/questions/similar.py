@@ -144,8 +144,9 @@ def _sentence(queries: Sequence[Query]) -> str:
     first, nearest = queries[0], queries[0].neighbours[0]
     if len(queries) == 1:
         return (
-            f"{first.name} is most like {nearest.name}, above all in {nearest.phrase} (distance "
-            f"{nearest.distance:.2f}, against {first.median_distance:.2f} to the median item)."
+            f"{first.name} is most like {nearest.name}, at {nearest.distance:.2f} against "
+            f"{first.median_distance:.2f} for the median item. They are most alike through the "
+            f"lens that sees {nearest.phrase}."
         )
     share = agreement(queries)
     tail = "" if share is None else f" {share:.0%} of them have their item's label."

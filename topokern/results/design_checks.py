@@ -1,5 +1,6 @@
 """Finds what a referee would object to in a comparison's design."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ _MOST_REPLICATES, _MOST_LEVELS = 3, 100
 # With fewer items to a value, a column may nest in the groups by chance.
 _ITEMS_A_REPLICATE = 1.5
 _ENTANGLED_FROM = 0.3
-_IRREGULAR_ENDINGS = ("s", "x", "y", "z", "ch", "sh", "ouse", "man", "um", "id", "child")
+_IRREGULAR = {"mouse": "mice", "child": "children", "person": "people", "fish": "fish"}
 
 
 class Layout(NamedTuple):
@@ -44,9 +45,13 @@ def p_text(p_value: float) -> str:
 
 
 def plural(name: str) -> str:
-    """Where a fact's name is a plain noun that takes an s."""
-    is_regular = name.isalpha() and name.islower() and not name.endswith(_IRREGULAR_ENDINGS)
-    return f"{name}s" if is_regular else f"values of {name}"
+    """Of a fact's name, where that is a plain noun."""
+    noun = re.sub(r"[ _.]id$", "", name.lower())
+    if noun in _IRREGULAR:
+        return _IRREGULAR[noun]
+    if not re.fullmatch("[a-z]{3,}", noun) or noun.endswith(("s", "um", "man")):
+        return f"values of {name}"
+    return re.sub("(?<=[^aeiou])y$", "ie", noun) + "e" * noun.endswith(("x", "ch", "sh")) + "s"
 
 
 def obstacles(layout: Layout, design: Design) -> Iterator[str]:

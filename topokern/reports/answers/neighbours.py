@@ -20,7 +20,7 @@ def outline(
         assert data
         own = next(new_items) if query.position is None else data[query.position]
         near = [
-            Pictured(data[x.position], x.name, f"{x.distance:.2f}, alike in {x.phrase}")
+            Pictured(data[x.position], x.name, f"{x.distance:.2f}, alike in: {x.phrase}")
             for x in query.neighbours[:_MOST_PICTURED]
         ]
         pictures.append((query.name, [Pictured(own, query.name, "the item itself"), *near]))
