@@ -31,6 +31,8 @@ def in_row_order(value: Any) -> Any:
 
 def as_adjacency(value: Any) -> Adjacency:
     """From a networkx graph, or a sparse or dense adjacency matrix."""
+    from scipy.sparse import csr_array
+
     if is_networkx(value):
         return from_networkx(value)
     matrix = value if is_sparse(value) else as_floats(in_row_order(value))
@@ -41,8 +43,8 @@ def as_adjacency(value: Any) -> Adjacency:
         return from_edges(len(matrix), np.argwhere(matrix), matrix[matrix != 0])
     # A dictionary of keys has a method of that name.
     values = value.values if isinstance(getattr(value, "values", None), Mapping) else {}
-    if _is_in_form(value):
-        return ItemRecord(value.copy(), values).item()
+    if value.dtype == float and _is_in_form(rows := csr_array(value, copy=True)):
+        return ItemRecord(rows, values).item()
     entries = value.tocoo()
     ends = np.column_stack([entries.row, entries.col])
     return from_edges(matrix.shape[0], ends, as_floats(entries.data), values)
@@ -117,11 +119,8 @@ def lengths_of(graph: Adjacency) -> Adjacency:
 
 def _is_in_form(matrix: Any) -> bool:
     """Whether ``from_edges`` would give it back. Items are checked often, and this is quicker."""
-    from scipy.sparse import csr_array
-
-    if type(matrix) is not csr_array or (matrix.dtype, matrix.indices.dtype) != (float, np.int32):
-        return False
-    if matrix.diagonal().any() or not (matrix.data.all() and np.isfinite(matrix.data).all()):
+    is_sound = matrix.data.all() and np.isfinite(matrix.data).all() and not matrix.diagonal().any()
+    if not is_sound or matrix.indices.dtype != np.int32:
         return False
     mirror, parts = matrix.tocsc(), ("indptr", "indices", "data")
     is_symmetric = all(np.array_equal(getattr(matrix, x), getattr(mirror, x)) for x in parts)

@@ -1,12 +1,13 @@
 """Tables that are a graph's matrix, and no list of its edges."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
-from topokern.plugin import Array, InputError, Source
+from topokern.plugin import Array, InputError, Source, column_role
 from topokern_builtin.adjacency import Adjacency, from_edges
-from topokern_builtin.edge_weights import may_be_weight, named_weight
+from topokern_builtin.edge_weights import named_weight
 from topokern_builtin.readers.edge_tables import NUMBER, Row, cell_at, counts_rows, is_header
 from topokern_builtin.readers.node_names import node_name, numbered_nodes
 
@@ -42,6 +43,11 @@ def adjacency_table(source: Source, rows: Sequence[Row]) -> Array | Adjacency | 
     return None
 
 
+def names_a_use(names: Sequence[str]) -> bool:
+    """Whether some column is a weight, a time or the like, and so is no node."""
+    return bool(named_weight(names) or any(map(column_role, names)))
+
+
 def _by_names(rows: Sequence[Row]) -> list[Row]:
     """The rows of a matrix, with the columns put in the order of the rows' names."""
     top, width = rows[0][1], len(rows[-1][1])
@@ -67,8 +73,11 @@ def _two_mode(source: Source, rows: Sequence[Row]) -> Adjacency | None:
     cells = [cell_at(row, column) or "0" for _, row in body for column in range(1, width)]
     if any(map(NUMBER.fullmatch, [*left, *above])) or not all(map(NUMBER.fullmatch, cells)):
         return None
-    if width <= _WIDEST_EDGE and (named_weight(above) or not all(map(may_be_weight, above))):
+    if width <= _WIDEST_EDGE and names_a_use(above):
         return None
+    for name in (left[-1], above[-1]):
+        if re.fullmatch(r"(grand )?totals?:?|sum", name.lower()):
+            raise InputError(f"has {name!r} for its last row or column, which is no node")
     matrix = source.numbers(cells, [line for line, _ in body], len(above))
     if np.array_equal(matrix, matrix.T) and len(matrix) > 2 and not matrix.diagonal().any():
         raise InputError("is a symmetric matrix, but the names above and beside it differ")

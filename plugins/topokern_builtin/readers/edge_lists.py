@@ -1,7 +1,10 @@
 """Graphs as tables of text: a row for each edge, or an adjacency matrix."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from topokern.plugin import Array, Found, InputError, Reader, Source, column_role
 from topokern_builtin.adjacency import Adjacency, from_edges
@@ -14,7 +17,7 @@ from topokern_builtin.edge_weights import (
     named_weight,
     weights_among,
 )
-from topokern_builtin.readers.adjacency_tables import adjacency_table
+from topokern_builtin.readers.adjacency_tables import adjacency_table, names_a_use
 from topokern_builtin.readers.edge_tables import (
     NUMBER,
     Row,
@@ -27,6 +30,12 @@ from topokern_builtin.readers.edge_tables import (
 from topokern_builtin.readers.node_names import numbered_nodes, python_rows
 from topokern_builtin.readers.tables import Delimited, Sheets
 from topokern_builtin.readers.tu import Tu
+
+_LONG = 10_000
+_PLAIN_PAIRS = re.compile(
+    r"(?:[#%].*\n)*+((?:N[ \t]N(?:\n|\Z))++)".replace("N", r"(?:[1-9][0-9]{0,17}|0)")
+)
+_LAYOUT_OPTIONS = ("columns", "variable", "id_column", "header", "delimiter")
 
 
 class EdgeList(Reader):
@@ -41,7 +50,10 @@ class EdgeList(Reader):
         return is_table and source.options.kind == "graph" and not Tu().claims(source)
 
     def read(self, source: Source) -> list[Found]:
-        (rows, attributes), is_spaced = python_rows(source), False
+        text = "" if source.sheets else source.text()
+        if (graph := _in_bulk(source, text)) is not None:
+            return [Found(graph, "graph")]
+        (rows, attributes), is_spaced = python_rows(text, source.options.delimiter), False
         comments: Sequence[Row] = ()
         if any(each is not None for each in attributes):
             edges, asked = [each or {} for each in attributes], asked_weight(source)
@@ -60,6 +72,17 @@ class EdgeList(Reader):
         if is_spaced and not (names or options.columns):
             _refuse_split_names(rows)
         return _Edges(source, names, rows).graphs()
+
+
+def _in_bulk(source: Source, text: str) -> Adjacency | None:
+    """Large networks come as two plain numbers to a line, which leaves nothing to guess."""
+    pairs = len(text) > _LONG and _PLAIN_PAIRS.fullmatch(text)
+    if not pairs or any(getattr(source.options, name) is not None for name in _LAYOUT_OPTIONS):
+        return None
+    numbers = np.fromstring(pairs[1], np.int64, sep=" ")
+    nodes, ends = np.unique(numbers, return_inverse=True)
+    may_be_counts = numbers[1] == len(numbers) // 2 - 1
+    return None if may_be_counts else from_edges(len(nodes), ends)
 
 
 def _graph(
@@ -135,7 +158,18 @@ class _Edges:
         ends = named_ends(self.names) or self._without_relation(self._without_index(free))[:2]
         if len(ends) < 2 or self._name(ends[1]) in STRENGTHS:
             raise InputError(f"line {self.rows[0][0]}: an edge needs two columns for its ends")
+        if not (named_ends(self.names) or names_a_use(self.names)) and self._is_like_a_matrix():
+            raise InputError(
+                "has names beside columns of numbers, but is no clean matrix with one row of names "
+                "above it. Remove what does not belong, or for edges set --columns"
+            )
         return ends
+
+    def _is_like_a_matrix(self) -> bool:
+        cells = self.rows[len(self.rows) // 2][1]
+        is_number = [bool(NUMBER.fullmatch(cell)) for cell in cells]
+        has_names = bool(self.names) and not all(is_number[:2]) and any(is_number[:2])
+        return has_names and sum(is_number) > 2
 
     def _without_index(self, free: list[int]) -> list[int]:
         """A tree's children count up too, so only a name makes the column an index."""

@@ -52,7 +52,7 @@ def _header_line(rows: list[Row], comments: Sequence[Row]) -> int:
     if len(top := rows[0][1]) > 2 and top == ["", *map(str, range(len(top) - 1))]:
         return rows[0][0]
     body = [row for row in rows if len(row[1]) > 1]
-    body = body[10:] or body[-1:] or rows
+    body = body[10:1000] or body[-1:] or rows
     nodes = {cell for _, cells in rows[1:] for cell in cells[:2]}
     for line, cells in (*rows[:10], *comments[-1:]):
         if is_header(cells, nodes):
@@ -70,7 +70,7 @@ def _is_no_edge(source: Source, rows: list[Row]) -> bool:
     """Whether the first row counts the nodes and edges. Any other doubt on it gets a note."""
     (line, top), below = rows[0], rows[1:]
     nodes = {cell for _, cells in below for cell in cells[:2]}
-    if top in ([str(len(nodes))], [str(len(below))]):
+    if below and top in ([str(len(nodes))], [str(len(below))]):
         source.note(f"line {line} counts the nodes or edges, and was left out; see --header")
         return True
     if len(below) < 4:

@@ -7,18 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from topokern.plugin import InputError, Labels, Source
+from topokern.plugin import InputError, Labels
 from topokern_builtin.readers.edge_tables import Row
 
-_TUPLE = r"\((?:[^()\n]|\([^()\n]*\))*\)"
+_WHOLE = re.compile(r'"[^"]*"|\((?:[^()]|\([^()]*\))*\)')
+"""Text in quotes, or a tuple."""
+
 _DICTIONARY = re.compile(r"\{('.*)?\}\s*$", re.MULTILINE)
 _BARE_TUPLE = re.compile(r'^(?:[^"#%\n]*[\s,;|])?\([^(),\n]*,', re.MULTILINE)
 _ENTRY = re.compile(r"'([^']*)': *(?:np\.\w+\()?('[^']*'|[^,)}]+)")
 
 
-def python_rows(source: Source) -> tuple[list[Row], list[dict[str, Any] | None]]:
+def python_rows(text: str, delimiter: str | None) -> tuple[list[Row], list[dict[str, Any] | None]]:
     """The rows and their attributes, if networkx wrote tuples or dictionaries, with commas."""
-    text = "" if source.sheets else source.text()
     if not (_DICTIONARY.search(text[:5000]) or _BARE_TUPLE.search(text[:5000])):
         return [], []
     rows: list[Row] = []
@@ -28,10 +29,14 @@ def python_rows(source: Source) -> tuple[list[Row], list[dict[str, Any] | None]]
         ends = (line[: given.start()] if given else line).strip()
         if not ends.strip(",;") or ends.startswith(("#", "%")):
             continue
-        outside = re.sub(f'"[^"]*"|{_TUPLE}', "", ends)
-        mark = source.options.delimiter or next((x for x in "\t;|," if x in outside), " ")
-        cells = re.findall(f'(?:"[^"]*"|{_TUPLE}|[^{re.escape(mark)}])+', ends)
-        rows.append((number, [cell.strip().strip('"') for cell in cells]))
+        outside = _WHOLE.sub("", ends)
+        mark = delimiter or next(filter(outside.__contains__, "\t;|,"), " ")
+        cells = (
+            ends.split(mark)
+            if outside == ends
+            else re.findall(f"(?:{_WHOLE.pattern}|[^{re.escape(mark)}])+", ends)
+        )
+        rows.append((number, [cell.strip().strip('"') for cell in cells if cell]))
         attributes.append(given and {key: _value(x) for key, x in _ENTRY.findall(given[0])})
     for number, cells in rows if any(each is not None for each in attributes) else ():
         if len(cells) != 2:
@@ -63,7 +68,8 @@ def numbered_nodes(names: Sequence[str], note: Callable[[str], None]) -> tuple[i
         nodes.sort(key=int)
     alike: dict[str, str] = {}
     for node in nodes:
-        if (other := alike.setdefault(node.casefold().lstrip("0"), node)) != node:
+        look = unicodedata.normalize("NFKC", node).casefold().lstrip("0").rstrip(".")
+        if (other := alike.setdefault(look, node)) != node:
             note(f"names such as {other!r:.40} and {node!r:.40} were read as different nodes")
             break
     ranks = {node: rank for rank, node in enumerate(nodes)}

@@ -56,7 +56,7 @@ class MatrixMarket(Reader):
         from scipy.io import mmread
 
         _check_sizes(_SIZES.search(head(source).decode("latin-1").rpartition("\n")[0]))
-        text = source.text().replace("\0", " ").rstrip()
+        text = source.text().replace("\0", " ").replace("\xa0", " ").rstrip()
         if not (sizes := _SIZES.search(text)):
             raise InputError("is not a Matrix Market file: no line gives its rows and columns")
         if (entries := _check_sizes(sizes)) > 2 * len(text):

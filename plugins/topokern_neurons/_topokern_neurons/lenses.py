@@ -28,7 +28,8 @@ from topokern.plugin import (
 )
 
 ADJECTIVES = {"dendrites": "dendritic ", "axon": "axonal ", "basal": "basal ", "apical": "apical "}
-_NEAR_AND_FAR = ("near the soma", "far from it")
+_NEAR_AND_FAR = ("near the soma or root", "far from it")
+_BRANCH = "A branch runs from a tip to where it meets a longer one, or else to the soma or root."
 
 
 class NeuronLens(VertexLens):
@@ -121,7 +122,7 @@ class Proportions(CableLens):
     def quantities(self) -> Sequence[Quantity]:
         own = ADJECTIVES.get(self.neurites or "", "")
         phrase, unit = f"the number of {own}branches longer than {{}}", "% of the longest path"
-        return [Quantity(phrase, "path", unit, of_bars=_percentages, ramp=_NEAR_AND_FAR)]
+        return [Quantity(phrase, "path", unit, _percentages, ramp=_NEAR_AND_FAR, meaning=_BRANCH)]
 
 
 def branch_quantities(neurites: str, path: str, reach: str) -> list[Quantity]:
@@ -129,7 +130,7 @@ def branch_quantities(neurites: str, path: str, reach: str) -> list[Quantity]:
     tips = partial(tips_of, neurites)
     return [
         Quantity(
-            f"the {own}cable's reach from the soma",
+            f"the {own}cable's reach from the soma or root",
             reach,
             "{length}",
             of_bars=_tip_values,
@@ -145,7 +146,11 @@ def branch_quantities(neurites: str, path: str, reach: str) -> list[Quantity]:
         ),
         Quantity(f"the number of {own}tips", path, of_item=lambda x: len(tips(x)), places=tips),
         Quantity(
-            f"the number of {own}branches longer than {{}}", path, "{length}", ramp=_NEAR_AND_FAR
+            f"the number of {own}branches longer than {{}}",
+            path,
+            "{length}",
+            ramp=_NEAR_AND_FAR,
+            meaning=_BRANCH,
         ),
     ]
 

@@ -116,6 +116,8 @@ def _parent_rows(lines: list[int], ids: list[str], parent_ids: list[str]) -> Lab
     for row, cell in enumerate(ids):
         if rows.setdefault(_node_id(cell, lines[row]), row) != row:
             raise InputError(f"line {lines[row]}: node {cell} is listed twice")
+    if len(ids) > 1 and not any(parent_ids):
+        raise InputError("its column of parents is empty")
     parents = np.full(len(ids), -1)
     for row, cell in enumerate(parent_ids):
         # Some programs give a root the parent 0, or itself, or none.

@@ -108,6 +108,9 @@ def test_a_table_with_kind_graph(write, text, expected):
     ("text", "cause"),
     [
         ("0,1,0,1,0,0,1\n" * 5, "has 5 rows of 7 cells: too wide for a list of edges"),
+        ("site,oak,elm,ash\nbog,?,2,1\nfen,5,1,0\n", "is no clean matrix"),
+        ("site,oak,elm\nbog,0,2\nfen,5,1\nTotal,5,3\n", "'Total' for its last row"),
+        (",A,B,C\na,0,1,0\nb,1,0,1\nc,0,1,0\n", "the names above and beside it differ"),
         ("source,weight\na,1.5\nb,2\n", "line 2: an edge needs two columns for its ends"),
     ],
 )
@@ -158,6 +161,17 @@ def test_a_large_mtx_is_refused_before_it_is_read(write, monkeypatch):
     monkeypatch.setattr("topokern.plugin.Source.text", None)
     with pytest.raises(tk.InputError, match="above the limit"):
         tk.load(write("a.mtx", f"{MTX}9 9 900000000\n" + "1 2 3\n" * 20_000))
+
+
+@pytest.mark.parametrize("top", ["", "# Nodes: many\n", "900 2000\n", "07 7\n"])
+def test_a_long_list_is_read_as_a_short_one_is(write, rng, monkeypatch, top):
+    lines = (f"{a}\t{b}" for a, b in rng.integers(900, size=(2000, 2)))
+    path = write("a.edges", top.replace("0 ", "0\t").replace("7 ", "7\t") + "\n".join(lines))
+    quick = tk.load(path)
+    monkeypatch.setattr("topokern_builtin.readers.edge_lists._LONG", np.inf)
+    careful = tk.load(path)
+    assert (quick[0] != careful[0]).nnz == 0
+    assert quick.notes == careful.notes
 
 
 def test_one_long_table_holds_many_graphs(write):

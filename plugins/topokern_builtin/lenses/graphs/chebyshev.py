@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numba
 import numpy as np
 from llvmlite import ir
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from topokern.plugin import compiled
 from topokern_builtin.adjacency import Adjacency
 from topokern_builtin.lanes import aligned_zeros
 
@@ -36,6 +35,7 @@ def _emit_mix(
     typing: Any, target: Any, row: Any, kept: Any, source: Any, other: Any, share: Any
 ) -> Any:
     """target[row] = kept × target[row] + share × source[other]. numba would not vectorise it."""
+    import numba
 
     def build(context: Any, builder: Any, signature: Any, given: Any) -> None:
         mixed = []
@@ -54,6 +54,7 @@ def _emit_mix(
 
 def _emit_prefetch(typing: Any, source: Any, row: Any) -> Any:
     """Start to load a row that will be needed soon. In a large graph it is seldom in the cache."""
+    import numba
 
     def build(context: Any, builder: Any, signature: Any, given: Any) -> None:
         data = context.make_array(signature.args[0])(context, builder, given[0]).data
@@ -66,11 +67,11 @@ def _emit_prefetch(typing: Any, source: Any, row: Any) -> Any:
     return numba.void(source, numba.int64), build
 
 
-_mix: Any = intrinsic(_emit_mix)
-_prefetch: Any = intrinsic(_emit_prefetch)
+_mix: Any = compiled(intrinsic=True)(_emit_mix)
+_prefetch: Any = compiled(intrinsic=True)(_emit_prefetch)
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _advance(starts: Any, heads: Any, weights: Any, shift: Any, last: Any, before: Any) -> None:
     for node in range(len(last)):
         _mix(before, node, -1, last, node, shift)

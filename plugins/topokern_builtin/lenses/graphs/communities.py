@@ -32,10 +32,13 @@ class Communities(GraphLens):
         return [np.column_stack([rates, np.ones(len(rates))]), levels]
 
     def quantities(self) -> Sequence[Quantity]:
-        gap, ramp = "the spectral gap (0 is in pieces, and 1 well knit)", ("one side", "the other")
+        meaning = (
+            "The spectral gap is 0 for a graph in pieces, and small for one with a bottleneck."
+        )
+        ramp = ("one side of the weakest cut", "the other")
         return [
             Quantity("the number of separate pieces", "modes", of_item=counts.pieces),
-            Quantity(gap, "modes", of_bars=_second_lowest, ramp=ramp),
+            Quantity("the spectral gap", "modes", "", _second_lowest, ramp=ramp, meaning=meaning),
         ]
 
     def colours(self, item: Item, kind: Kind, part: str) -> tuple[Labels, Array]:

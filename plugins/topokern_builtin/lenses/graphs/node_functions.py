@@ -2,10 +2,9 @@
 
 from typing import Any
 
-import numba
 import numpy as np
 
-from topokern.plugin import Array, Labels, once
+from topokern.plugin import Array, Labels, compiled, once
 from topokern_builtin.adjacency import (
     Adjacency,
     breadth_first_order,
@@ -54,7 +53,7 @@ def mean_path_lengths(graph: Adjacency) -> Array:
     return np.asarray(means[np.argsort(order)])
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled(allocates=True)
 def _summed_steps(starts: Any, heads: Any, fresh: Any) -> Array:
     """Breadth-first searches from 64 sources at once, with a bit for each (Then et al., 2014)."""
     size = len(fresh)
@@ -97,7 +96,7 @@ def clustering_coefficients(graph: Adjacency) -> Array:
     return np.asarray(2 * closed / np.where(pairs > 0, pairs, np.inf)).clip(max=1)
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled(allocates=True)
 def _triangles(starts: Labels, heads: Labels, weights: Array) -> Array:
     closed, ties = np.zeros(len(starts) - 1), np.zeros(len(starts) - 1)
     for node in range(len(closed)):

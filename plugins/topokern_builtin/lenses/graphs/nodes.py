@@ -30,8 +30,12 @@ class Hubs(NodeLens):
 
         return [
             of_degrees("the number of nodes with more than {} neighbours"),
-            of_degrees("the highest degree of a node", "the node with most neighbours"),
-            Quantity("the mean degree of a node", "levels", of_item=lambda x: x.nnz / x.shape[0]),
+            of_degrees("the busiest node's number of neighbours", "the busiest node"),
+            Quantity(
+                "the nodes' mean number of neighbours",
+                "levels",
+                of_item=lambda x: x.nnz / x.shape[0],
+            ),
         ]
 
 
@@ -50,7 +54,8 @@ class Remoteness(NodeLens):
 
     def quantities(self) -> Sequence[Quantity]:
         phrase, ramp = "the remotest node's mean path length to the others", ("central", "remote")
-        return [Quantity(phrase, "peaks", of_bars=highest_peak, ramp=ramp)]
+        meaning = "An edge is 1 long, or 1 / weight if it has a weight."
+        return [Quantity(phrase, "peaks", of_bars=highest_peak, ramp=ramp, meaning=meaning)]
 
 
 class Triangles(NodeLens):
@@ -100,6 +105,7 @@ class RandomWalks(NodeLens):
                 of_item=counts.rings,
                 places=counts.nodes_on_rings,
                 marked="the nodes on rings",
+                meaning="Rings are counted as the fewest edges to cut before no cycle is left.",
             ),
             Quantity(
                 "the number of nodes with only one neighbour",
