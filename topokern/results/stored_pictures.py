@@ -43,6 +43,7 @@ class Row(Record):
     """The types of point that stand out, unless all do."""
 
     mark_styles: list[MarkStyle] = []
+    most_marks: int = 0
     is_typed: bool = False
     """Whether the points are coloured by their types."""
 

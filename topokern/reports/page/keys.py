@@ -80,7 +80,7 @@ def _marks(row: Row) -> Markup:
     signs = (tag("i", class_=f"mark {style}", style=f"color:{ink}") for style in row.mark_styles)
     words = " or ".join(_MARK_WORDS[style] for style in row.mark_styles).capitalize() or "Marked"
     are_varied = not row.is_typed and {"loop", "band", "patch"} & set(row.mark_styles)
-    varied = " (colours only tell one from the next)" * bool(are_varied)
+    varied = " (colours only tell one from the next)" * bool(are_varied and row.most_marks > 1)
     return tag("span", *signs, f"{words}: {row.marked}{varied}")
 
 

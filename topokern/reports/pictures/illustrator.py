@@ -71,12 +71,13 @@ class Illustrator:
         ]
         ends = [np.quantile(p.shades[1], [0.005, 0.995]) for _, _, p in drawable if p.shades]
         span = (float(np.min(ends)), float(np.max(ends))) if ends else None
-        made, styles, has_marks = [], [], any(paint.marks for _, _, paint in drawable)
+        made, styles = [], []
+        most_marks = max((len(paint.marks) for _, _, paint in drawable), default=0)
         for plate, sketch, paint in drawable:
             if paint.shades and span:
                 shares = (paint.shades[1] - span[0]) / ((span[1] - span[0]) or 1)
                 paint = paint._replace(shades=(paint.shades[0], shares))
-            if has_marks and sketch.lines is None:
+            if most_marks and sketch.lines is None:
                 paint = paint._replace(ink=palette.FADED)
             paint = _by_legend(paint, self.legend)._replace(types=inks if is_typed else {})
             styles += mark_styles(sketch, paint)
@@ -86,6 +87,7 @@ class Illustrator:
             "span": span,
             "marked": row.marked if styles else "",
             "mark_styles": list(dict.fromkeys(styles)),
+            "most_marks": most_marks,
             "is_typed": is_typed,
         }
         return row.model_copy(update=drawn), [image for _, image in made]

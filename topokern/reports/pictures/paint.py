@@ -125,7 +125,7 @@ def _pixels(sketch: Sketch, shape: tuple[int, ...], places: Labels) -> Labels:
     grid = sketch.places.reshape(sketch.pixels.shape)
     down = np.searchsorted(grid[:, 0] // width % height, places // width % height, "right") - 1
     across = np.searchsorted(grid[0] % width, places % width, "right") - 1
-    return np.asarray(down.clip(0) * grid.shape[1] + across.clip(0))
+    return np.asarray(down.clip(0) * len(grid.T) + across.clip(0))
 
 
 def _lies_as_recorded(sketch: Sketch, record: ItemRecord) -> bool:
