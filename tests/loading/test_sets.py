@@ -42,6 +42,17 @@ def test_channels_match_by_name_also_when_read_on_demand(write, tmp_path, monkey
         tk.load(tmp_path / "set", kind="series")
 
 
+def test_a_part_of_a_set_reads_its_own_files_and_knows_when_they_change(folders, monkeypatch):
+    monkeypatch.setattr(scan, "KEPT_BYTES", 0)
+    part = tk.load(folders[0], kind="series").items._make.among([2])
+    np.testing.assert_allclose(part(0), waves(5.0))
+    before = part.stamp()
+    (folders[0] / "0.csv").write_text("other")
+    assert part.stamp() == before
+    (folders[0] / "2.csv").write_text("other")
+    assert part.stamp() != before
+
+
 def test_data_frames_match_by_name_too(folders):
     ordered, swapped = waves(2), waves(2)[["ay", "ax"]]
     np.testing.assert_equal(as_dataset([ordered, swapped], "series").items[1], ordered.to_numpy())

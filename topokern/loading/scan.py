@@ -192,6 +192,16 @@ class Rereader:
     def __reduce__(self) -> tuple[Any, ...]:
         return Rereader, (self.entries, self.dispatcher)
 
+    def among(self, positions: Sequence[int]) -> "Rereader":
+        return Rereader([self.entries[position] for position in positions], self.dispatcher)
+
+    def stamp(self) -> list[tuple[int, int]] | None:
+        """Each file's size and time, by which another machine knows that it sees the same files."""
+        files = {id(each.file): each.file for each in self.entries if each.item is None}.values()
+        if any(file.archive or file.fetch or file.is_folder for file in files):
+            return None
+        return [(each.st_size, each.st_mtime_ns) for each in (file.path.stat() for file in files)]
+
     def __call__(self, position: int) -> Item:
         entry, dispatcher = self.entries[position], self.dispatcher
         if entry.item is not None:

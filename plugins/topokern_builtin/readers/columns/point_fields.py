@@ -60,9 +60,8 @@ def _rank(column: Column, items: Groups) -> int | None:
     if not is_named and (is_other or might_tell_time(column) or _is_place_or_colour(column)):
         return None
     # A mask's "label" numbers the cells, and a barcode names them.
-    kinds = column.groups.within(items).count
-    is_shared = rank == 0 or 2 * kinds <= len(column.table)
-    return rank if kinds > items.count and is_shared else None
+    is_shared = rank == 0 or 2 * column.groups.within(items).count <= len(column.table)
+    return rank if is_shared and column.varies(items) else None
 
 
 def types_of(source: Source, column: Column) -> Any:
