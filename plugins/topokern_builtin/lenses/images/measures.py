@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topokern.plugin import Array, Labels
+from topokern.plugin import Array, Labels, once
 from topokern_builtin.lenses.images.base import Picture
 from topokern_builtin.lenses.images.tones import Mask
 
@@ -37,13 +37,22 @@ class Patches(NamedTuple):
 
 def standing_out(picture: Picture, sign: int) -> Patches:
     """What is brighter, or darker, than the mean by more than the standard deviation."""
-    values = picture.values
-    return Patches.of(sign * (values - values.mean()) > values.std(), picture)
+    values, (mean, deviation) = picture.values, once(moments, picture)
+    return Patches.of(values > mean + deviation if sign > 0 else values < mean - deviation, picture)
+
+
+def moments(picture: Picture) -> tuple[float, float]:
+    offsets = (picture.values - (mean := picture.values.mean())).ravel()
+    return mean, np.sqrt(offsets @ offsets / len(offsets))
+
+
+def dark_share(picture: Picture) -> float:
+    return 100 * np.count_nonzero(picture.values < once(moments, picture)[0]) / picture.values.size
 
 
 def patch_width(picture: Picture) -> float:
     """The mean length of a run of pixels on one side of the mean."""
-    light = picture.values > picture.values.mean()
+    light = picture.values > once(moments, picture)[0]
     runs = [
         (np.count_nonzero(np.diff(light, axis=k)) + light.size / light.shape[k]) / size
         for k, size in enumerate(picture.sizes)
@@ -55,9 +64,12 @@ def alignment(picture: Picture) -> float:
     """100 if all edges are parallel, and 0 if they favour no direction."""
     if min(picture.values.shape) < 3:
         return np.nan
-    inner = (slice(1, -1),) * picture.values.ndim
-    slopes = np.array([each[inner].ravel() for each in np.gradient(picture.values, *picture.sizes)])
-    strengths = np.linalg.eigvalsh(slopes @ slopes.T)
+    slopes = []
+    for axis, size in enumerate(picture.sizes):
+        before, after = ([slice(1, -1)] * picture.values.ndim for _ in range(2))
+        before[axis], after[axis] = slice(-2), slice(2, None)
+        slopes.append((picture.values[tuple(after)] - picture.values[tuple(before)]).ravel() / size)
+    strengths = np.linalg.eigvalsh([[one @ other for other in slopes] for one in slopes])
     return float(100 * np.ptp(strengths) / strengths.sum()) if strengths.any() else np.nan
 
 

@@ -125,7 +125,7 @@ class Spots(TextureLens):
                 f"the share of the {self.of_key('picture')} that is darker than its mean",
                 "fine_dark",
                 "%",
-                of_item=lambda item: 100 * np.mean((x := self.picture(item).values) < x.mean()),
+                of_item=lambda item: measures.dark_share(self.picture(item)),
             ),
         ]
 
