@@ -110,7 +110,10 @@ def with_lowest(source: Source, values: Samples, missing: Samples, what: str) ->
 
 def _records(source: Source, raster: Raster) -> Iterator[ItemRecord]:
     if source.options.layout == "slices":
-        raster = raster._replace(axes=re.sub("[TCS]", "Q", raster.axes))
+        # The first axis that could hold slices does, and so time comes before channels.
+        long = [x for x, side in zip(raster.axes, raster.samples.shape, strict=True) if side > 1]
+        if stacked := sorted(set(long) - {"X", "Y"}, key="TCS".find):
+            raster = raster._replace(axes=raster.axes.replace(stacked[0], "Z"))
     grey, fields = _brightness(source, raster)
     axes = re.sub("[CS]", "", raster.axes)
     own = _axes_of_an_item(source, axes, grey.shape)

@@ -99,8 +99,6 @@ def _is_whole(value: Any) -> bool:
 def _meshes(source: Source, vertices: Any, faces: Any, rest: Arrays, first_vertex: int) -> Any:
     """Takes the arrays with a value for each vertex out of ``rest``."""
     is_one = getattr(vertices, "ndim", 0) == 2
-    if is_one and len(vertices) == 3 < vertices.shape[1]:
-        vertices, faces = vertices.T, faces.T if np.shape(faces)[:1] == (3,) else faces
     each = [vertices] if is_one else list(vertices)
     is_shared = faces is None or getattr(faces, "ndim", 0) == 2
     if not (is_shared or len(faces) == len(each)):
@@ -121,9 +119,17 @@ def _meshes(source: Source, vertices: Any, faces: Any, rest: Arrays, first_verte
         if faces is None:
             found.append(found_points(source, points, own))
         else:
-            polygons = _polygons(faces if is_shared else faces[k], len(points), first_vertex)
+            corners = faces if is_shared else faces[k]
+            if _is_wide(points):
+                # MATLAB's users often keep a vertex in each column, and a face too.
+                points, corners = points.T, corners.T if _is_wide(corners) else corners
+            polygons = _polygons(corners, len(points), first_vertex)
             found += found_mesh(source, points, lambda given=polygons: given, own)  # type: ignore[misc]
     return found[0] if is_one else found
+
+
+def _is_wide(table: Any) -> bool:
+    return isinstance(table, np.ndarray) and table.ndim == 2 and len(table) == 3 < table.shape[1]
 
 
 def _polygons(faces: Any, count: int, first_vertex: int) -> Polygons:

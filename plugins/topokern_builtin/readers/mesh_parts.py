@@ -37,7 +37,7 @@ def found_points(
     points = as_floats(points)
     fields = {name: x for name, x in values.items() if x.shape == (len(points),)}
     fields = {name: x for name, x in fields.items() if x.dtype.kind in "biufSU"}
-    if faces is None or not len(faces):
+    if points.size and (faces is None or not len(faces)):
         at_origin = np.flatnonzero(points[:, 0] == 0)
         if np.count_nonzero(~points[at_origin].any(axis=1)) > 2:
             source.note(

@@ -123,8 +123,8 @@ def _raster(source: Source, series: Any, image: ome.Image | None) -> Raster:
     if not {"X", "Y"} <= set(axes):
         samples = samples if samples.ndim > 2 else samples[None]
         axes = "YXS".rjust(samples.ndim, "Q")
-    if samples.shape[-1] > 1 and source.options.layout == "slices":
-        samples, axes = np.moveaxis(samples, -1, -3), f"{axes[:-3]}QYX"
+    if _has_slices_for_colours(source, samples):
+        samples, axes = np.moveaxis(samples, -1, 0), "ZYX"
     elif samples.shape[-1] > 1 and page.photometric <= _BLACK_IS_ZERO and "C" not in axes:
         axes = axes.replace("S", "C")
     elif page.photometric == _RGB and page.planarconfig == _PLANAR:
@@ -137,6 +137,10 @@ def _raster(source: Source, series: Any, image: ome.Image | None) -> Raster:
         source.note(f"its {len(samples)} channels were read as slices; to choose, set --columns")
         raster = raster._replace(axes="ZYXS")
     return decoders.upright(raster, page.tags.valueof("Orientation"))
+
+
+def _has_slices_for_colours(source: Source, samples: Samples) -> bool:
+    return samples.ndim == 3 and samples.shape[-1] > 1 and source.options.layout == "slices"
 
 
 def _described(page: Any, raster: Raster) -> Raster:
@@ -200,7 +204,7 @@ def _interpreted(source: Source, page: Any, samples: Samples) -> Pixels:
     count = 3 if page.photometric == _RGB else 1
     extra = page.extrasamples[0] if page.extrasamples else _ALPHA
     has_alpha = samples.shape[-1] > count and extra in (_PREMULTIPLIED, _ALPHA)
-    if source.options.layout == "slices" or (count == 1 and not has_alpha):
+    if _has_slices_for_colours(source, samples) or (count == 1 and not has_alpha):
         count, has_alpha = samples.shape[-1], False
     tones, opacity = (
         with_alpha(samples[..., : count + 1]) if has_alpha else Pixels(samples[..., :count])

@@ -126,3 +126,51 @@ def test_distinct_rows_are_those_of_numpy(rng):
     firsts, numbers = distinct_rows(table)
     assert firsts.tolist() == sorted(np.unique(table, axis=0, return_index=True)[1])
     assert (table[firsts][numbers] == table).all()
+
+
+def area_vectors(mesh):
+    first, second, third = np.asarray(mesh)[mesh.faces.T]
+    return np.cross(second - first, third - first) / 2
+
+
+@pytest.mark.parametrize("corners", [4, 5, 9, 40])
+def test_a_concave_face_keeps_its_area_from_any_corner_in_any_plane(rng, corners):
+    for _ in range(10):
+        angles = 2 * np.pi * (np.arange(corners) + rng.uniform(0, 0.8, corners)) / corners
+        ring = rng.choice([0.2, 1], corners) * np.exp(1j * angles)
+        shoelace = (ring.conj() * np.roll(ring, -1)).imag.sum() / 2
+        plane = np.linalg.qr(rng.normal(size=(3, 3)))[0][:2]
+        mesh = tk.Mesh(np.column_stack([ring.real, ring.imag]) @ plane, [range(corners)])
+        assert len(mesh.faces) == corners - 2
+        assert np.linalg.norm(area_vectors(mesh), axis=1).sum() == pytest.approx(shoelace)
+
+
+def test_a_face_with_corners_in_line_and_a_keyhole_keeps_its_area(write):
+    frame = [(0, 0), (2, 0), (4, 0), (4, 4), (0, 4), (1, 1), (1, 3), (3, 3), (3, 1)]
+    content = rows("v {} {} 0", frame) + "f 1 2 3 4 5 1 6 7 8 9 6\n"
+    (mesh,) = tk.load(write("a.obj", content)).items
+    assert np.abs(area_vectors(mesh)).sum() == 16 - 4
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "binary_big_endian"])
+def test_strips_are_triangles_that_all_face_one_way(write, encoding):
+    ladder, strip = [(k // 2, k % 2, 0) for k in range(8)], [0, 1, 2, 3, 4, -1, 4, 5, 6, 7, 7]
+    header = (
+        f"ply\ncomment format binary or ascii, then end_header\nformat {encoding} 1.0\n"
+        "element vertex 8\nproperty int x\nproperty int y\nproperty int z\n"
+        "element tristrips 1\nproperty list int int vertex_indices\nend_header\n"
+    )
+    text = rows(points=ladder) + " ".join(map(str, [len(strip), *strip]))
+    body = text.encode() if encoding == "ascii" else np.array(text.split(), ">i4").tobytes()
+    (mesh,) = tk.load(write("a.ply", header.encode() + body)).items
+    assert area_vectors(mesh).tolist() == [[0, 0, -0.5]] * 5
+
+
+@pytest.mark.parametrize("form", ["obj", "ply", "off", "stl"])
+def test_what_trimesh_writes_with_colours_and_normals_is_the_same_mesh(write, form):
+    ring = trimesh.creation.torus(2, 0.5, 9, 5)
+    ring.visual.vertex_colors = [200, 100, 50, 255]
+    options = {"obj": {"include_normals": True}, "ply": {"vertex_normal": True}}.get(form, {})
+    (mesh,) = tk.load(write(f"a.{form}", ring.export(file_type=form, **options))).items
+    assert mesh[mesh.faces] == pytest.approx(np.asarray(ring.triangles), abs=1e-6)
+    assert ("red" in mesh.values) == (form in ("obj", "ply"))
