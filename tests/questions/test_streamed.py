@@ -3,6 +3,7 @@ import pytest
 
 import topokern as tk
 from tests.support import classed_diagrams
+from topokern.loading import scan
 from topokern.method import kernel_space, streaming
 from topokern.questions import cluster
 
@@ -31,3 +32,21 @@ def test_a_mapped_array_streams_through_a_model_settled_on_a_sample(
     loaded = tk.load_model(tmp_path / "model.tkm")
     loaded.save_report(tmp_path / "report.html")
     assert np.array_equal(loaded.predict(mapped), model.labels_)
+
+
+@pytest.mark.parametrize("sees_files", [True, False])
+def test_workers_read_their_own_files_or_are_sent_the_items(sees_files, clouds, monkeypatch):
+    model = tk.TopologicalKMeans(2, lenses="plain", n_jobs=1, random_state=0).fit(tk.load(clouds))
+    monkeypatch.setattr(scan, "KEPT_BYTES", 0)
+    monkeypatch.setattr(kernel_space, "ROWS_AT_ONCE", 4)
+    monkeypatch.setattr(streaming, "ON_WORKERS_FROM", 5)
+    data, visit, by_reference = tk.load(clouds), streaming._visit, []
+
+    def elsewhere(*arguments):
+        *rest, stamp = arguments
+        by_reference.append(bool(stamp))
+        return visit(*rest, stamp if sees_files else "other files")
+
+    monkeypatch.setattr(streaming, "_visit", elsewhere)
+    assert np.array_equal(model.predict(data), model.labels_)
+    assert (by_reference[0], all(by_reference)) == (True, sees_files)

@@ -8,7 +8,7 @@ import numpy as np
 
 from topokern.common.types import Item
 from topokern.data.geometry import Geometry
-from topokern.data.item_record import Aspect, ItemRecord
+from topokern.data.item_record import Aspect, ItemRecord, is_bare
 
 
 class Contents(NamedTuple):
@@ -26,6 +26,8 @@ _NOTHING = Contents()
 
 
 def contents_of(item: Item) -> Contents:
+    if is_bare(item):
+        return _NOTHING
     record = ItemRecord.of(item)
     has_faces = record.faces is not None and len(record.faces) > 0
     if not (record.fields or record.geometry or has_faces):

@@ -1,6 +1,5 @@
 """A set of items with their names and their facts, as loaded or generated."""
 
-import functools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral
@@ -103,10 +102,14 @@ class Dataset:
         def picked(column: Sequence[Any] | None) -> Any:
             return None if column is None else [column[i] for i in chosen]
 
-        lazily = LazyItems(len(chosen), functools.partial(_item_at, self.items, chosen))
+        lazily = (
+            self.items
+            if isinstance(self.items, LazyItems)
+            else LazyItems(len(self), self.items.__getitem__)
+        )
         return replace(
             self,
-            items=picked(self.items) if isinstance(self.items, list) else lazily,
+            items=picked(self.items) if isinstance(self.items, list) else lazily.take(chosen),
             names=picked(self.names),
             labels=picked(self.labels),
             shapes=picked(self.shapes),
@@ -153,12 +156,10 @@ class _Taken(NamedTuple):
         return replace(again, labels=data.labels, meta=data.meta)
 
 
-def _item_at(items: Sequence[Item], positions: list[int], index: int) -> Item:
-    return items[positions[index]]
-
-
 def _positions(given: Any, count: int) -> list[int]:
     try:
+        if isinstance(given, range) and given.step == 1 and 0 <= given.start <= given.stop <= count:
+            return list(given)
         index: Any = given if isinstance(given, slice) else np.atleast_1d(given)
         chosen = np.arange(count)[index if np.size(index) else slice(0)]
     except IndexError as error:

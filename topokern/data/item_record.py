@@ -120,8 +120,15 @@ def showing(item: Item, aspects: Collection[Aspect]) -> Item:
     return replace(record, fields=fields, geometry=geometry).item()
 
 
+def is_bare(item: Item) -> bool:
+    """A quick test for the commonest items, which have nothing beside their arrays."""
+    return type(item) in (np.ndarray, list)
+
+
 def content_beside(item: Item) -> list[NDArray[Any]]:
     """All of an item but its array, which identifies it in the cache too."""
+    if is_bare(item):
+        return []
     record = ItemRecord.of(item)
     faces = [] if record.faces is None else [record.faces]
     if not (record.fields or record.geometry):

@@ -19,6 +19,7 @@ from topokern.errors import InputError, TopokernError, TopokernWarning, WorkerEr
 
 _IDLE_SECONDS = 20
 _PATIENCE_SECONDS = 3.0
+_SENT_ONCE_FROM = 50_000
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 # By process and size. A forked child inherits its parent's pools, and must leave them alone.
@@ -31,8 +32,8 @@ class Backend(Protocol):
     crashes: tuple[type[Exception], ...]
     """What a future raises when its worker died."""
 
-    def submit(self, job: Callable[[], Any]) -> Any:
-        """Start a job and return its future."""
+    def submit(self, function: Callable[[Any], Any], batch: Any) -> Any:
+        """Start ``function(batch)`` and return its future. The function is the same each time."""
 
     def abort(self) -> None:
         """Stop whatever is running, as far as that is possible. Later jobs still run."""
@@ -42,9 +43,9 @@ class Inline:
     workers = 1
     crashes: tuple[type[Exception], ...] = ()
 
-    def submit(self, job: Callable[[], Any]) -> Future[Any]:
+    def submit(self, function: Callable[[Any], Any], batch: Any) -> Future[Any]:
         future: Future[Any] = Future()
-        future.set_result(job())
+        future.set_result(function(batch))
         return future
 
     def abort(self) -> None:
@@ -60,8 +61,8 @@ class Threads:
         self.workers = workers
         self._pool = ThreadPoolExecutor(workers, "topokern")
 
-    def submit(self, job: Callable[[], Any]) -> Future[Any]:
-        return self._pool.submit(contextvars.copy_context().run, job)
+    def submit(self, function: Callable[[Any], Any], batch: Any) -> Future[Any]:
+        return self._pool.submit(contextvars.copy_context().run, function, batch)
 
     def abort(self) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)
@@ -72,16 +73,17 @@ class Processes:
     crashes: tuple[type[Exception], ...] = (BrokenExecutor,)
 
     def __init__(self, workers: int) -> None:
-        self.workers = workers
+        self.workers, self._function = workers, b""
         if _imports.reloaded():
             # Waiting workers still hold the old code. They end once their pool is forgotten.
             for key in [key for key in _pools if key[0] == os.getpid()]:
                 del _pools[key]
 
-    def submit(self, job: Callable[[], Any]) -> Future[Any]:
-        payload = cloudpickle.dumps(job)
+    def submit(self, function: Callable[[Any], Any], batch: Any) -> Future[Any]:
+        self._function = self._function or cloudpickle.dumps(function)
+        payloads = self._function, cloudpickle.dumps(batch)
         try:
-            future: Future[Any] = _process_pool(self.workers).submit(_run_pickled, payload)
+            future: Future[Any] = _process_pool(self.workers).submit(_run_pickled, *payloads)
         except BrokenExecutor as crash:
             future = Future()
             future.set_exception(crash)
@@ -100,11 +102,17 @@ class Dask:
         with self._connected():
             self.workers = max(1, sum(client.nthreads().values()))
         self._is_deserted = False
+        self._function: Any = None
 
-    def submit(self, job: Callable[[], Any]) -> Any:
-        payload = cloudpickle.dumps(job)
+    def submit(self, function: Callable[[Any], Any], batch: Any) -> Any:
+        payload = cloudpickle.dumps(batch)
         with self._connected():
-            future = self._client.submit(_run_pickled, payload, pure=False)
+            if self._function is None:
+                self._function = cloudpickle.dumps(function)
+                if len(self._function) > _SENT_ONCE_FROM:
+                    # As a task's result, unlike scattered data, it outlives the workers that hold it.
+                    self._function = self._client.submit(bytes, self._function, pure=False)
+            future = self._client.submit(_run_pickled, self._function, payload, pure=False)
         return _Watched(future, self._look_for_workers, self._connected)
 
     @contextmanager
@@ -213,6 +221,6 @@ def _leave_ctrl_c_to_parent() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
-def _run_pickled(payload: bytes) -> Any:
+def _run_pickled(function: bytes, batch: bytes) -> Any:
     # Jobs travel as cloudpickle's bytes, so that classes from a notebook or a local file arrive.
-    return pickle.loads(payload)()
+    return pickle.loads(function)(pickle.loads(batch))

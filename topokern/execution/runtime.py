@@ -123,7 +123,7 @@ class _Batch:
         self._future = self._submit(list(self._missing.values())) if self._missing else None
 
     def _submit(self, tasks: list[Task]) -> Any:
-        return self._backend.submit(functools.partial(_run, self._function, tasks))
+        return self._backend.submit(functools.partial(_run, self._function), tasks)
 
     def _keep(self, position: int, result: Any) -> None:
         self._results[position] = result

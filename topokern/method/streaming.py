@@ -9,8 +9,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from topokern.common.lazy import LazyItems
 from topokern.components.registry import Entry, registry
 from topokern.data.dataset import Dataset, without_facts
+from topokern.errors import TopokernError
 from topokern.execution.runtime import Runtime, Task
 from topokern.method import kernel_space
 from topokern.method.item_diagrams import ItemDiagrams
@@ -51,29 +53,50 @@ def _on_workers(
     numbers = max(1, *map(math.prod, data.shapes[:: 1 + len(data) // 1000]))
     rows = min(max(_NUMBERS_AT_ONCE // numbers, _FEWEST_ROWS), kernel_space.ROWS_AT_ONCE)
     spans = _spans(len(data), rows)
-    return runtime.map(
-        functools.partial(_visit, space, visit, registry().needed_by_kinds()),
-        (_task(data, span) for span in spans),
-        activity="comparing",
-        total=len(spans),
-        threads=False,
-    )
+    function = functools.partial(_visit, space, visit, registry().needed_by_kinds())
+
+    def on_workers(spans: list[range], sends_items: bool) -> list[Any]:
+        tasks = (_task(data, span, sends_items) for span in spans)
+        return list(
+            runtime.map(function, tasks, activity="comparing", total=len(spans), threads=False)
+        )
+
+    # Reading for all workers would keep them waiting, so those that see the files read their own.
+    parts = on_workers(spans, sends_items=False)
+    if unread := [span for span, part in zip(spans, parts, strict=True) if part is None]:
+        late = iter(on_workers(unread, sends_items=True))
+        parts = [part or next(late) for part in parts]
+    return iter(parts)
 
 
 def _spans(count: int, rows: int) -> list[range]:
     return [range(start, min(start + rows, count)) for start in range(0, count, rows)]
 
 
-def _task(data: Dataset, span: range) -> Task:
-    part = data.take(span)
-    alone = replace(part, items=list(part.items), notes=[], skipped={}, wording=None)
-    return Task(f"items {span.start:,} to {span.stop - 1:,}", (alone, span))
+def _task(data: Dataset, span: range, sends_items: bool) -> Task:
+    part = replace(data.take(span), notes=[], skipped={}, wording=None, contents=None)
+    stamp = None if sends_items or not isinstance(part.items, LazyItems) else part.items.stamp()
+    part = part if stamp else replace(part, items=list(part.items))
+    return Task(f"items {span.start:,} to {span.stop - 1:,}", (part, span, stamp))
 
 
 def _visit(
-    space: KernelSpace, visit: Visit, local: Sequence[Entry], data: Dataset, span: range
-) -> Columns:
+    space: KernelSpace,
+    visit: Visit,
+    local: Sequence[Entry],
+    data: Dataset,
+    span: range,
+    stamp: object,
+) -> Columns | None:
+    """None if this worker cannot read the very files that the caller did."""
     for entry in local:
         registry().add_component(entry.component, entry.package)
+    if isinstance(data.items, LazyItems):
+        try:
+            if data.items.stamp() != stamp:
+                return None
+            data = replace(data, items=list(data.items))
+        except TopokernError:
+            return None
     with Runtime(1) as runtime:
         return visit(space.reduce(data, runtime, span), runtime)
