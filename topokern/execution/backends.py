@@ -110,7 +110,7 @@ class Dask:
             if self._function is None:
                 self._function = cloudpickle.dumps(function)
                 if len(self._function) > _SENT_ONCE_FROM:
-                    # As a task's result, unlike scattered data, it outlives the workers that hold it.
+                    # As a task's result, unlike scattered data, it outlives any worker.
                     self._function = self._client.submit(bytes, self._function, pure=False)
             future = self._client.submit(_run_pickled, self._function, payload, pure=False)
         return _Watched(future, self._look_for_workers, self._connected)
