@@ -99,7 +99,7 @@ class Reader:
         for offer in (each for each in self.offers if each.channel == channel):
             phrase = re.sub(r" per (atom|point|cell)\b", "", offer.quantity.phrase)
             things = phrase.removeprefix("the number of ")
-            forms = [f"{_pattern(phrase)} is {RANGE}(?:%| .*|°)?"]
+            forms = [f"{_pattern(phrase)} is {RANGE}(?:[% °].*)?"]
             forms += [f"{RANGE} {_pattern(x)}" for x in (things, singular(things))]
             for match in filter(None, (re.fullmatch(form, words) for form in forms)):
                 end, threshold = number(match["end"]), match.groupdict().get("threshold", "0")

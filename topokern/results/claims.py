@@ -21,7 +21,7 @@ SEPARATES_FROM = 0.5
 NO_CLAIM = "No plain measure sets it apart"
 
 # How readily a person takes in a measure. A plainer one wins unless it fits clearly worse.
-_EXACT_COUNT, _OTHER, _TOTAL = 1.0, 0.88, 0.8
+_EXACT_COUNT, _OTHER, _NO_UNIT, _COST_OF_A_TOTAL = 1.0, 0.88, 0.76, 0.06
 _NOT_PLAIN = 0.6
 # A difference of a few per cent may be real, but no picture shows it.
 _WORTH_OF_CONTRAST, _VISIBLE_CONTRAST = 0.12, 0.5
@@ -40,7 +40,10 @@ class Claimant:
         self.whole = np.array([each.is_whole for each in table.measures], dtype=bool)
         self.plain = np.array([1 if each.is_plain else _NOT_PLAIN for each in table.measures])
         self.inexact = np.array(
-            [_TOTAL if x.statistic == "total" else _OTHER for x in table.measures]
+            [_OTHER if x.unit or x.things else _NO_UNIT for x in table.measures]
+        )
+        self.inexact -= _COST_OF_A_TOTAL * np.array(
+            [x.statistic == "total" for x in table.measures]
         )
         self.by_size = np.array(
             [x.is_whole and bool(x.threshold) and not x.counts_holes for x in table.measures], bool

@@ -80,7 +80,8 @@ def measured(value: float, things: str | None, unit: str, ends: Sequence[float])
     if math.isnan(value):
         return "no value"
     (text,) = beside([value], ends, fewest=3)
-    return counted(text if value else "no", things) if things else amount(text, unit)
+    short = "%" if unit.startswith("%") else unit
+    return counted(text if value else "no", things) if things else amount(text, short)
 
 
 def head(things: str) -> str:

@@ -111,7 +111,10 @@ def test_the_arms_of_a_star_and_the_sides_of_a_box(rng):
     found = measured(
         [planted.star_cloud(rng, arms)[0] for arms in (3, 5)], lenses=["geodesic", "protrusions"]
     )
-    assert found["the number of limbs that reach over 20% of the shape's size"].tolist() == [3, 5]
+    assert found["the number of extremities that reach over 20% of the shape's size"].tolist() == [
+        3,
+        5,
+    ]
     assert found[
         "the number of parts that stick out by over 50% of the shape's radius"
     ].tolist() == [3, 5]

@@ -31,14 +31,16 @@ class Geodesic(PatchLens):
     }
 
     def quantities(self) -> Sequence[Quantity]:
+        # A bare cloud may be a patch of tissue, whose corners are no limbs.
+        one, many = ("A limb", "limbs") if self.faces else ("An extremity", "extremities")
         return [
             Quantity(
-                "the number of limbs that reach over {}",
+                f"the number of {many} that reach over {{}}",
                 "limbs",
                 "% of the shape's size",
                 of_bars=in_percent,
                 ramp=("central", "remote"),
-                meaning="A limb reaches as far as its tip is more remote than its base from the "
+                meaning=f"{one} reaches as far as its tip is more remote than its base from the "
                 "rest. Size is the mean distance between two points, through the shape.",
             )
         ]
