@@ -159,7 +159,9 @@ class Reader:
 
 
 def _pattern(phrase):
-    return re.escape(phrase).replace(r"\{\}", f"(?P<threshold>{NUMBER})(?:[% °].*?)?")
+    return re.sub(r"(\\}\\ \w+s)\b", r"\1?", re.escape(phrase)).replace(
+        r"\{\}", f"(?P<threshold>{NUMBER})(?:[% °].*?)?"
+    )
 
 
 def assert_rounds_to(value, text):

@@ -12,6 +12,7 @@ import numpy as np
 from topokern.common.types import Array, Item
 from topokern.data.item_record import ItemRecord
 from topokern.errors import TopokernWarning
+from topokern.execution.threads import thread_map
 from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.kernel_space import KernelSpace
 from topokern.method.lens_paths import shown_to
@@ -130,31 +131,36 @@ class _Visit:
     _units: dict[int, dict[str, str]] = field(default_factory=dict)
 
     def sizes(self, items: Iterable[Item], positions: Iterable[int]) -> dict[int, Sizes]:
-        found: dict[int, list[Any]] = {k: [] for k in self.offers}
-        for item, position in zip(items, positions, strict=True):
-            self.first = item if self.first is None else self.first
-            self.named_units.add(ItemRecord.of(item).geometry.unit)
-            with remembering():
-                self._measure(item, int(position), found)
-        return {k: Sizes.of(each) for k, each in found.items()}
+        run = thread_map if self.offers and self.space.recipe.runs_in_threads() else map
+        rows = list(run(self._measure, zip(map(self._noted, items), positions, strict=True)))
+        found = {}
+        for k, offer in self.offers.items():
+            if errors := [row[k] for row in rows if isinstance(row[k], Exception)]:
+                _warn(offer, errors[0])
+            else:
+                found[k] = Sizes.of([row[k] for row in rows])
+        return found
 
-    def _measure(self, item: Item, position: int, found: dict[int, list[Any]]) -> None:
-        states: dict[int, Item] = {0: self.space.recipe.admitted(item)} if found else {}
+    def _noted(self, item: Item) -> Item:
+        self.first = item if self.first is None else self.first
+        self.named_units.add(ItemRecord.of(item).geometry.unit)
+        return item
+
+    def _measure(self, placed: tuple[Item, int]) -> dict[int, Any]:
+        (item, position), recipe, found = placed, self.space.recipe, {}
+        states: dict[int, Item] = {0: recipe.admitted(item)} if self.offers else {}
         shown: dict[str, Item] = {}
-        for k in list(found):
-            path, function = self.offers[k].path, self.offers[k].quantity.of_item
-            assert path
-            assert function
-            if path.n_steps not in states:
-                after = self.space.recipe.after(path.n_steps, item, self.space.seed, position)
-                states[path.n_steps] = after[0]
-            if path.title not in shown:
-                shown[path.title] = shown_to(path.lens, states[path.n_steps])
-            try:
-                found[k].append(np.asarray(function(shown[path.title]), dtype=np.float64))
-            except Exception as error:
-                _warn(self.offers[k], error)
-                del found[k]
+        with remembering():
+            for k, offer in self.offers.items():
+                path = offer.path
+                assert path
+                if path.n_steps not in states:
+                    after = recipe.after(path.n_steps, item, self.space.seed, int(position))
+                    states[path.n_steps] = after[0]
+                if path.title not in shown:
+                    shown[path.title] = shown_to(path.lens, states[path.n_steps])
+                found[k] = _attempt(offer, shown[path.title])
+        return found
 
     def unit(self, offer: Offer) -> str:
         unit, n_steps = offer.quantity.unit, offer.path.n_steps if offer.path else 0
@@ -165,6 +171,14 @@ class _Visit:
                 blank, name
             )
         return unit
+
+
+def _attempt(offer: Offer, item: Item) -> Array | Exception:
+    assert offer.quantity.of_item
+    try:
+        return np.asarray(offer.quantity.of_item(item), dtype=np.float64)
+    except Exception as error:
+        return error
 
 
 def _warn(offer: Offer, error: Exception) -> None:
@@ -196,7 +210,7 @@ def _measures(index: int, offer: Offer, sizes: Sizes, visit: _Visit) -> list[Mea
             channel=offer.channel,
             view=offer.view,
             noun=offer.noun,
-            phrase=phrase.replace("{}", phrases.amount(threshold or 0, unit)),
+            phrase=phrases.with_threshold(phrase, threshold or 0, unit),
             unit="" if offer.counts and sizes.are_things else unit,
             threshold=threshold,
             statistic=_statistic(offer),

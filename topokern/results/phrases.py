@@ -60,6 +60,12 @@ def amount(value: float | str, unit: str) -> str:
     return f"{text}{' ' * (unit[:1] not in '%°')}{unit}"
 
 
+def with_threshold(phrase: str, threshold: float, unit: str) -> str:
+    if threshold == 1 and not unit:
+        phrase = re.sub(r"(?<=\{\} )\w+", lambda word: singular(word[0]), phrase)
+    return phrase.replace("{}", amount(threshold, unit))
+
+
 def claim(phrase: str, things: str | None, unit: str, low: float | None, high: float | None) -> str:
     """That a measure lies in a range, both of whose ends belong to it."""
     if things and high == 0:
