@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from numbers import Integral
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,6 +21,7 @@ from topokern.questions import compare as comparing
 from topokern.questions import export as exporting
 from topokern.questions import similar as finding
 from topokern.reports.answers import exports
+from topokern.reports.progress import progress_bars
 
 
 class _Run(NamedTuple):
@@ -107,12 +108,17 @@ def _running(
     kind: str = "auto",
     n_jobs: int | None = -1,
     cache: bool | str | os.PathLike[str] = False,
+    verbose: bool = False,
     random_state: Any = 0,
     **settings: Any,
 ) -> Iterator[_Run]:
     checked, seed = Settings.of(**settings), as_seed(random_state)
-    with Runtime(n_jobs, open_store(cache)) as runtime:
-        yield _Run(checked, as_dataset(items, kind), seed, runtime)
+    data = as_dataset(items, kind)
+    with (
+        progress_bars() if verbose else nullcontext() as progress,
+        Runtime(n_jobs, open_store(cache), progress) as runtime,
+    ):
+        yield _Run(checked, data, seed, runtime)
 
 
 def _position(data: Dataset, wanted: Any) -> int:

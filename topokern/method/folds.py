@@ -17,6 +17,8 @@ def folds_of(classes: Labels, groups: Labels | None, n_items: int, seed: int) ->
     """
     rng, count = np.random.default_rng(seed), _FOLDS if n_items <= _FEWER_FROM else _FEWER_FOLDS
     if groups is None:
+        # With more folds than a class has labels, the one held out would always be the scarcest.
+        count = min(count, int(np.bincount(classes).max()))
         drawn = rng.permutation(len(classes))
         return np.argsort(drawn[np.argsort(classes[drawn], kind="stable")]) % count
     groups = np.unique(groups, return_inverse=True)[1]

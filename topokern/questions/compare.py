@@ -41,6 +41,8 @@ def layout_of(
     tested = fact_of(data, by, "by")
     units = None if unit is None else fact_of(data, unit, "unit")
     blocks = None if within is None else fact_of(data, within, "within")
+    if units and isinstance(by, str) and units.name == tested.name:
+        raise InputError(f"{by} cannot be both what is tested and its own replicate")
     given = [fact for fact in (tested, units, blocks) if fact]
     kept = np.flatnonzero(np.all([fact.known for fact in given], axis=0))
     layout = Layout(tested, units, blocks, False).take(kept)

@@ -56,14 +56,18 @@ def rivals(
     trivial: list[Difference], effect: float, chance: float, p_value: float
 ) -> Iterator[str]:
     """``effect`` is the kernel's, on the items that were measured."""
-    for each in trivial:
-        is_as_large = each.effect - chance >= _AS_MUCH * (effect - chance)
-        figures = f"(R² {each.effect:.2f}, p = {p_text(each.p_value)})"
-        if p_value <= LEVEL and each.p_value <= LEVEL and is_as_large:
-            how = f"alone differs as much {figures}, so it may be the cause"
-            yield f"{capitalised(each.phrase)} {how}."
-        elif each.p_value * len(trivial) <= LEVEL < p_value:
-            yield f"{capitalised(each.phrase)} does differ {figures}."
+    if p_value <= LEVEL:
+        least = chance + _AS_MUCH * (effect - chance)
+        found = [each for each in trivial if each.p_value <= LEVEL and each.effect >= least]
+    else:
+        found = [each for each in trivial if each.p_value * len(trivial) <= LEVEL]
+    if found:
+        best, *rest = sorted(found, key=lambda each: -each.effect)
+        figures = f"(R² {best.effect:.2f}, p = {p_text(best.p_value)})"
+        how = f"alone differs as much {figures}, so it may be the cause"
+        how = how if p_value <= LEVEL else f"does differ {figures}"
+        too = f" So {'do' if rest[1:] else 'does'} {listed([x.phrase for x in rest])}."
+        yield f"{capitalised(best.phrase)} {how}.{too * bool(rest)}"
 
 
 def lone_lenses(lenses: list[Difference], p_value: float) -> Iterator[str]:

@@ -65,7 +65,7 @@ def obstacles(layout: Layout, design: Design) -> Iterator[str]:
             + f" If each {blocks} is a replicate, use --unit {blocks} instead."
             * (unit is None)
         )
-    elif not design.freedom[1] and not design.strata.any():
+    elif not design.freedom[1] and not (design.strata.any() or design.is_paired):
         each = unit.name if unit else "item"
         yield (
             f"{by} is confounded with {each}: there is one {each} for each {by}, so the design is "
