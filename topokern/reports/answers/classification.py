@@ -100,7 +100,7 @@ def _to_check(found: ClassificationRecord) -> list[Grid]:
     doubts = [[x.name, x.label, x.suggested, f"{x.confidence:.2f}"] for x in found.doubtful]
     doubts, more_doubts = cut_short(doubts, _ALL)
     strangers, more = cut_short(_rows(found, found.strangers), _ALL)
-    rate = f"About {found.false_alarms:.0%} of ordinary items are called so by chance. {more}"
+    rate = f"About {found.false_alarms:.0%} of items like the labelled are called so. {more}"
     header, next_ = ["item", "predicted", "confidence"], found.label_next[: MOST_ROWS // 2]
     doubted = ["item", "labelled", "looks like", "confidence"]
     grids = [

@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from rich.console import RenderableType
 
 MOST_ROWS = 10
+_STYLE = Markup(
+    ".topokern section>h3{margin-top:1.6em}.topokern .figures img{outline:1px solid #e3e7ed}"
+)
 
 
 class Pictured(NamedTuple):
@@ -68,14 +71,14 @@ def for_terminal(document: Document) -> "RenderableType":
 def write_report(document: Document, path: str | os.PathLike[str]) -> None:
     from topokern.reports.page.shell import write_page
 
-    write_page(path, document.headline, _opening(document), _sections(document))
+    write_page(path, document.headline, _opening(document), _sections(document), [_STYLE])
 
 
 def for_notebook(document: Document) -> str:
     from topokern.reports.page.shell import asset
 
     parts = _opening(document), *_sections(document).values()
-    return tag("div", tag("style", asset("report.css")), *parts, class_="topokern")
+    return tag("div", tag("style", asset("report.css"), _STYLE), *parts, class_="topokern")
 
 
 def _opening(document: Document) -> Markup:
