@@ -8,9 +8,9 @@ from tests.support import ROOT, python
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    """The two wheels, unpacked as pip would."""
+    """The wheels, unpacked as pip would."""
     folder = tmp_path_factory.mktemp("wheels")
-    for project in (ROOT, ROOT / "plugins" / "topokern_fisher"):
+    for project in (ROOT, *(ROOT / "plugins" / f"topokern_{x}" for x in ("fisher", "atoms"))):
         built = python("-m", "build", "--wheel", "--no-isolation", "--outdir", folder, project)
         assert built.returncode == 0, built.stderr
     for wheel in folder.glob("*.whl"):
@@ -43,3 +43,10 @@ def test_the_example_plugin_works_by_name_once_installed(site):
     removed = python(*command)
     assert removed.returncode == 2
     assert "unknown kernel 'persistence_fisher'" in removed.stderr
+
+
+def test_the_plugin_for_atoms_reads_once_installed(site, tmp_path):
+    pytest.importorskip("ase")
+    (tmp_path / "POSCAR").write_text("salt\n4\n1 0 0\n0 1 0\n0 0 1\nCs Cl\n1 1\nD\n0 0 0\n.5 .5 .5")
+    done = python("-m", "topokern", "inspect", tmp_path, PYTHONPATH=str(site / "topokern_atoms"))
+    assert "Cs (1)" in done.stdout, done.stderr

@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topokern.plugin import Array, Geometry, Labels
+from topokern.plugin import Array, Geometry, Labels, limits
+
+# With its share of a triangulation.
+_BYTES_PER_IMAGE = 600
 
 
 class Crystal(NamedTuple):
@@ -59,8 +62,11 @@ def images(fractions: Array, pads: Array) -> tuple[Labels, Labels]:
 
     Each point may have its own ``pads``. Where they are 0, it has no image.
     """
-    lowest = np.ceil(-pads - fractions).astype(np.int64) * (pads > 0)
-    counts = np.floor(1 + pads - fractions).astype(np.int64) * (pads > 0) - lowest + 1
+    copies = np.broadcast_to((1 + 2 * pads).prod(axis=-1), len(fractions)).sum()
+    limits.MEMORY.check(_BYTES_PER_IMAGE * copies, "Check the cell's size and its unit")
+    fractions = np.where(pads > 0, fractions, 0.5)
+    lowest = np.ceil(-pads - fractions).astype(np.int64)
+    counts = np.floor(1 + pads - fractions).astype(np.int64) - lowest + 1
     totals = counts.prod(axis=1)
     rows = np.repeat(np.arange(len(fractions)), totals)
     rest, shifts = np.arange(len(rows)) - (totals.cumsum() - totals)[rows], lowest[rows]

@@ -121,7 +121,9 @@ def test_every_format_gives_the_same_diagrams(seed, periodic, load, tmp_path):
     expected, *found = tk.persistence([atoms, *items], lenses=["plain", "elements"])
     for name, diagrams in zip([*formats, "traj", "gz"], found, strict=True):
         # PDB keeps three decimals, and two of an angle.
-        assert max(map(sliced_wasserstein, diagrams, expected)) < 0.05, name
+        assert max(map(sliced_wasserstein, diagrams, expected)) < (
+            0.1 if "pdb" in name or "mm" in name else 5e-3
+        ), name
 
 
 def crystal(sites, symmetry="_symmetry_space_group_name_H-M 'F m -3 m'", angle=90):

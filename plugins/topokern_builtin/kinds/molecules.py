@@ -11,6 +11,8 @@ from topokern_builtin.lattices import Crystal
 # In ångströms. The first is the rounding of a file's coordinates, and the second is below any bond.
 _SAME_PLACE = 0.0101
 _SHORTEST_BOND = 0.6
+# Beyond it, floating point cannot tell such places apart.
+_FARTHEST = 1e12
 
 
 def from_ase(value: Any) -> Any:
@@ -26,7 +28,7 @@ def from_ase(value: Any) -> Any:
         fields["atom"] = value.arrays["atomtypes"]
     if np.any(value.pbc) and not np.any(value.cell):
         raise InputError("is periodic (pbc), but its cell is missing")
-    geometry = Geometry(cell=np.array(value.cell), periodic=value.pbc, unit="Å")
+    geometry = Geometry(cell=value.cell[:], periodic=value.pbc, unit="Å")
     return ItemRecord(value.get_positions(), fields, geometry).item()
 
 
@@ -40,7 +42,8 @@ def checked(item: Item) -> Item:
         row = np.isin(elements, list(unknown)).argmax()
         raise InputError(f"atom {row + 1} is of the unknown element {str(elements[row])!r}")
     real = np.flatnonzero(elements != "X")
-    if len(real) > 1 and (pair := _coinciding(record.take(real))):
+    is_atomic = np.abs(record.array).max() < _FARTHEST
+    if is_atomic and len(real) > 1 and (pair := _coinciding(record.take(real))):
         first, second = (f"{real[row] + 1} ({elements[real[row]]})" for row in pair)
         wrapped = ", once they are wrapped into the cell" * bool(record.geometry.cell)
         raise InputError(
@@ -52,7 +55,7 @@ def checked(item: Item) -> Item:
 def _coinciding(record: ItemRecord) -> list[int]:
     from scipy.spatial import KDTree
 
-    rows, points = Crystal.of(record.array, record.geometry).around(_SAME_PLACE)
+    rows, points = Crystal.of(record.array, record.geometry).around(_SAME_PLACE, most_cells=1)
     tree = KDTree(points, balanced_tree=False)
     gaps, nearest = tree.query(points, 2, distance_upper_bound=_SAME_PLACE)
     close = np.flatnonzero(gaps[:, 1] < np.inf)

@@ -189,7 +189,7 @@ def _layout(source: Source, block: _Block) -> _Layout:
     declared = xyz_atoms.declared_columns(block.comment or "")
     is_numbered = _has_numbered_atoms(block.rows)
     species = 1 if is_numbered else None if starts_like_number("".join(cells[:1])) else 0
-    species = next((declared[x] for x in ("species", "element", "z") if x in declared), species)
+    species = next((declared[x] for x in ("species", "element") if x in declared), species)
     known = {name: k for k, name in enumerate(names)} | declared
     known |= {str(k + 1): k for k in range(len(cells))}
     if (typed := str(source.options.type_column or "none").lower()) != "none":

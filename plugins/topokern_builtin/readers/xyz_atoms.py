@@ -16,7 +16,8 @@ _FROM_LAMMPS = "Atoms. Timestep"
 def declared_columns(comment: str) -> dict[str, int]:
     """The first column of each of the ``Properties``, by its name in lower case."""
     columns, first = {}, 0
-    for name, width in re.findall(r"(\w+):[sril]:(\d{1,3})", _entry(comment, "properties") or ""):
+    declared = re.sub(r"\bz:i:", "element:i:", _entry(comment, "properties") or "")
+    for name, width in re.findall(r"(\w+):[sril]:(\d{1,3})", declared):
         columns[name], first = first, first + int(width)
     return columns
 
@@ -40,15 +41,20 @@ def _fields(source: Source, labels: list[str], comment: str, line: int) -> dict[
     if (asked := source.options.type_column) is not None:
         return {} if str(asked).lower() == "none" else {"type": labels}
     names, rows = np.unique(labels, return_inverse=True)
+    if len(labels) > 3 and labels[0] in ("0", "1") and len(names) == len(labels):
+        # They count the rows.
+        return {}
     elements = {name: element_of(name) for name in names.tolist()}
     unknown = [name for name, element in elements.items() if element is None]
     # LAMMPS numbers its types, and force fields and models name theirs: OW, HW1, A.
-    is_typed = comment.strip().startswith(_FROM_LAMMPS) and labels[0].isdigit()
+    is_typed = "0" in elements or (_FROM_LAMMPS in comment and labels[0].isdigit())
     is_typed |= not all(map(_LIKE_A_SYMBOL.fullmatch, unknown))
     guess = "types" if is_typed else "elements"
     if source.decide("the names of points", guess, max) == "types":
         if is_typed:
-            source.note(f"{(unknown or labels)[0]!r} is no element, so names were read as types")
+            source.note(
+                f"{(unknown or list(elements))[0]!r} was taken for a type, and not an element"
+            )
         return {"type": labels}
     if unknown:
         raise InputError(

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
-from topokern.plugin import Array, Labels
+from topokern.plugin import Array, Labels, compiled
+from topokern_builtin.filtrations.components import Indices
 from topokern_builtin.filtrations.ordering import rising_order
 from topokern_builtin.filtrations.periodic.spheres import meeting_values
 from topokern_builtin.filtrations.periodic.tiling import Tiling
@@ -24,7 +24,7 @@ class Level(NamedTuple):
 
 def glued(tiling: Tiling, as_gaps: bool) -> list[Level] | None:
     """From the vertices up, or None if the simplices do not close up."""
-    simplices, facets = [tiling.simplices], []
+    simplices, facets = [tiling.simplices], list[Labels]()
     while (above := simplices[0]).shape[1] > 2:
         own, below = np.empty_like(above), np.empty((above.size, above.shape[1] - 1), np.int64)
         table = np.zeros(1 << above.size.bit_length() + 1, np.uint32)
@@ -52,9 +52,9 @@ def glued(tiling: Tiling, as_gaps: bool) -> list[Level] | None:
     return levels
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _number_facets(
-    simplices: Labels, rows: Labels, shifts: Labels, table: Labels, facets: Labels, found: Labels
+    simplices: Labels, rows: Labels, shifts: Labels, table: Indices, facets: Labels, found: Labels
 ) -> int:
     """Translates get one number, by hashing their rows and their shifts from their first corner."""
     count, width, mask = 0, simplices.shape[1] - 1, len(table) - 1

@@ -13,10 +13,10 @@ import functools
 import itertools
 from typing import NamedTuple
 
-import numba
 import numpy as np
+from numpy.typing import NDArray
 
-from topokern.plugin import Array, Labels
+from topokern.plugin import Array, Labels, compiled
 from topokern_builtin.filtrations.periodic.gluing import Level
 from topokern_builtin.filtrations.periodic.tiling import SHIFT_DIGITS
 from topokern_builtin.filtrations.solid import pop_highest, toggle
@@ -30,7 +30,7 @@ class Columns(NamedTuple):
     """A reduced matrix. The column whose pivot is an edge has its other edges in a span."""
 
     spans: Labels
-    edges: Labels
+    edges: NDArray[np.int32]
 
 
 def components(vertices: Level, edges: Level) -> Labels:
@@ -72,7 +72,7 @@ def sides_of(faces: Level, cells: Level) -> tuple[Labels, Labels]:
     return np.column_stack([one // width, other // width]), shifts.take(other) - shifts.take(one)
 
 
-def loops(faces: Level, fillers: Labels, ignored: np.ndarray) -> tuple[Labels, Columns]:
+def loops(faces: Level, fillers: Labels, ignored: NDArray[np.bool_]) -> tuple[Labels, Columns]:
     """For each of the faces ``fillers``, the edge that began the loop that it fills.
 
     Edges that end components may be ``ignored``, which saves time and changes no pair.
@@ -102,15 +102,17 @@ def _tables() -> tuple[Labels, Labels]:
     return wide, twists
 
 
-def _ended(births: Array, ends: Labels, apart: Labels, to_infinity: bool = True) -> Labels:
+def _ended(
+    births: Array, ends: Labels, apart: Labels, to_infinity: bool = True
+) -> tuple[Labels, Labels]:
     """For each edge, the vertex that it ends, and the shift round the loop that it closes."""
-    found, count = np.empty((2, len(ends)), np.int64), len(births) + 1
+    (dying, windings), count = np.empty((2, len(ends)), np.int64), len(births) + 1
     state = np.arange(count), np.zeros(count, np.int64), np.ones(count, np.int64)
-    _join(np.append(births, -np.inf), ends, apart, to_infinity, *state, found[0], found[1])
-    return found
+    _join(np.append(births, -np.inf), ends, apart, to_infinity, *state, dying, windings)
+    return dying, windings
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _join(
     births: Array,
     ends: Labels,
@@ -143,14 +145,14 @@ def _join(
             sizes[other] += sizes[one]
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _reduce(
     boundaries: Labels,
     twists: Labels,
-    ignored: np.ndarray,
+    ignored: NDArray[np.bool_],
     pivots: Labels,
     spans: Labels,
-    store: Labels,
+    store: NDArray[np.int32],
     column: Labels,
     tree: Labels,
     first_leaf: int,

@@ -2,11 +2,9 @@
 
 from typing import Any
 
-import numba
 import numpy as np
-from numba.extending import register_jitable
 
-from topokern.plugin import Array, Labels
+from topokern.plugin import Array, Labels, compiled
 
 _SPHERE, _POWER, _GAP = range(3)
 
@@ -32,23 +30,23 @@ def meeting_values(
     return found
 
 
-@register_jitable
+@compiled
 def _dot(a: Any, b: Any) -> Any:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@register_jitable
+@compiled
 def _cross(a: Any, b: Any) -> Any:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
-@register_jitable
+@compiled
 def _mixed(shares: Any, a: Any, b: Any, c: Any) -> Any:
     x, y, z = (a[0], b[0], c[0]), (a[1], b[1], c[1]), (a[2], b[2], c[2])
     return _dot(shares, x), _dot(shares, y), _dot(shares, z)
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _measure(
     points: Array, radii: Array, simplices: Labels, wanted: int, values: Array, centres: Array
 ) -> None:

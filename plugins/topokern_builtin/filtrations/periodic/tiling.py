@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topokern.plugin import Array, Labels, limits
+from topokern.plugin import Array, Labels
 from topokern_builtin.filtrations.alpha_plane import FAR_TRIANGLE, triangulate_plane
 from topokern_builtin.filtrations.components import NONE
 from topokern_builtin.filtrations.delaunay import FAR_TETRAHEDRON, triangulate
@@ -24,7 +24,6 @@ _SHAKE = 2**16
 # In mean spacings. It holds the empty spheres of random points, and so of any dense matter.
 _FIRST_PAD = 2.7
 _GROWTH = 2.5
-_BYTES_PER_IMAGE = 600
 
 
 class Tiling(NamedTuple):
@@ -110,11 +109,10 @@ class Lattice:
 
     def _heights(self) -> Array:
         """A ball is as a point that is lifted out of space, and the higher the smaller it is."""
-        return np.rint(np.sqrt(self._radii.max() ** 2 - self._radii**2))
+        return np.asarray(np.rint(np.sqrt(self._radii.max() ** 2 - self._radii**2)))
 
     def _triangulated(self, pads: Array) -> Tiling:
         """Of the points and their images within ``pads`` of the cell."""
-        limits.MEMORY.check(_BYTES_PER_IMAGE * _copies(pads).sum(), "Use a smaller cell")
         rows, shifts = images(self._fractions, pads)
         points, axes = self._homes[rows] + shifts @ self._cell, len(self._cell)
         far, order = (

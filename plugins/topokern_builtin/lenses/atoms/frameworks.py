@@ -206,7 +206,7 @@ def _net_bars(item: Item) -> tuple[Diagrams, list[float]]:
     holes, (shares, centres, radii) = np.vstack(balls.diagrams(2)[1:]), balls.spaces()
     widest = holes.max()
     middles = np.unique((centres[radii > 0.99 * radii.max()] / widest).round(7), axis=0) * widest
-    _, meshes, cells = GrowingBalls(middles, Geometry(cell=crystal.cell)).diagrams(2)
+    _, meshes, cells = GrowingBalls(middles, Geometry(cell=crystal.cell.tolist())).diagrams(2)
     spacing = np.vstack([meshes, cells]).max()
     weights = [(2 * length) ** axes / crystal.volume for length in (widest, spacing)]
     found = [holes / widest, distribution(radii / widest, shares), meshes / spacing]

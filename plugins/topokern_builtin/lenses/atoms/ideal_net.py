@@ -46,7 +46,7 @@ def ideal_net(item: Item) -> Net | None:
             places = _at_means(links, steps, len(rows))
             bonds = places[links[:, 1]] + steps - places[links[:, 0]]
             cell = np.linalg.cholesky(np.linalg.inv(bonds.T @ bonds))
-            return Net(places @ cell, Geometry(cell=cell), heavy[rows])
+            return Net(places @ cell, Geometry(cell=cell.tolist()), heavy[rows])
     return None
 
 
