@@ -13,7 +13,7 @@ from topokern.results.confidence import BORDERLINE as BORDERLINE
 from topokern.results.confounds import SAME_FROM
 from topokern.results.lens_summary import meaning
 from topokern.results.offers import COUNT
-from topokern.results.phrases import counted, head, listed, singular
+from topokern.results.phrases import counted, head, listed, share, singular
 from topokern.results.record import ResultRecord, Trait
 from topokern.stages.lenses import PLAIN
 
@@ -132,9 +132,11 @@ def support(result: ResultRecord, cluster: int) -> str:
     is_sample = found.size < result.clusters[cluster].size
     if found.traits[0].measure:
         return claims.support(found.traits, sampled=is_sample)
+    own = share(found.members, found.size, "members")
+    others = counted(found.others, "other items") if found.others else "no other item"
     return (
-        f"An earlier topokern wrote this. It checked a wider range than it quotes, which holds "
-        f"{found.members:,} of {found.size:,} members and {counted(found.others, 'other items')}."
+        f"True{' in a sample' * is_sample} of {own}, and of {others}. An earlier release checked "
+        "that, on a range that may be wider than the one quoted."
     )
 
 

@@ -1,5 +1,6 @@
 """A table of named numbers for some items: each quantity, with its unit and threshold fixed."""
 
+import itertools
 import math
 import re
 import warnings
@@ -27,6 +28,7 @@ _ROUND = (1, 2, 3, 5)
 _MOST_THRESHOLDS = 8
 # Of the median item's largest size. Smaller things could not be made out in a picture.
 _LEAST_SHARE = 0.05
+_ITEMS_HELD = 16
 _LIKELY_CUT = 100
 _SPACINGS, _FEWEST_GAPS = 3, 10
 _FILTERED = "Only the bars that the diagram filter keeps are measured."
@@ -132,7 +134,9 @@ class _Visit:
 
     def sizes(self, items: Iterable[Item], positions: Iterable[int]) -> dict[int, Sizes]:
         run = thread_map if self.offers and self.space.recipe.runs_in_threads() else map
-        rows = list(run(self._measure, zip(map(self._noted, items), positions, strict=True)))
+        placed, rows = zip(map(self._noted, items), positions, strict=True), list[dict[int, Any]]()
+        while batch := list(itertools.islice(placed, _ITEMS_HELD)):
+            rows += run(self._measure, batch)
         found = {}
         for k, offer in self.offers.items():
             if errors := [row[k] for row in rows if isinstance(row[k], Exception)]:

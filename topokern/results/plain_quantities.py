@@ -86,7 +86,9 @@ def _of_balls(recipe: DiagramRecipe, factor: int, power: float) -> list[Quantity
 
 def _reach(item: Item) -> float:
     points = np.asarray(ItemRecord.of(item).array)
-    return float(np.sqrt(np.square(points - points.mean(axis=0)).sum(axis=1).max()))
+    offsets = points - points.mean(axis=0)
+    scale = np.abs(offsets).max() or 1
+    return float(scale * np.linalg.norm(offsets / scale, axis=1).max())
 
 
 def _of_brightness(axes: int | None, bright_first: bool) -> list[Quantity]:
