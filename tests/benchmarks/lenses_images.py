@@ -1,4 +1,4 @@
-"""How the lenses of images and volumes grow: python -m tests.benchmarks.lenses_images"""
+"""The lenses of images and volumes: python -m tests.benchmarks.lenses_images"""
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
@@ -51,5 +51,43 @@ def lenses(_):
     table(header, (row(*case) for case in CASES))
 
 
+def default_job(side, draw):
+    def job(volume):
+        return lambda: len(tk.persistence([volume], kind="image", lenses="default", n_jobs=1))
+
+    job(draw(16, 3))()
+    return job(draw(side, 3))
+
+
+def noise(side, axes):
+    return np.random.default_rng(0).normal(size=(side,) * axes)
+
+
+def volumes(_):
+    def row(draw):
+        small, large = (measure(default_job, side, draw, repeats=3).seconds for side in (32, 69))
+        return draw.__name__, f"{1000 * small:.0f}", f"{1000 * large:.0f}", f"{large / small:.1f}"
+
+    header = ["Default lenses on a volume of", "32³ (ms)", "69³ (ms)", "Ratio"]
+    table(header, map(row, (texture, noise, pattern, cross)))
+
+
+def cells(data):
+    """No default was tuned on these sets."""
+    from tests.benchmarks.peers.cells import PEERS
+    from tests.benchmarks.quality import METHODS, real_sets
+
+    def row(name, trials):
+        peers = [peer(trials.items()) for peer in PEERS.values()]
+        theirs = [trials.mean(lambda seed, f=f: f(trials.count, seed)) for f in peers]
+        return name, *(f"{score:.2f}" for score in [*trials.methods(), *theirs])
+
+    sets = real_sets(data, ["red-cells", "osteosarcoma"])
+    table(["set", *METHODS, *PEERS], (row(*each) for each in sets))
+
+
+QUALITY = {"cells": cells}
+SPEED = {"image-lenses": lenses, "volumes": volumes}
+
 if __name__ == "__main__":
-    main({"lenses": lenses}, __doc__)
+    main(QUALITY | SPEED, __doc__)
