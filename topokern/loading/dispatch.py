@@ -9,6 +9,7 @@ from topokern.common.lazy import LazyItems
 from topokern.common.types import Kind
 from topokern.components.registry import registry
 from topokern.components.resolver import kind_named, resolve
+from topokern.data.files.decisions import AS_RELEASED, WIDTH
 from topokern.data.files.options import ReadOptions, noticing
 from topokern.data.files.source import Source
 from topokern.errors import ComponentError, InputError
@@ -60,6 +61,8 @@ class Dispatcher:
 
     def __post_init__(self) -> None:
         self.decided = dict(self.trained)
+        # Neither was learnt from files.
+        self._learnt = {k: x for k, x in self.trained.items() if k not in (WIDTH, *AS_RELEASED)}
         self.consulted: set[str] = set()
         """The options that a reader has looked at."""
         self._claimants = readers_defining("claims")
@@ -73,7 +76,7 @@ class Dispatcher:
             alone=self.alone,
             archive=file.archive,
             decided=self.decided,
-            trained=self.trained,
+            trained=self._learnt,
             value=file.fetch and file.fetch(),
             is_folder=file.is_folder,
         )

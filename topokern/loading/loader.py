@@ -12,7 +12,7 @@ from topokern.common.types import Item
 from topokern.components.resolver import kind_named
 from topokern.data.dataset import Dataset
 from topokern.data.files.adapters import is_table
-from topokern.data.files.decisions import in_words
+from topokern.data.files.decisions import AS_RELEASED, in_words
 from topokern.data.files.options import ReadOptions
 from topokern.errors import InputError, TopokernWarning
 from topokern.loading import dispatch
@@ -90,7 +90,7 @@ def read_dataset(
     notes += many_unknown(unknown, files)
     notes += [f"{_STRAYS}: {some([*strays, *scan.strays], 5)}"] if strays or scan.strays else []
     # What a model kept of its options is given again, whether or not the new files need it.
-    given = {} if decided else options.model_dump(exclude_defaults=True)
+    given = {} if decided and decided != AS_RELEASED else options.model_dump(exclude_defaults=True)
     used = {"kind", "format", *dispatcher.consulted, *["encoding"] * bool(about.paths)}
     unused = [name.replace("_", "-") for name in given if name not in used]
     notes += [f"--{name} was given, but does not apply to this data" for name in unused]

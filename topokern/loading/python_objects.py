@@ -16,13 +16,15 @@ from topokern.components.resolver import kind_named, resolve
 from topokern.data.dataset import Dataset
 from topokern.data.files.adapters import is_frame, is_table
 from topokern.data.files.column_names import column_role
+from topokern.data.files.decisions import WIDTH
 from topokern.data.files.options import ReadOptions
 from topokern.data.files.source import Source
+from topokern.data.item_record import ItemRecord
 from topokern.data.marks import MarkedArray
 from topokern.errors import InputError, TopokernWarning
 from topokern.loading.discovery import object_files, values_and_names
 from topokern.loading.dispatch import Dispatcher, readers_by_extension
-from topokern.loading.faults import describe_all, describe_notes
+from topokern.loading.faults import describe_all, describe_notes, some
 from topokern.loading.loader import read_dataset
 from topokern.loading.scan import Rereader, scan_files
 from topokern.stages.kinds import ItemKind
@@ -116,15 +118,44 @@ class _Objects(Dispatcher):
     item_kind: Kind
 
     def read(self, source: Source) -> Sequence[Found]:
-        if self.item_kind in _IN_TABLES and (table := _named(source.value)) is not None:
+        is_named = self.item_kind in _IN_TABLES and not self._goes_by_place(source.value)
+        if is_named and (table := _named(source.value)) is not None:
             source.value = table
             found = super().read(source)
             if len(found) != 1:
                 raise InputError(f"holds {len(found)} items; read it with topokern.load")
+            # The same numbers as an array would all be coordinates.
+            if found[0].kind == "cloud" and "columns" not in self.trained and _is_plain(table):
+                _note_fields(source, found[0].value)
             return [found[0]._replace(name=None)]
         value = self.kind(self.item_kind).arranged(source.value, source.decide, source.note)
         # What is not in a list is not kept, so a float32 or lazily read set is not held twice.
         return (Found(value, self.item_kind),)
+
+    def _goes_by_place(self, value: Any) -> bool:
+        """Whether a frame is just the array that a model wants, which knows no columns' names."""
+        fits = getattr(value, "shape", ())[1:] == (self.trained.get(WIDTH),)
+        return fits and "columns" not in self.trained and _is_plain(value)
+
+
+def _is_plain(value: Any) -> bool:
+    """Whether it is a frame of numbers in order, in which no name gives a column another role."""
+    if not is_frame(value) or any(map(column_role, value.columns)):
+        return False
+    is_shuffled = (
+        hasattr(value, "iloc") and _is_dated(value) and not value.index.is_monotonic_increasing
+    )
+    return not is_shuffled and all(
+        getattr(x, "kind", "f") in "biuf" for x in getattr(value, "dtypes", ())
+    )
+
+
+def _note_fields(source: Source, cloud: Any) -> None:
+    if fields := list(ItemRecord.of(cloud).fields):
+        source.note(
+            f"{cloud.shape[1]} columns are its coordinates, and it keeps {some(fields, 5)} as "
+            "fields of the points; to make every column a coordinate, pass frame.to_numpy()"
+        )
 
 
 def _named(value: Any) -> Any:

@@ -41,6 +41,9 @@ class Series(TableKind):
         if type(value) is not np.ndarray or value.ndim != 2 or value.shape[1] == 1:
             return value
         rows, columns = value.shape
+        # A model's number of channels settles it, unless both axes fit.
+        if (width := decide("width", None)) in value.shape and rows != columns:
+            return value if columns == width else value.T
         is_longer = rows == 1 or rows <= _MOST_CHANNELS < columns or 4 * rows <= columns
         axes = ["item", "channel", "time"] if is_longer else ["item", "time", "channel"]
         if decide("array axes", axes)[1] == "time":

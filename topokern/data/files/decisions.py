@@ -7,6 +7,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 Settle: TypeAlias = Callable[[list[Any]], Any]
 
+WIDTH = "width"
+"""The topic under which any model of clouds or series gives its number of columns."""
+
+AS_RELEASED = {"facts and types": "data"}
+"""How a spec before format 3 reads: constant columns and numbered types are coordinates."""
+
 
 class Guess(NamedTuple):
     topic: str

@@ -6,6 +6,7 @@ The functions here serve the readers that pick their own columns, and count them
 from collections.abc import Collection
 
 from topokern.plugin import Kind, Source, Table, bare_name
+from topokern_builtin.readers.columns.axes import guess_axes
 from topokern_builtin.readers.columns.facts import (
     Groups,
     columns_of,
@@ -13,7 +14,7 @@ from topokern_builtin.readers.columns.facts import (
     label_columns,
     listed,
 )
-from topokern_builtin.readers.columns.roles import noted, own_columns
+from topokern_builtin.readers.columns.roles import noted
 
 
 def bare_names(table: Table) -> list[str]:
@@ -43,6 +44,6 @@ def coordinate_columns(
     chosen = given_columns(source, columns, source.options.columns or (), "--columns")
     if not chosen:
         others = [column for column in columns if column.position in taken]
-        own = own_columns(columns, kind, whole, others, [])
+        own = guess_axes(columns, kind, whole, others, [])
         chosen = noted(source, columns, own, kind, whole, others)
     return [column.position for column in chosen]

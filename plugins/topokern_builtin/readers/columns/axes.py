@@ -17,15 +17,22 @@ _ROW_OR_COLUMN = re.compile(r"(|image|.*[_ .])(row|col|column)(|[_ .].*)")
 
 
 def guess_axes(
-    columns: list[Column], free: list[Column], kind: Kind, items: Groups, has_time: bool
+    columns: list[Column],
+    kind: Kind,
+    items: Groups,
+    taken: list[Column],
+    times: list[Column],
+    with_facts: bool = False,
 ) -> list[Column]:
-    """``free`` holds those of the columns that are not yet ids, labels or times."""
+    """Among the columns that are not yet ``taken`` or times."""
+    free = [column for column in columns if column not in taken and column not in times]
+    has_time = any(column.is_numeric or column.name.role for column in times)
     is_track = kind == "series" and any(_TRACK.search(c.name.bare) for c in columns)
     if (kind == "cloud" or is_track) and (named := named_axes(free)):
         return named
     numeric = [column for column in free if column.is_numeric]
     values = [c for c in numeric if not bookkeeping.is_bookkeeping(c, kind, items)]
-    if items.count > 1:
+    if items.count > 1 and not with_facts:
         # What is the same all through each item is a fact about it.
         values = [
             c for c in values if c.name.axis or c.name.number or not c.title or c.varies(items)

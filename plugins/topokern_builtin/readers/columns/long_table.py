@@ -32,8 +32,8 @@ class LongTable:
         given = given_columns(source, self.columns, source.options.columns or (), "--columns")
         free = [column for column in self.columns if column not in (*taken, *given)]
         types = None if asked == "series" else type_column(source, self.columns, free, self.items)
-        apart = [*taken, *filter(None, [types])]
-        chosen = value_columns(source, self.columns, asked or "cloud", self.items, apart, times)
+        kind = asked or "cloud"
+        chosen = value_columns(source, self.columns, kind, self.items, taken, times, types)
         is_cloud = (asked or ("series" if len(chosen) == 1 else "cloud")) == "cloud"
         if asked is None and not is_cloud:
             times = find_times(source, self.columns, self.items, taken)
@@ -42,8 +42,9 @@ class LongTable:
         self.keep_facts([column for column in spare if column not in measured])
         tissue = [c for c in spare if is_cloud and c.name.bare == "in_tissue" and c.is_whole]
         if not given:
-            used = [*(apart if is_cloud else taken), *times, *measured, *self.facts, *tissue]
-            noted(source, self.columns, chosen, asked or "cloud", self.items, used)
+            used = [*taken, *times, *measured, *self.facts, *tissue]
+            used += [types] if types and is_cloud else []
+            noted(source, self.columns, chosen, kind, self.items, used)
         values = table.numbers([column.position for column in chosen])
         note_summary_rows(source, table, values)
         self._note_oddities(is_cloud)

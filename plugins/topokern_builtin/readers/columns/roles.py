@@ -1,6 +1,8 @@
 """Gives each column of a table its role, in agreement with the other files of its set."""
 
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from topokern.plugin import InputError, Kind, Source
@@ -15,6 +17,7 @@ def value_columns(
     items: Groups,
     taken: list[Column],
     times: list[Column],
+    types: Column | None,
 ) -> list[Column]:
     """The coordinates or channels."""
     wanted, keys = source.options.columns, keys_of(columns)
@@ -22,16 +25,24 @@ def value_columns(
         chosen = given_columns(source, columns, wanted, "--columns")
         source.decide("columns", _roles(keys, chosen), _settle)
         return chosen
-    own = own_columns(columns, kind, items, taken, times)
+    own = guess_axes(columns, kind, items, [*taken, *filter(None, [types])], times)
+    plain = [c for c in columns if c.is_numeric and not (c.name.role or c.is_unnamed or c in taken)]
+    is_open = kind != "cloud" or [column.name.bare for column in own[:2]] != ["x", "y"]
+    if own and is_open and "columns" not in source.trained and not set(plain) <= {*own, *times}:
+        with_facts = partial(guess_axes, columns, kind, items, taken, times, with_facts=True)
+        own = _as_stored_work_had_them(source, own, lambda: [with_facts(), plain])
     decided = source.decide("columns", _roles(keys, own) if own else None, _settle)
     return _as_decided(source, dict(zip(keys, columns, strict=True)), own, decided, kind)
 
 
-def own_columns(
-    columns: list[Column], kind: Kind, items: Groups, taken: list[Column], times: list[Column]
+def _as_stored_work_had_them(
+    source: Source, own: list[Column], others: Callable[[], list[list[Column]]]
 ) -> list[Column]:
-    free = [column for column in columns if column not in taken and column not in times]
-    return guess_axes(columns, free, kind, items, any(c.is_numeric or c.name.role for c in times))
+    """A model that kept no columns' names goes by their number, and an old spec by its rules."""
+    width = source.decide("width", len(own))
+    if source.decide("facts and types", None) == "data":
+        return others()[0]
+    return own if width == len(own) else next((x for x in others() if len(x) == width), own)
 
 
 def noted(

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from topokern.plugin import Array, Found, InputError, Source
-from topokern_builtin.readers.columns.axes import numbered_families
+from topokern_builtin.readers.columns.axes import guess_axes, numbered_families
 from topokern_builtin.readers.columns.dates import looks_like_time, read_moments
 from topokern_builtin.readers.columns.facts import (
     Column,
@@ -14,7 +14,7 @@ from topokern_builtin.readers.columns.facts import (
     label_columns,
     listed,
 )
-from topokern_builtin.readers.columns.roles import noted, own_columns
+from topokern_builtin.readers.columns.roles import noted
 from topokern_builtin.readers.columns.row_order import row_order
 from topokern_builtin.readers.columns.times import find_times
 
@@ -141,7 +141,7 @@ def series_in_columns(source: Source, columns: list[Column]) -> list[Found]:
     times = find_times(source, columns, whole, [])
     chosen = given_columns(source, columns, source.options.columns or (), "--columns")
     if not chosen:
-        own = own_columns(columns, "series", whole, [], times)
+        own = guess_axes(columns, "series", whole, [], times)
         chosen = noted(source, columns, own, "series", whole, [])
         if all(column.title.isdecimal() for column in chosen):
             chosen.sort(key=lambda column: column.position)
