@@ -56,9 +56,13 @@ class InfiniteBars(DiagramFilter):
     cap: float | None = Field(
         default=None,
         description="The death given to capped bars. Default: a tenth of the range above the "
-        "largest finite value, of the whole set for given diagrams and else of the item. "
-        "In given diagrams, a cap that would leave an endless loop shorter than a finite bar is "
-        "raised, to give it three times the longest finite length.",
+        "largest finite value, of the whole set for given diagrams and else of the item.",
+    )
+    raise_cap: bool = Field(
+        default=False,
+        description="In given diagrams, raise a default cap that would leave an endless loop "
+        "shorter than a finite bar, to give it three times the longest finite length. The default "
+        "method sets it.",
     )
     set_cap: float | None = Field(
         default=None, description="The default cap, as found from given diagrams."
@@ -83,7 +87,7 @@ class InfiniteBars(DiagramFilter):
                 capped += endless - int(is_dropped)
         set_cap = float(high + ((high - low) / 10 or abs(high) or 1)) if high >= low else None
         # A loop that outlives a threshold must stand out, and not end up as short as the noise.
-        if set_cap is not None and set_cap - latest < longest:
+        if self.raise_cap and set_cap is not None and set_cap - latest < longest:
             set_cap = float(latest + 3 * longest)
         return self.model_copy(update={"set_cap": set_cap, "n_capped": capped or None})
 

@@ -76,7 +76,7 @@ def _samples(plan: Plan, figure: Figure) -> drawing.Figure:
     seed = trials.trial_seed(plan.spec.seed, 0)
     panels = []
     for value, run in list(runs.items())[: None if figure.x else 1]:
-        data = trials.data_for(run.setup.data, seed)
+        data = trials.data_for(run.setup, seed)
         recipe = calibrate(run.setup, data, seed)
         labels = data.labels or [""]
         for label in figure.classes or dict.fromkeys(labels):

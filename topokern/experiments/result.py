@@ -54,7 +54,7 @@ class ExperimentResult(ExperimentRecord):
         asked, setup, seed = plan.spec.export, plan.runs[0].setup, trial_seed(plan.spec.seed, 0)
         assert asked
         with Runtime() as runtime:
-            write_export(asked, setup, data_for(setup.data, seed), seed, folder / "export", runtime)
+            write_export(asked, setup, data_for(setup, seed), seed, folder / "export", runtime)
         return ["export/"]
 
     def __rich__(self) -> Any:

@@ -65,7 +65,7 @@ def _check_against_data(plan: Plan, seed: int) -> dict[str, Dataset]:
     errors: dict[str, str] = {}
     for each in plan.runs:
         if _data_key(each) not in loaded:
-            loaded[_data_key(each)] = trials.data_for(each.setup.data, seed)
+            loaded[_data_key(each)] = trials.data_for(each.setup, seed)
         data, planted = loaded[_data_key(each)], each.setup.planted
         try:
             if plan.spec.export and each is plan.runs[0]:

@@ -7,12 +7,13 @@ import numpy as np
 
 from topokern.components.registry import Entry, registry
 from topokern.data.dataset import Dataset
+from topokern.data.files.decisions import AS_RELEASED
 from topokern.data.files.options import ReadOptions
 from topokern.execution.cache import MemoryStore
 from topokern.execution.runtime import Runtime, blaming
 from topokern.experiments import questions
 from topokern.experiments.plan import Run
-from topokern.experiments.schema import Data
+from topokern.experiments.schema import Setup
 from topokern.loading.loader import read_dataset
 from topokern.loading.python_objects import as_dataset
 from topokern.method import pipeline, scores
@@ -28,7 +29,8 @@ def trial_seed(seed: int, trial: int) -> int:
     return int(np.random.SeedSequence([seed, trial]).generate_state(1)[0])
 
 
-def data_for(source: Data, seed: int) -> Dataset:
+def data_for(setup: Setup, seed: int) -> Dataset:
+    source = setup.data
     if source.generator is not None:
         with blaming(f"generator {source.generator.name!r}"):
             # The spawn key keeps this stream apart from the one that preprocesses item 0.
@@ -36,7 +38,10 @@ def data_for(source: Data, seed: int) -> Dataset:
             return as_dataset(source.generator.generate(rng), source.kind or "auto")
     options = ReadOptions.of(**source.model_dump(include=set(ReadOptions.model_fields)))
     paths = [source.path] if isinstance(source.path, str) else source.path or []
-    return read_dataset(paths, options, source.labels, source.skip_bad, metadata=source.metadata)
+    decided = AS_RELEASED if setup.format < 3 else None
+    return read_dataset(
+        paths, options, source.labels, source.skip_bad, decided=decided, metadata=source.metadata
+    )
 
 
 def describe(run: Run) -> str:
@@ -50,7 +55,7 @@ def generated_trial(
     for entry in local:
         registry().add_component(entry.component, entry.package)
     with outer.variant(store=MemoryStore(outer.store)) as runtime:
-        data = data_for(runs[0].setup.data, seed)
+        data = data_for(runs[0].setup, seed)
         return [score_run(run, data, seed, runtime) for run in runs]
 
 

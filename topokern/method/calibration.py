@@ -27,7 +27,8 @@ def calibrate(settings: Settings, data: Dataset, seed: int) -> DiagramRecipe:
     kind = kind_named(data.kind)
     filters = settings.diagram_filter
     if not any(step.removes_infinite for step in filters):
-        filters = (settings.added.infinite_bars, *filters)
+        raised = {"raise_cap": kind.holds_diagrams and settings.preset.raises_cap}
+        filters = (settings.added.infinite_bars.model_copy(update=raised), *filters)
     common: dict[str, Any] = {
         "kind": data.kind,
         "width": kind.width(data.shapes[0]),

@@ -22,6 +22,9 @@ class Preset:
     saves_on_many_channels: bool = True
     """Whether landmarks start at half as many items where there are many channels."""
 
+    raises_cap: bool = True
+    """Whether the endless loops of given diagrams are closed high enough to stand out."""
+
     leaves_out_lenses: bool = False
     """Whether errors and notes should tell how to add the default lenses."""
 
@@ -31,7 +34,9 @@ class Preset:
             return self
         pinned = {} if self.leaves_out_lenses else {"selector": "consensus"}
         defaults = {**self.defaults, **pinned}
-        return replace(self, defaults=defaults, samples_at_random=False, sees_records=False)
+        return replace(
+            self, defaults=defaults, samples_at_random=False, sees_records=False, raises_cap=False
+        )
 
 
 PLAIN_METHOD = Preset(
@@ -46,6 +51,7 @@ PLAIN_METHOD = Preset(
     keeps_copies_together=False,
     selects_for_each_count=True,
     saves_on_many_channels=False,
+    raises_cap=False,
     leaves_out_lenses=True,
 )
 """The paper's method, on the plain lens alone. Its partitions are promised never to change."""

@@ -13,6 +13,7 @@ from topokern.common.validation import StrictModel
 from topokern.components import versions
 from topokern.components.resolver import Resolved, kind_named
 from topokern.data.dataset import Dataset
+from topokern.data.files.decisions import WIDTH
 from topokern.data.item_record import Aspect, ItemRecord, content_beside, showing
 from topokern.errors import ComponentError, InputError
 from topokern.execution.runtime import Runtime, Task, blaming
@@ -110,10 +111,10 @@ class DiagramRecipe(StrictModel):
         return [self._filtered(*each, groups) for each in zip(data.names, found, strict=True)]
 
     def as_trained(self, reading: Mapping[str, Any]) -> dict[str, Any]:
-        """How to read new items. A model of volumes may predate these two decisions."""
-        known = {"last axis": "depth", "time axis": "depth"}
-        if (self.kind, self.width) != ("image", 3):
-            return dict(reading)
+        """How to read new items. The model's shape answers what its files were never asked."""
+        known: dict[str, Any] = {WIDTH: self.width} if self.kind in ("cloud", "series") else {}
+        if (self.kind, self.width) == ("image", 3):
+            known = {"last axis": "depth", "time axis": "depth"}
         return {**reading, "decided": known | reading.get("decided", {})}
 
     def admitted(self, item: Item) -> Item:

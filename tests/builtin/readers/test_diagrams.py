@@ -153,7 +153,7 @@ def test_one_cap_for_the_set_tells_rings_from_arcs(rng):
 
 def test_a_loop_cut_off_by_a_threshold_outlasts_the_noise():
     noise, loop = np.array([[0, 0.3], [0, np.inf]]), np.array([[0.31, np.inf]])
-    step = InfiniteBars().calibrate([[noise, loop], [noise]])
+    step = InfiniteBars(raise_cap=True).calibrate([[noise, loop], [noise]])
     assert step.apply([noise, loop])[1] == pytest.approx(np.array([[0.31, 1.21]]))
 
 
