@@ -5,7 +5,8 @@ from typing import cast
 import numpy as np
 from pydantic import Field, NonNegativeFloat, NonNegativeInt
 
-from topokern.plugin import Array, InputError, Kind, Preprocessor
+from topokern.plugin import Array, InputError, ItemRecord, Kind, Preprocessor
+from topokern_builtin.lattices import Crystal
 
 
 class NumpyStep(Preprocessor):
@@ -37,7 +38,7 @@ class Scale(PointwiseStep):
     """Divide each item by one number, its global standard deviation, so that size plays no part.
 
     For a cloud or a series the deviation is taken about the centroid, so position plays none
-    either.
+    either. Points in a periodic cell are divided by their mean spacing.
     """
 
     name = "scale"
@@ -45,6 +46,10 @@ class Scale(PointwiseStep):
     deterministic = True
 
     def apply(self, item: Array, kind: Kind, rng: np.random.Generator) -> Array:
+        if (geometry := ItemRecord.of(item).geometry).cell:
+            # The spread of one cell's points would depend on where it is cut, and how large.
+            crystal = Crystal.of(item, geometry)
+            return cast(Array, item / (crystal.volume / len(item)) ** (1 / crystal.n_periodic))
         if kind == "distances":
             offsets = item[np.isfinite(item)]
         else:

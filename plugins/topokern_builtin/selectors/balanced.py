@@ -1,4 +1,4 @@
-"""The label-free default: a consensus in which copies vote once, and so does all noise together."""
+"""The label-free default: a consensus in which copies vote once, and noise hardly at all."""
 
 import numpy as np
 from pydantic import Field
@@ -6,18 +6,20 @@ from pydantic import Field
 from topokern.plugin import Array, Selection, Selector, WeightProblem
 from topokern_builtin.selectors.agreement import Agreement, neighbourhoods, perplexity
 from topokern_builtin.selectors.clean_degree import leaning_on_a_clean_degree
-from topokern_builtin.selectors.structure import ease_of_cutting
+from topokern_builtin.selectors.structure import structure_in
 
-# About three deviations of the ease of cutting that chance gives.
-_CLEAR_STRUCTURE = 0.2
-# Channels count as half a copy of each other at an alignment of 0.84.
-_COPY_POWER = 4
+# Structure counts from the first, which chance often reaches, and fully from the second.
+_DOUBTFUL, _SURE = 1.0, 2.5
+# Classes that overlap show in no one channel, so the doubtful channels keep this much among them.
+_DOUBTFUL_VOTES = 0.5
+# Channels count as half a copy of each other at an alignment of 0.96. Less than that is agreement.
+_COPY_POWER = 16
 
 
 class Balanced(Selector):
     """The weights that bring out what the channels agree on, where each has a fair vote.
 
-    Copies of a channel share one vote, and so do all channels that show no groups by themselves.
+    Copies of a channel share one vote, and all channels that show no groups share half a vote.
     A plain degree that alone shows the clusters, with gaps all round, takes most weight.
     """
 
@@ -33,7 +35,7 @@ class Balanced(Selector):
         if problem.n_clusters == 1 or len(problem.grams[0]) < 4 or len(trust) == 1:
             return Selection(trust / trust.sum())
         agreement = Agreement(problem.grams)
-        votes = _votes(trust, ease_of_cutting(problem.grams, problem.n_clusters), agreement.between)
+        votes = _votes(trust, structure_in(problem.grams, problem.n_clusters), agreement.between)
         even = votes / votes.sum()
         towards = agreement.towards(neighbourhoods(problem.combine(even), problem.n_clusters))
         fitted = agreement.best(towards, votes)
@@ -44,10 +46,9 @@ class Balanced(Selector):
         return Selection(weights, [(each, agreement.score(towards, each)) for each in tried])
 
 
-def _votes(trust: Array, ease: Array, alignments: Array) -> Array:
+def _votes(trust: Array, structure: Array, alignments: Array) -> Array:
     copies = np.maximum((np.maximum(alignments, 0) ** _COPY_POWER).sum(axis=1), 1)
-    grouped = np.clip(ease / _CLEAR_STRUCTURE, 0, 1) ** 2
-    # Classes that overlap show in no one channel, so the doubtful ones keep a vote among them.
-    doubtful = trust * (1 - grouped)
-    merit = trust * grouped + doubtful / (1 + doubtful.sum())
+    sure = np.clip((structure - _DOUBTFUL) / (_SURE - _DOUBTFUL), 0, 1)
+    doubtful = trust * (1 - sure)
+    merit = trust * sure + _DOUBTFUL_VOTES * doubtful / (1 + doubtful.sum())
     return np.asarray(merit / merit.max() / copies)

@@ -1,5 +1,6 @@
 """Measures how far one channel, by itself, shows groups and not one continuous spread."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,11 +11,13 @@ from topokern_builtin.clustering.neighbourhoods import Neighbourhoods
 _MOST_ITEMS, _ITEMS_PER_CLUSTER = 160, 8
 # The normal groups of a channel have about this many items in all: small sets vary more.
 _NORMAL_ITEMS = 240
+# Chance shrinks with the root of the count, but no real group is quite normal.
+_SURE_ITEMS = 100
 _TIE = 1e-6
 
 
-def ease_of_cutting(grams: Sequence[Array], n_clusters: int) -> Array:
-    """For each channel, the log of how much more easily it is cut than one normal group.
+def structure_in(grams: Sequence[Array], n_clusters: int) -> Array:
+    """For each channel, how much more easily it is cut than one normal group, in units of chance.
 
     The cut is into K pieces or fewer, since a channel may see only some of the clusters. The normal
     group has the channel's own spread along every axis, as in SigClust (Liu, Hayes, Nobel and
@@ -40,7 +43,7 @@ def ease_of_cutting(grams: Sequence[Array], n_clusters: int) -> Array:
         expected = np.mean([_cuts(squared_distances(x @ x.T), n_clusters) for x in groups], axis=0)
         return float(np.log(expected / _cuts(distances + ties + ties.T, n_clusters)).max())
 
-    return np.array([ease(gram) for gram in grams])
+    return np.array([ease(gram) for gram in grams]) * math.sqrt(min(size, _SURE_ITEMS))
 
 
 def _distances(gram: Array) -> Array:
