@@ -8,7 +8,6 @@ import itertools
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import bdtr
 
 from topokern.common.types import Array, Labels
 from topokern.method.geometry import memberships, unsaturated
@@ -95,6 +94,8 @@ def _separation_needed(count: int) -> float:
 
 def _has_valley(low: Array, high: Array) -> bool:
     """Whether far fewer items lie midway than at the thinner cluster. Outliers do not affect it."""
+    from scipy.special import bdtr
+
     start, span = np.median(low), np.median(high) - np.median(low)
     if span <= 0:
         return False

@@ -25,6 +25,7 @@ from topokern_builtin.lenses.shapes.reduction import mostly_meshes
 
 # Between fewer points, the shortest paths and the flow of heat are mostly chance.
 _ENOUGH_FOR_PATHS = 250
+_STRAY = 1e6
 
 
 class Cloud(TableKind):
@@ -68,7 +69,7 @@ class Cloud(TableKind):
                 f"is read as a cloud in {dimension} dimensions, but seems to hold colours or "
                 "normals; if so, keep only its first three columns"
             )
-        return None
+        return _far_stray(item) if points >= 10 else None
 
     def marked(self, item: Item) -> Item:
         return item
@@ -118,6 +119,20 @@ def is_mesh_pair(value: Any) -> bool:
         first = list(rows[0]) if rows and isinstance(rows[0], tuple | list | np.ndarray) else []
         return len(first) == 3 and all(isinstance(each, Real) for each in first)
     return bool(getattr(rows, "shape", ())[1:] == (3,))
+
+
+def _far_stray(points: Array) -> str | None:
+    """Beside a fill value such as 1e36, the other points' bars are lost to rounding."""
+    sample = points[:: 1 + len(points) // 100]
+    middle = np.median(sample, axis=0)
+    usual = np.abs(sample - middle).max(axis=1)
+    offsets = np.abs(points - middle)
+    if not usual.any() or (ratio := offsets.max() / np.median(usual[usual > 0])) < _STRAY:
+        return None
+    return (
+        f"has a point in row {offsets.max(axis=1).argmax() + 1} that lies {ratio:.0e} times as far "
+        "out as most, which hides the others' shape; if it marks a missing value, remove it"
+    )
 
 
 def _has_colours_or_normals(points: Array) -> bool:

@@ -8,8 +8,6 @@ from topokern_builtin.selectors.agreement import Agreement, neighbourhoods, perp
 from topokern_builtin.selectors.clean_degree import leaning_on_a_clean_degree
 from topokern_builtin.selectors.structure import structure_in
 
-# Structure counts from the first, which chance often reaches, and fully from the second.
-_DOUBTFUL, _SURE = 1.0, 2.5
 # Classes that overlap show in no one channel, so the doubtful channels keep this much among them.
 _DOUBTFUL_VOTES = 0.5
 # Channels count as half a copy of each other at an alignment of 0.96. Less than that is agreement.
@@ -48,7 +46,6 @@ class Balanced(Selector):
 
 def _votes(trust: Array, structure: Array, alignments: Array) -> Array:
     copies = np.maximum((np.maximum(alignments, 0) ** _COPY_POWER).sum(axis=1), 1)
-    sure = np.clip((structure - _DOUBTFUL) / (_SURE - _DOUBTFUL), 0, 1)
-    doubtful = trust * (1 - sure)
-    merit = trust * sure + _DOUBTFUL_VOTES * doubtful / (1 + doubtful.sum())
+    doubtful = trust * (1 - structure)
+    merit = trust * structure + _DOUBTFUL_VOTES * doubtful / (1 + doubtful.sum())
     return np.asarray(merit / merit.max() / copies)

@@ -5,23 +5,24 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from topokern.plugin import Array, centred, neighbour_ranks, squared_distances
+from topokern.plugin import Array, all_separated, centred, neighbour_ranks, squared_distances
 from topokern_builtin.clustering.neighbourhoods import Neighbourhoods
 
 _MOST_ITEMS, _ITEMS_PER_CLUSTER = 160, 8
 # The normal groups of a channel have about this many items in all: small sets vary more.
 _NORMAL_ITEMS = 240
+# Ease counts from the first, which chance often reaches, and fully from the second.
+_DOUBTFUL, _SURE = 1.0, 2.5
 # Chance shrinks with the root of the count, but no real group is quite normal.
 _SURE_ITEMS = 100
 _TIE = 1e-6
 
 
 def structure_in(grams: Sequence[Array], n_clusters: int) -> Array:
-    """For each channel, how much more easily it is cut than one normal group, in units of chance.
+    """For each channel, from 0 for a size or for noise of any dimension, to 1 for groups.
 
-    The cut is into K pieces or fewer, since a channel may see only some of the clusters. The normal
-    group has the channel's own spread along every axis, as in SigClust (Liu, Hayes, Nobel and
-    Marron, 2008). So a size gets about 0, and so does noise of any dimension.
+    Gaps show groups. So does a neighbour graph that is easier to cut than that of one normal group
+    with the same spread along every axis, as in SigClust (Liu, Hayes, Nobel and Marron, 2008).
     """
     rng = np.random.default_rng(0)
     # Drawn from an order of their own, the items are the same however they are listed.
@@ -33,17 +34,20 @@ def structure_in(grams: Sequence[Array], n_clusters: int) -> Array:
     # Equal items would all be each other's first neighbours, which no normal group can match.
     ties = np.triu(_TIE * rng.random((size, size)), 1)
 
-    def ease(gram: Array) -> float:
-        distances = _distances(gram[np.ix_(some, some)])
+    def structure(gram: Array) -> float:
+        distances = _distances(gram)
         if distances.max() < _TIE:
             return 0.0
+        if _has_gaps(gram, distances):
+            return 1.0
         distances /= distances.max()
         variances = np.linalg.eigvalsh(-centred(distances**2) / 2)[:0:-1]
         groups = normal * np.sqrt(np.maximum(variances, 0))
         expected = np.mean([_cuts(squared_distances(x @ x.T), n_clusters) for x in groups], axis=0)
-        return float(np.log(expected / _cuts(distances + ties + ties.T, n_clusters)).max())
+        ease = math.log((expected / _cuts(distances + ties + ties.T, n_clusters)).max())
+        return (ease * math.sqrt(min(size, _SURE_ITEMS)) - _DOUBTFUL) / (_SURE - _DOUBTFUL)
 
-    return np.array([ease(gram) for gram in grams]) * math.sqrt(min(size, _SURE_ITEMS))
+    return np.clip([structure(gram[np.ix_(some, some)]) for gram in grams], 0, 1)
 
 
 def _distances(gram: Array) -> Array:
@@ -53,8 +57,27 @@ def _distances(gram: Array) -> Array:
     return np.sqrt(squared_distances(gram) / (np.abs(gram).max() or 1))
 
 
+def _has_gaps(gram: Array, distances: Array) -> bool:
+    """Whether gaps part all clusters where Ward's merges jump most, at whatever number.
+
+    Ranks hardly see a gap along a line, since a line is easy to cut anywhere.
+    """
+    from scipy.cluster import hierarchy
+
+    if (most := len(gram) // 3) < 2:
+        return False
+    tree = hierarchy.linkage(distances[np.triu_indices(len(gram), 1)], "ward")
+    heights = tree[::-1, 2] + _TIE * tree[-1, 2]
+    count = 2 + (heights[: most - 1] / heights[1:most]).argmax()
+    labels = hierarchy.fcluster(tree, count, "maxclust") - 1
+    sizes = np.bincount(labels)
+    # A long tail has gaps too.
+    is_even = len(sizes) > 1 and sizes.min() >= sizes.mean() / 3
+    return bool(is_even and all_separated(gram, labels))
+
+
 def _cuts(distances: Array, n_clusters: int) -> Array:
-    """The relaxed costs of the best normalised cuts of the neighbour graph into 2, 3, ... K."""
+    """The relaxed costs of the best normalised cuts into 2 to K: a channel may see only some."""
     graph = Neighbourhoods().graph(neighbour_ranks(distances), n_clusters)
     scale = graph.sum(axis=1) ** -0.5
     return np.cumsum(1 - np.linalg.eigvalsh(graph * np.outer(scale, scale))[::-1][1:n_clusters])

@@ -14,6 +14,7 @@ T = TypeVar("T")
 OTHERS = "other types"
 # At a mean of 3, chance alone leaves one item in 20 without the type. Small items go by the share.
 _RARE_COUNT, _RARE_SHARE = 3, 0.01
+_NAMED = 8
 _BYTES_PER_POINT = 200
 
 
@@ -34,6 +35,9 @@ class TypedLens(Lens):
     most_types: PositiveInt = Field(default=24, description="How many types the default takes.")
     most_paired: PositiveInt = Field(
         default=6, description="Each two of so many types get channels of their own."
+    )
+    left_out: Names = Field(
+        default=(), description="The types that the default found too rare or too many, for a note."
     )
     field: str | None = Field(
         default=None, description="The column of names. Default: the points' types or elements."
@@ -56,8 +60,17 @@ class TypedLens(Lens):
         least = min(_RARE_COUNT * held.n_items, _RARE_SHARE * sum(counts.values()))
         common = sum(count >= least for count in counts.values())
         types = tuple(counts)[: min(max(common, 2), self.most_types)]
-        left = sum(count for name, count in counts.items() if name not in types)
-        return self.replace(field=field, types=types, others=self.others or left >= least)
+        left = {name: count for name, count in counts.items() if name not in types}
+        others = self.others or sum(left.values()) >= least
+        return self.replace(field=field, types=types, others=others, left_out=tuple(left))
+
+    def notes(self) -> Sequence[str]:
+        if not self.left_out:
+            return ()
+        names = ", ".join(self.left_out[:_NAMED])
+        names += f" and {len(self.left_out) - _NAMED} more" * (len(self.left_out) > _NAMED)
+        fate = f"count together as {OTHERS}" if self.others else "count only as points of no type"
+        return [f"The rarest types ({names}) {fate}. A lens's types setting names those to see."]
 
     def check(self, shape: Shape, kind: Kind) -> None:
         limits.MEMORY.check(_BYTES_PER_POINT * shape[0], "Cut the item into smaller ones")

@@ -72,6 +72,8 @@ class PointValues(VertexLens):
         default={}, description="Of each value, at even steps. Default: the training items'."
     )
 
+    left_out: Names = Field(default=(), description="The values beyond that number, for a note.")
+
     def runs_in_threads(self) -> bool:
         return True
 
@@ -95,7 +97,15 @@ class PointValues(VertexLens):
         means, variances = np.moveaxis(np.array(moments), 1, 0)
         best = np.argsort(-means.var(axis=0) - variances.mean(axis=0))[: self.most_values]
         keys = [key for k, key in enumerate(quantiles) if k in best]
-        return self.replace(names=keys, quantiles={key: quantiles[key] for key in keys})
+        kept = {key: quantiles.pop(key) for key in keys}
+        return self.replace(names=keys, quantiles=kept, left_out=tuple(quantiles))
+
+    def notes(self) -> Sequence[str]:
+        seen = len(self.names or ())
+        return [
+            f"Of {seen + len(self.left_out)} values, the {seen} with the most pattern are seen. "
+            f"Left out: {', '.join(self.left_out)}. See point_values:names=[...]."
+        ] * bool(self.left_out)
 
     def check(self, shape: Shape, kind: Kind) -> None:
         each = _BYTES_PER_POINT + 24 * len(self.quantiles)
