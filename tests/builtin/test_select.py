@@ -1,4 +1,4 @@
-"""The step that picks, merges and drops points."""
+"""Steps that go by the record of an item: its types, its values or its cell."""
 
 import numpy as np
 import pytest
@@ -8,6 +8,7 @@ import topokern as tk
 from topokern.components.resolver import kind_named
 from topokern.method.steps import apply_steps
 from topokern.plugin import Geometry, ItemRecord
+from topokern_builtin.preprocessors.pointwise import Scale
 from topokern_builtin.preprocessors.select import Select
 
 POINTS = np.arange(10.0).reshape(5, 2) ** 2
@@ -80,3 +81,12 @@ def test_a_type_that_only_other_items_have_is_no_error():
 def test_slips_are_named(item, parameters, message):
     with pytest.raises(ValueError, match=message):
         selected(item, **parameters)
+
+
+def test_scaling_a_periodic_item_does_not_depend_on_its_supercell():
+    def scaled_side(cells):
+        grid = 2.5 * np.argwhere(np.ones((cells, cells)))
+        item = ItemRecord(grid, {}, Geometry(cell=2.5 * cells * np.eye(2))).item()
+        return Scale().apply(item, "cloud", None).geometry.cell[0][0] / cells
+
+    assert [scaled_side(2), scaled_side(5)] == pytest.approx([1, 1])

@@ -4,8 +4,6 @@ from typing import Literal
 
 import numpy as np
 from pydantic import Field, PositiveInt
-from scipy.cluster import hierarchy
-from scipy.spatial.distance import squareform
 
 from topokern.plugin import Array, Clustering, Labels, squared_distances
 
@@ -59,6 +57,9 @@ class KMedoids(Clustering):
 
 
 def agglomerate(gram: Array, n_clusters: int, linkage: str) -> Labels:
+    from scipy.cluster import hierarchy
+    from scipy.spatial.distance import squareform
+
     tree = hierarchy.linkage(np.sqrt(squareform(squared_distances(gram), checks=False)), linkage)
     # Cutting by the order of merges, not their heights, gives exactly K clusters despite ties.
     tree[:, 2] = np.arange(len(tree))

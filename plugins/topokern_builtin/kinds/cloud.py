@@ -22,6 +22,7 @@ from topokern_builtin.kinds import cloud_examples, molecules, sketches
 from topokern_builtin.kinds.arrays import TableKind, spread
 from topokern_builtin.lenses import atoms, typed
 from topokern_builtin.lenses.shapes.reduction import mostly_meshes
+from topokern_builtin.preprocessors.pointwise import mean_spacing
 
 # Between fewer points, the shortest paths and the flow of heat are mostly chance.
 _ENOUGH_FOR_PATHS = 250
@@ -104,7 +105,8 @@ class Cloud(TableKind):
         return cloud_examples.altered(item, change, rng)
 
     def measure(self, item: Item) -> Mapping[str, float]:
-        return {"size": spread(item), "count": len(item)}
+        size = mean_spacing(item) or spread(item)
+        return {"size": size, "count": len(item)}
 
     def sketch(self, item: Item, most: int) -> Sketch:
         return sketches.of_cloud(item, most)

@@ -46,10 +46,8 @@ class Scale(PointwiseStep):
     deterministic = True
 
     def apply(self, item: Array, kind: Kind, rng: np.random.Generator) -> Array:
-        if (geometry := ItemRecord.of(item).geometry).cell:
-            # The spread of one cell's points would depend on where it is cut, and how large.
-            crystal = Crystal.of(item, geometry)
-            return cast(Array, item / (crystal.volume / len(item)) ** (1 / crystal.n_periodic))
+        if spacing := mean_spacing(item):
+            return cast(Array, item / spacing)
         if kind == "distances":
             offsets = item[np.isfinite(item)]
         else:
@@ -58,6 +56,14 @@ class Scale(PointwiseStep):
         if reach == 0:
             return item
         return cast(Array, item / (reach * np.sqrt(np.mean((offsets / reach) ** 2))))
+
+
+def mean_spacing(item: Array) -> float | None:
+    """The size of a periodic item, whose spread would depend on where its cell is cut."""
+    if not (geometry := ItemRecord.of(item).geometry).cell:
+        return None
+    crystal = Crystal.of(item, geometry)
+    return float((crystal.volume / len(item)) ** (1 / crystal.n_periodic))
 
 
 class UniformNoise(PointwiseStep):

@@ -89,6 +89,11 @@ class TypedLens(Lens):
         is_own = group < len(self.types or ())
         return f"{self._names()[group]} points" if is_own else f"points of {OTHERS}"
 
+    def _shown(self, *groups: int) -> tuple[str, ...]:
+        """The types of these groups, for a picture."""
+        every = [*((name,) for name in self.types or ()), self.left_out]
+        return tuple(dict.fromkeys(name for group in groups for name in every[group]))
+
     def _points(self, item: Item) -> TypedPoints:
         return once(TypedPoints, item, Grouping(self.field or "", self.types or (), self.others))
 

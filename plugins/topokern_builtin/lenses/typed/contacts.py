@@ -67,6 +67,7 @@ class TypeContacts(TypedLens, VertexLens):
                 of_item=functools.partial(self._least_gap, a, b),
                 places=functools.partial(self._closest, a, b),
                 marked="the closest two",
+                types=self._shown(a, b),
                 ramp=("near the other type", "far from it"),
             )
             for name, (a, b) in self._table().items()

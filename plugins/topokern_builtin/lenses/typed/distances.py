@@ -96,6 +96,7 @@ class TypeDistances(TypedLens):
             of_item=functools.partial(self._median_gap, source, target),
             places=lambda item: [self._points(item).rows[source]],
             marked=f"the {sources}",
+            types=self._shown(source, target),
             ramp=(f"near {targets}", "far from them") if source in self._paired() else None,
         )
 

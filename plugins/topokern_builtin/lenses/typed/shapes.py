@@ -65,6 +65,7 @@ class TypeShapes(TypedLens):
                 of_item=functools.partial(self._share, group),
                 places=functools.partial(self._members, group),
                 marked=f"the {self._plural(group)}",
+                types=self._shown(group),
             )
             for name, group in single.items()
         ]
