@@ -10,7 +10,7 @@ from topokern.plugin import NamedDiagrams, WeightProblem
 from topokern_builtin.clustering.neighbourhoods import Neighbourhoods
 from topokern_builtin.combiners import Convex
 from topokern_builtin.selectors import Balanced, Consensus
-from topokern_builtin.selectors.structure import structure_in
+from topokern_builtin.selectors.structure import evidence_of_groups
 
 
 def kernel(points):
@@ -56,6 +56,23 @@ def test_a_clean_channel_keeps_its_clusters(nuisance, count, n_clusters, rng):
     assert count == 30 or ari(Consensus(), grams, truth) < 0.6
 
 
+@pytest.mark.parametrize("nuisance", ["scaled", "scaled and random", "one random bar"])
+def test_the_same_holds_for_diagrams_whose_sizes_lie_on_a_curve(nuisance, rng):
+    def bars(count):
+        return rng.random((count, 2)).cumsum(axis=1)
+
+    truth, fixed = np.arange(45) % 3, bars(10)
+    others = {
+        "scaled": lambda size: [size * fixed] * 10,
+        "scaled and random": lambda size: [size * bars(20) for _ in range(10)],
+        "one random bar": lambda size: [bars(1) for _ in range(20)],
+    }[nuisance]
+    rows = [[np.array([[0, rng.normal(1 + c, 0.06)]]), *others(rng.uniform(1, 3))] for c in truth]
+    items = [NamedDiagrams(row, [f"lens/{k}" for k in range(len(row))]) for row in rows]
+    labels = tk.TopologicalKMeans(3, random_state=0).fit_predict(items)
+    assert adjusted_rand_score(truth, labels) == 1
+
+
 def test_automatic_k_and_the_verdict_among_many_channels(rng):
     truth = np.arange(60) % 3
     lengths = np.column_stack([5 + 10 * truth, np.full((60, 59), 9)]) + rng.normal(size=(60, 60))
@@ -82,12 +99,12 @@ def test_copies_of_a_grouped_channel_get_together_what_one_would(rng):
     assert copied[1:] == pytest.approx(np.full(10, alone[1] / 10), abs=1e-9)
 
 
-def test_groups_have_structure_and_a_spread_of_any_shape_has_none(rng):
+def test_groups_are_evident_and_a_spread_of_any_shape_is_not(rng):
     truth = np.arange(120) % 2
     spreads = [rng.lognormal(size=120), rng.random(120), rng.normal(size=(120, 8))]
-    assert (structure_in([kernel(each) for each in spreads], 4) < 0.1).all()
+    assert (evidence_of_groups([kernel(each) for each in spreads], 4) < 1).all()
     half_empty = kernel(truth * (5 + rng.random(120)))
-    assert (structure_in([groups(rng, truth), half_empty], 4) == 1).all()
+    assert (evidence_of_groups([groups(rng, truth), half_empty], 4) > 6.5).all()
 
 
 def test_the_order_of_items_and_channels_plays_no_part(rng):

@@ -3,15 +3,11 @@
 import numpy as np
 from pydantic import Field
 
-from topokern.plugin import Array, Selection, Selector, WeightProblem
+from topokern.plugin import Selection, Selector, WeightProblem
 from topokern_builtin.selectors.agreement import Agreement, neighbourhoods, perplexity
 from topokern_builtin.selectors.clean_degree import leaning_on_a_clean_degree
-from topokern_builtin.selectors.structure import structure_in
-
-# Classes that overlap show in no one channel, so the doubtful channels keep this much among them.
-_DOUBTFUL_VOTES = 0.5
-# Channels count as half a copy of each other at an alignment of 0.96. Less than that is agreement.
-_COPY_POWER = 16
+from topokern_builtin.selectors.structure import evidence_of_groups
+from topokern_builtin.selectors.votes import votes_of
 
 
 class Balanced(Selector):
@@ -33,7 +29,8 @@ class Balanced(Selector):
         if problem.n_clusters == 1 or len(problem.grams[0]) < 4 or len(trust) == 1:
             return Selection(trust / trust.sum())
         agreement = Agreement(problem.grams)
-        votes = _votes(trust, structure_in(problem.grams, problem.n_clusters), agreement.between)
+        evidence = evidence_of_groups(problem.grams, problem.n_clusters)
+        votes = votes_of(trust, evidence, agreement.between, len(problem.grams[0]))
         even = votes / votes.sum()
         towards = agreement.towards(neighbourhoods(problem.combine(even), problem.n_clusters))
         fitted = agreement.best(towards, votes)
@@ -42,10 +39,3 @@ class Balanced(Selector):
         weights = leaning_on_a_clean_degree(problem, weights, trust)
         tried = (*np.eye(len(weights)), even, weights)
         return Selection(weights, [(each, agreement.score(towards, each)) for each in tried])
-
-
-def _votes(trust: Array, structure: Array, alignments: Array) -> Array:
-    copies = np.maximum((np.maximum(alignments, 0) ** _COPY_POWER).sum(axis=1), 1)
-    doubtful = trust * (1 - structure)
-    merit = trust * structure + _DOUBTFUL_VOTES * doubtful / (1 + doubtful.sum())
-    return np.asarray(merit / merit.max() / copies)

@@ -11,18 +11,17 @@ from topokern_builtin.clustering.neighbourhoods import Neighbourhoods
 _MOST_ITEMS, _ITEMS_PER_CLUSTER = 160, 8
 # The normal groups of a channel have about this many items in all: small sets vary more.
 _NORMAL_ITEMS = 240
-# Ease counts from the first, which chance often reaches, and fully from the second.
-_DOUBTFUL, _SURE = 1.0, 2.5
 # Chance shrinks with the root of the count, but no real group is quite normal.
 _SURE_ITEMS = 100
+_NEIGHBOURS = 1 / 8
 _TIE = 1e-6
 
 
-def structure_in(grams: Sequence[Array], n_clusters: int) -> Array:
-    """For each channel, from 0 for a size or for noise of any dimension, to 1 for groups.
+def evidence_of_groups(grams: Sequence[Array], n_clusters: int) -> Array:
+    """For each channel: infinite if it has gaps, and seldom above 1 for a size or for noise.
 
-    Gaps show groups. So does a neighbour graph that is easier to cut than that of one normal group
-    with the same spread along every axis, as in SigClust (Liu, Hayes, Nobel and Marron, 2008).
+    It is how much more easily the neighbour graph is cut than that of one normal group with the
+    same spread along every axis, as in SigClust (Liu, Hayes, Nobel and Marron, 2008).
     """
     rng = np.random.default_rng(0)
     # Drawn from an order of their own, the items are the same however they are listed.
@@ -34,46 +33,58 @@ def structure_in(grams: Sequence[Array], n_clusters: int) -> Array:
     # Equal items would all be each other's first neighbours, which no normal group can match.
     ties = np.triu(_TIE * rng.random((size, size)), 1)
 
-    def structure(gram: Array) -> float:
+    def evidence(gram: Array) -> float:
         distances = _distances(gram)
         if distances.max() < _TIE:
             return 0.0
-        if _has_gaps(gram, distances):
-            return 1.0
         distances /= distances.max()
-        variances = np.linalg.eigvalsh(-centred(distances**2) / 2)[:0:-1]
-        groups = normal * np.sqrt(np.maximum(variances, 0))
+        if _has_gaps(paths := _along_neighbours(distances)):
+            return math.inf
+        variances = np.linalg.eigvalsh(-centred(paths**2) / 2)[::-1]
+        # Axes no larger than the most negative one are the paths' zigzags.
+        groups = normal * np.sqrt(np.maximum(variances[:-1] + min(variances[-1], 0), 0))
         expected = np.mean([_cuts(squared_distances(x @ x.T), n_clusters) for x in groups], axis=0)
-        ease = math.log((expected / _cuts(distances + ties + ties.T, n_clusters)).max())
-        return (ease * math.sqrt(min(size, _SURE_ITEMS)) - _DOUBTFUL) / (_SURE - _DOUBTFUL)
+        ratio = (expected / _cuts(distances + ties + ties.T, n_clusters)).max()
+        return math.log(ratio) * math.sqrt(min(size, _SURE_ITEMS))
 
-    return np.clip([structure(gram[np.ix_(some, some)]) for gram in grams], 0, 1)
+    return np.array([evidence(gram[np.ix_(some, some)]) for gram in grams])
 
 
 def _distances(gram: Array) -> Array:
-    """For values exp(−d) this is d, along which a size lies on a straight line."""
+    """For values exp(−d) this is d."""
     if np.allclose(gram.diagonal(), 1) and gram.min() >= 0:
         return np.asarray(-np.log(np.clip(gram, 1e-300, 1)))
     return np.sqrt(squared_distances(gram) / (np.abs(gram).max() or 1))
 
 
-def _has_gaps(gram: Array, distances: Array) -> bool:
+def _along_neighbours(distances: Array) -> Array:
+    """Shortest paths, as in Isomap. Diagrams of growing size lie on a curve, which these unbend."""
+    from scipy.sparse.csgraph import floyd_warshall, minimum_spanning_tree
+
+    # SciPy takes a length near 0 for no edge.
+    lengths = distances + _TIE
+    near = lengths <= np.sort(lengths)[:, max(3, int(_NEIGHBOURS * len(lengths))), None]
+    near |= minimum_spanning_tree(lengths).toarray() > 0
+    return np.asarray(floyd_warshall(lengths * near, directed=False))
+
+
+def _has_gaps(distances: Array) -> bool:
     """Whether gaps part all clusters where Ward's merges jump most, at whatever number.
 
     Ranks hardly see a gap along a line, since a line is easy to cut anywhere.
     """
     from scipy.cluster import hierarchy
 
-    if (most := len(gram) // 3) < 2:
+    if (most := len(distances) // 3) < 2:
         return False
-    tree = hierarchy.linkage(distances[np.triu_indices(len(gram), 1)], "ward")
-    heights = tree[::-1, 2] + _TIE * tree[-1, 2]
+    tree = hierarchy.linkage(distances[np.triu_indices(len(distances), 1)], "ward")
+    heights = tree[::-1, 2]
     count = 2 + (heights[: most - 1] / heights[1:most]).argmax()
     labels = hierarchy.fcluster(tree, count, "maxclust") - 1
     sizes = np.bincount(labels)
     # A long tail has gaps too.
     is_even = len(sizes) > 1 and sizes.min() >= sizes.mean() / 3
-    return bool(is_even and all_separated(gram, labels))
+    return bool(is_even and all_separated(np.exp(-distances), labels))
 
 
 def _cuts(distances: Array, n_clusters: int) -> Array:
