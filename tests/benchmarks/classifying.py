@@ -71,6 +71,13 @@ def features_of(field, folder, data):
         return PersistenceImage(width, lambda bar: bar[1]).fit_transform(bars)
     if field == "shape measures":
         return scale(np.log(list(map(shape_measures, items))))
+    if field == "Laplace spectrum":
+        # The spectrum of a large cloud takes minutes, and its low end needs no more points.
+        rng = np.random.default_rng(0)
+        items = [
+            x if len(getattr(x, "faces", ())) else rng.permutation(np.asarray(x))[:2000]
+            for x in items
+        ]
     # The others are the features that the clustering benchmark hands to k-means.
     modules = ("shapes", "silhouettes", "textures", "graphs", "neurons")
     cluster = next(peer(x).PEERS[field] for x in modules if field in peer(x).PEERS)
