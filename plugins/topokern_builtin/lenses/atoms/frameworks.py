@@ -37,6 +37,7 @@ _DEGREES = {"gaps": "gaps between molecules", "rings": "open rings", "cavities":
 _SPACES = {"widths": "pore widths", "channels": "endless channels"}
 # Of the widest pore of an ideal net. Smaller rings lie within its nodes and linkers.
 _MAIN_PORE = 0.2
+_IDEAL = "The ideal net is that of the bonds, straightened and made as symmetric as it can be."
 
 
 class Pores(AtomLens):
@@ -163,18 +164,25 @@ class Net(AtomLens):
 
     def quantities(self) -> Sequence[Quantity]:
         return [
-            Quantity("the dimension of the bonded net", "holes", of_item=_dimension),
+            Quantity(
+                "the dimension of the bonded net",
+                "holes",
+                of_item=_dimension,
+                meaning="A net of dimension 2 is a sheet, and one of 3 fills space.",
+            ),
             Quantity(
                 "the width of the ideal net's narrowest pore",
                 "holes",
                 "% of the widest",
                 _narrowest_pore,
+                meaning=_IDEAL,
             ),
             Quantity(
                 "the spacing of the ideal net's widest pores",
                 "lattice",
                 "% of the widest gap among them",
                 _pore_spacing,
+                meaning=f"{_IDEAL} Pores on a hexagonal lattice give 87%, and on a square one 71%.",
             ),
         ]
 
@@ -227,6 +235,5 @@ def _narrowest_pore(bars: Diagram) -> float:
 
 
 def _pore_spacing(bars: Diagram) -> float:
-    """It is 87 where each has six neighbours, and 71 where it has four."""
     last = bars[bars[:, 1] > 1 - 1e-6]
     return 100 * float(last[:, 0].min()) if len(last) else np.nan
