@@ -17,6 +17,8 @@ _FARTHEST = 1e12
 
 def from_ase(value: Any) -> Any:
     """An ``ase.Atoms`` as an array that carries its elements and its cell."""
+    if type(value).__module__ == "ase.atom":
+        raise InputError("is a single atom. Pass a list of structures, as in [atoms]")
     if not (hasattr(value, "get_chemical_symbols") and hasattr(value, "pbc")):
         return value
     for site in value.info.get("occupancy", {}).values():

@@ -83,6 +83,12 @@ def test_no_default_lens_sees_the_origin_or_the_supercell(name, rng):
             assert sliced_wasserstein(np.tile(one, (count, 1)), two, 4) < 1e-3 * count, view
 
 
+def test_pores_of_one_element_scale_with_the_cell():
+    for side in np.linspace(3, 9, 40):
+        cavities = Pores().diagrams(atoms([[0, 0, 0]], "Mg", side * np.eye(3)), "cloud")[2]
+        assert cavities[0, 1] == pytest.approx(side * R3 - 3.46)
+
+
 def test_pores_have_their_true_size():
     """Balls of radius 1.7 on a cubic lattice: a window in each face, and a cavity in the cube."""
     bars = seen(atoms([[0, 0, 0]], "C", 3.2 * np.eye(3)), "pores")

@@ -109,7 +109,8 @@ class Lattice:
 
     def _heights(self) -> Array:
         """A ball is as a point that is lifted out of space, and the higher the smaller it is."""
-        return np.asarray(np.rint(np.sqrt(self._radii.max() ** 2 - self._radii**2)))
+        squares = np.square(self._radii)
+        return np.asarray(np.rint(np.sqrt(squares.max() - squares)))
 
     def _triangulated(self, pads: Array) -> Tiling:
         """Of the points and their images within ``pads`` of the cell."""

@@ -18,8 +18,8 @@ COMPONENTS: tuple[type[Lens], ...] = (Backbone, Chain, Elements, Net, Pores)
 _LEAST_RESIDUES = 20
 # In ångströms: a molecule of water.
 _GUEST_RADIUS = 1.4
-# The least length of its longest bar, in an ideal net whose widest pore is 1. Graphene has 0.5.
-_OPEN_RING = 0.6
+# Of an ideal net's widest pore. The bonds of a zeolite are below 0.2, and those of graphene 0.5.
+_SHORT_BOND = 0.3
 _TRIED = 7
 
 
@@ -68,4 +68,5 @@ def _has_room(item: Item) -> bool:
 
 def _has_open_net(item: Item) -> bool:
     """A slab of dense matter has room beside it, but no wide ring within its net."""
-    return bool((np.ptp(Net().diagrams(item, "cloud")[0], axis=1) > _OPEN_RING).any())
+    births, deaths = Net().diagrams(item, "cloud")[0].T
+    return bool(((births < _SHORT_BOND) & (deaths - births > _SHORT_BOND)).any())

@@ -109,6 +109,7 @@ class Elements(AtomLens):
                     f"{element} reach",
                     "{length}",
                     of_bars=mean_end,
+                    types=(element,),
                     places=partial(self._places, element),
                     marked=f"the {atoms}",
                 ),
@@ -117,12 +118,20 @@ class Elements(AtomLens):
                     f"{element} gaps",
                     "{length}",
                     marked=f"the {atoms} beyond that step",
+                    types=(element,),
                 ),
             ]
             if "voids" in self._degrees():
                 phrase = f"the diameter of the widest void among the {atoms}"
                 found.append(
-                    Quantity(phrase, f"{element} voids", "{length}", ends, marked="its walls")
+                    Quantity(
+                        phrase,
+                        f"{element} voids",
+                        "{length}",
+                        ends,
+                        marked="its walls",
+                        types=(element,),
+                    )
                 )
         return found
 
