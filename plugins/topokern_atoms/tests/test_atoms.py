@@ -4,9 +4,10 @@ import itertools
 
 import numpy as np
 import pytest
+from sklearn.metrics import adjusted_rand_score
 
 import topokern as tk
-from tests.support import ROOT, python, sliced_wasserstein
+from tests.support import DATA, ROOT, python, sliced_wasserstein
 from topokern.components.registry import registry
 
 ase = pytest.importorskip("ase")
@@ -286,3 +287,15 @@ def test_without_the_plugin_the_error_gives_the_command(tmp_path):
     paths = [*tmp_path.glob("*"), *tmp_path.glob("*/*")]
     done = python("-c", program, *paths)
     assert done.stdout.count("pip install ./plugins/topokern_atoms") == len(paths), done.stdout
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "least"), [("silicon", 100, 0.78), ("proteins", 149, 0.65)]
+)
+def test_real_sets_cluster_by_their_classes(name, count, least):
+    if not (DATA / "atoms").is_dir():
+        pytest.skip("the real data sets are not redistributable, and are absent here")
+    data = tk.load(DATA / "atoms" / name)
+    labels = tk.TopologicalKMeans(len(set(data.labels)), random_state=0).fit_predict(data)
+    assert len(data) == count
+    assert adjusted_rand_score(data.labels, labels) >= least

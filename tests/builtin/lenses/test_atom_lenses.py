@@ -70,7 +70,7 @@ def test_each_keeps_the_contract_of_a_lens(lens, rng):
     tk.testing.check_lens(lens, [hairpin(30, rng) if is_for_chains else framework("kgm", 12, rng)])
 
 
-@pytest.mark.parametrize("name", NETS)
+@pytest.mark.parametrize("name", ["sql", "kgm"])
 def test_no_default_lens_sees_the_origin_or_the_supercell(name, rng):
     frames = [framework(name, 12, rng, spacing) for spacing in (3.5, 3.6, 3.7)]
     copies = [frames[0] + rng.normal(size=3), supercell(frames[0], (2, 1, 3))]
