@@ -18,6 +18,7 @@ from topokern.results.record import ResultRecord, Trait
 from topokern.stages.lenses import PLAIN
 
 STABLE = 0.6
+_HOLES = ("H1", "H2")
 _TWO_SUBJECTS_FIT = 45
 
 
@@ -80,11 +81,12 @@ def _difference(result: ResultRecord) -> str:
     traits = [trait for each in result.descriptions for trait in each.traits[:1]]
     if not traits:
         return ", which no plain measure tells apart" * bool(result.descriptions)
-    names = {trait.measure.removeprefix(COUNT) or trait.noun for trait in traits}
+    names = {t.measure.removeprefix(COUNT * (t.channel in _HOLES)) or t.noun for t in traits}
     if len(names) == 1 and len(traits) == result.n_clusters:
         return f", told apart by {names.pop()}"
     counts = Counter(map(_subject, traits))
-    main = sorted(counts, key=lambda subject: (-counts[subject], len(subject)))[:2]
+    named = {cause.phrase for cause in result.causes[:1]}
+    main = sorted(set(counts) - named or counts, key=lambda x: (-counts[x], len(x), x))[:2]
     main = main[: 1 + (len("".join(main)) <= _TWO_SUBJECTS_FIT)]
     more = " among other things" * (len(main) < len(counts))
     return f", which differ{more} in {listed(sorted(main, key=len))}"
@@ -95,7 +97,7 @@ def _subject(trait: Trait) -> str:
     things = trait.measure.removeprefix(COUNT)
     if trait.threshold:
         return head(things)
-    is_of_a_hole = trait.channel in ("H1", "H2") and singular(trait.noun) in things
+    is_of_a_hole = trait.channel in _HOLES and singular(trait.noun) in things
     return trait.noun if is_of_a_hole or not things else trait.measure
 
 

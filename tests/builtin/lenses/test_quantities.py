@@ -116,7 +116,7 @@ def test_the_arms_of_a_star_and_the_sides_of_a_box(rng):
         5,
     ]
     assert found[
-        "the number of parts that stick out by over 50% of the shape's radius"
+        "the number of protrusions that stick out by over 50% of the shape's radius"
     ].tolist() == [3, 5]
     box = np.indices((11, 5, 3)).reshape(3, -1).T @ np.linalg.qr(rng.normal(size=(3, 3)))[0]
     found = measured([box, 2 * box], lenses=["heat", "protrusions"])

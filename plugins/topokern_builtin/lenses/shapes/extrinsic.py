@@ -24,13 +24,13 @@ class Protrusions(PatchLens):
         meaning = "The radius is the root mean square distance from the centre."
         return [
             Quantity(
-                "the number of parts that stick out by over {}",
+                "the number of protrusions that stick out by over {}",
                 "peaks",
                 "% of the shape's radius",
                 of_bars=in_percent,
                 ramp=ramp,
-                meaning="A part sticks out by as much as its tip is farther from the centre than "
-                f"its base. {meaning}",
+                meaning="A protrusion sticks out by as much as its tip is farther from the centre "
+                f"than its base. {meaning}",
             ),
             Quantity(
                 "the distance from the centre to its farthest part",
