@@ -37,7 +37,7 @@ def _in_plane(points: Array, normal: Array) -> Array:
 
 def _ears(ring: Array) -> Labels:
     """Cut off one convex corner after another, each with no other corner in it (Meisters, 1975)."""
-    left, found, at, tries = list(range(len(ring))), [], 0, 0
+    left, found, at, tries = list(range(len(ring))), list[list[int]](), 0, 0
     while len(left) > 2:
         at %= len(left)
         ear = [left[at - 1], left[at], left[(at + 1) % len(left)]]

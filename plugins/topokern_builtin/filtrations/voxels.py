@@ -187,7 +187,7 @@ def _add_up(
                 continue
             total = 0
             for edge in sides:
-                part = np.int64(numbers[edge]) if edge != cell else 0
+                part = int(numbers[edge]) * (edge != cell)
                 if total == part or not (total and part):
                     total = (total + part) * (total != part)
                     continue

@@ -79,7 +79,8 @@ class Image(ArrayKind):
         return len(shape) - 1
 
     def sizes(self, shapes: Sequence[Shape]) -> str:
-        return f"of {' × '.join(map(self.span, zip(*shapes, strict=True)))} pixels"
+        sides = " × ".join(map(self.span, zip(*shapes, strict=True)))
+        return f"of {sides} {'pixels' if len(shapes[0]) == 2 else 'voxels'}"
 
     def default_lenses(self, items: Sequence[Item]) -> Sequence[Any]:
         return [*lenses_for(items), *["stains"] * bool(distinct_stains(items))]

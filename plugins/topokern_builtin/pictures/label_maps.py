@@ -46,7 +46,7 @@ def flatness(image: Samples) -> float:
     """The share of neighbouring pixels that are equal, among those that are not background."""
     one, other = _neighbours(image)
     inside = (one != 0) & (other != 0)
-    return float(1 - np.count_nonzero(inside & (one != other)) / max(1, np.count_nonzero(inside)))
+    return 1 - int(np.count_nonzero(inside & (one != other))) / (int(np.count_nonzero(inside)) or 1)
 
 
 def _neighbours(image: Samples) -> tuple[Samples, Samples]:
@@ -58,7 +58,7 @@ def _neighbours(image: Samples) -> tuple[Samples, Samples]:
 
 def parted(labels: Array) -> Array:
     """0 in the background, 1 in the objects and 0.5 where two meet, whatever their numbers."""
-    picture = (labels != 0).astype(np.float64)
+    picture = np.array(labels != 0, dtype=np.float64)
     for axis in range(labels.ndim):
         names, tones = np.moveaxis(labels, axis, 0), np.moveaxis(picture, axis, 0)
         meet = (names[1:] != names[:-1]) & (names[1:] != 0) & (names[:-1] != 0)

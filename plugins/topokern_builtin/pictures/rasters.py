@@ -183,7 +183,7 @@ def _mixed(source: Source, channels: Samples, names: Sequence[str]) -> tuple[Sam
     fields = chosen or dict(zip(names, channels, strict=True))
     if len(fields) == 1:
         return next(iter(fields.values())), {}
-    return np.mean(list(fields.values()), axis=0, dtype=np.float64), fields
+    return np.asarray(np.mean(list(fields.values()), axis=0, dtype=np.float64)), fields
 
 
 def named(wanted: int | str, names: Sequence[str]) -> str:

@@ -23,9 +23,9 @@ def raster_of_scan(source: Source, image: Any) -> Raster:
     # Without either code, the affine is a mere convention.
     if header.get("sform_code", 1) or header.get("qform_code", 1):
         with contextlib.suppress(np.linalg.LinAlgError):
-            turn = orientations.io_orientation(image.affine)  # type: ignore[no-untyped-call]
+            turn = orientations.io_orientation(image.affine)
             if np.isfinite(turn).all():
-                values = orientations.apply_orientation(values, turn)  # type: ignore[no-untyped-call]
+                values = orientations.apply_orientation(values, turn)
                 sizes = sizes[np.argsort(turn[:, 0])]
     is_colour = bool(image.get_data_dtype().names)
     return Raster(

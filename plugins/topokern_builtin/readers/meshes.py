@@ -33,7 +33,7 @@ class Obj(Reader):
     extensions = (".obj",)
 
     def read(self, source: Source) -> list[Found]:
-        text = source.text()
+        text = source.text().lower()
         table = _keyword_vertices(source, text, "v")
         return found_mesh(source, table[:, :3], lambda: _obj_faces(text), colours_in(table))
 

@@ -190,4 +190,5 @@ def _described(source: Source, found: list[Found], field: str, values: Any) -> l
         source.note(f"its {count} {field}s do not fit its {len(found)} items")
         return found
     texts = [v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in values.flat]
-    return [f._replace(**{field: text}) for f, text in zip(found, texts, strict=True)]
+    pairs = zip(found, texts, strict=True)
+    return [f._replace(label=x) if field == "label" else f._replace(name=x) for f, x in pairs]

@@ -74,7 +74,7 @@ class Pcd(Reader):
 
 
 def _values(header: _Header, columns: list[Any]) -> dict[str, Any]:
-    values = {}
+    values: dict[str, Any] = {}
     for k, column in list(zip(header.kept(), columns, strict=True))[len(header.axes) :]:
         name, dtype, _ = header.fields[k]
         if name in ("rgb", "rgba") and dtype.itemsize == 4:

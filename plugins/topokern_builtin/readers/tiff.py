@@ -4,6 +4,7 @@ import contextlib
 import io
 import math
 import re
+import struct
 from collections.abc import Iterator
 from typing import Any
 
@@ -68,15 +69,24 @@ def _tiff_file(source: Source, **flags: Any) -> Iterator[Any]:
 
 def _check_pages(file: Any) -> None:
     """tifffile only logs a broken chain of pages, and goes on with those before the break."""
-    pages = file.pages
-    if not len(pages):
+    if not len(file.pages):
         raise ValueError("it has no first page")
-    file.filehandle.seek(pages.next_page_offset)
-    if file.filehandle.read(file.tiff.offsetsize) != bytes(file.tiff.offsetsize):
-        raise ValueError(f"it breaks off after page {len(pages)}")
-    first = pages.first
-    if first.shape == pages[-1].shape and not first.description:
-        check_pixels(len(pages) * first.imagelength * first.imagewidth)
+    form, handle, first = file.tiff, file.filehandle, file.pages.first
+    at, seen = first.offset, set()
+    while at:
+        seen.add(at)
+        try:
+            handle.seek(at)
+            (n_tags,) = struct.unpack(form.tagnoformat, handle.read(form.tagnosize))
+            handle.seek(at + form.tagnosize + n_tags * form.tagsize)
+            (at,) = struct.unpack(form.offsetformat, handle.read(form.offsetsize))
+        except (struct.error, OverflowError):
+            at = first.offset
+        if at in seen:
+            raise ValueError(f"it breaks off at page {len(seen)}")
+    # Many pages take long to sort into series.
+    if not first.description and first.shape == file.pages[-1].shape:
+        check_pixels(len(seen) * first.imagelength * first.imagewidth)
 
 
 def _pages(source: Source, name: str) -> Samples:

@@ -44,6 +44,7 @@ FILES = {
     + "vt 0 0\nvn 0 0 1\nf 1/1/1 2/1/1 3/1/1 4/1/1\n\tf 1//1 2//1 5//1 # side\n",
     "relative.obj": rows("v {} {} {}", POINTS[:4]) + "f -4 -3 -2 -1\nv .5 .5 2\nf 1 -4 -1\n",
     "continued.obj": (OBJ + "f 1 2 \\\n 3 4\nl 1 2\nf 1 2\nf 1 2 5\n").replace("\n", "\r\n"),
+    "capitals.obj": "V" + OBJ[1:] + "F 1 2 3 4\nf 1 2 5\n",
     "commas.obj": OBJ.replace(".", ",") + "f 1 2 3 4\nf 1 2 5\n",
     "plain.off": OFF + "4 0 1 2 3\n\n3 0 1 4 # side\n",
     "coloured.off": OFF + "4 0 1 2 3 0.1 0.2 0.3\n3 0 1 4 0.1 0.2 0.3 1\n",

@@ -24,7 +24,7 @@ OF_ITS_SIZE = "% of the shape's size"
 SIZE = "A shape's size is the side of a square, or a cube, as large as the shape."
 STICKS_OUT = (
     "A tip sticks out by how much farther it is from the shape's centre than the notch that parts "
-    f"it from a longer one. {SIZE}"
+    f"it from the next. {SIZE}"
 )
 
 

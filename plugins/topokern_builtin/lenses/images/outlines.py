@@ -174,7 +174,10 @@ class OutlineBends(OutlineLens):
                 meaning=f"The {noun} are where the outline lies outside a copy that is smoothed "
                 f"over {share} of its length. Each stands out from its top to the next dent.",
             )
-            for part, noun, share in (("medium", "bulges", "1/20"), ("fine", "corners", "1/80"))
+            for part, noun, share in (
+                ("medium", "protrusions", "1/20"),
+                ("fine", "corners", "1/80"),
+            )
         ]
 
     def along(self, curve: Curve, length: float) -> Sequence[Array]:

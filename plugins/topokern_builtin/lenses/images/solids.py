@@ -22,7 +22,6 @@ from topokern_builtin.lenses.images.figures import (
     SIZE,
     STICKS_OUT,
     FigureLens,
-    percentages,
 )
 from topokern_builtin.lenses.images.grids import Grid, GridLens
 from topokern_builtin.lenses.images.measures import extents, solidity
@@ -115,7 +114,7 @@ class SolidLimbs(FigureLens, VertexLens):
                 f"the number of {limbs} that stick out by more than {{}}",
                 "tips",
                 OF_ITS_SIZE,
-                percentages,
+                _beyond_notches,
                 ramp=("central", "far out"),
                 meaning=STICKS_OUT,
             ),
@@ -137,6 +136,13 @@ class SolidLimbs(FigureLens, VertexLens):
 
     def diagrams(self, item: Item, kind: Kind) -> Diagrams:
         return without_jags(super().diagrams(item, kind))
+
+
+def _beyond_notches(bars: Diagram) -> Array:
+    """The farthest tip's bar runs on to the centre, which would give even a ball a long tip."""
+    ends = np.sort(bars[:, 1])
+    last_notch = ends[-2] if len(ends) > 1 else -np.inf
+    return np.asarray(100 * np.maximum(0, np.minimum(bars[:, 1], last_notch) - bars[:, 0]))
 
 
 def _touching(mask: Mask) -> Labels:

@@ -35,7 +35,7 @@ def _likeness(item: Item, name: str) -> float:
     pair = [np.asarray(each).ravel()[::step] for each in (item, stain)]
     if stain.shape != item.shape or not np.ptp(pair[1]):
         return 1.0
-    return float(abs(np.corrcoef(pair)[0, 1])) if np.ptp(pair[0]) else 0.0
+    return float(np.abs(np.corrcoef(pair)).min()) if np.ptp(pair[0]) else 0.0
 
 
 class Stains(TextureLens):

@@ -146,6 +146,15 @@ def test_a_shapes_measures_follow_their_formulas():
     )
 
 
+@pytest.mark.parametrize(("half_length", "count"), [(20, 0), (45, 2)])
+def test_a_disc_has_no_tips_and_an_oval_has_two(half_length, count):
+    rows, columns = np.indices((50, 100)) - np.array([25, 50])[:, None, None]
+    bars = seen(SolidLimbs(), np.hypot(rows / 20, columns / half_length) < 1)["tips"]
+    (tips,) = (each for each in SolidLimbs().quantities() if "number of tips" in each.phrase)
+    sizes, expected = tips.of_bars(bars), 100 * 25 / np.sqrt(np.pi * 900)
+    assert sizes[sizes > 10].tolist() == pytest.approx([expected] * count, rel=0.1)
+
+
 def test_a_textures_measures_follow_their_formulas():
     board = np.kron(np.indices((8, 8)).sum(axis=0) % 2, np.ones((5, 5)))
     assert measured(Spots(), spaced(board, 2, 2), "mean width")[1] == 10
