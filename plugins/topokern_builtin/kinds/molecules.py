@@ -36,9 +36,9 @@ def from_ase(value: Any) -> Any:
 
 def checked(item: Item) -> Item:
     """Any cloud is returned as it is, unless it is of atoms that cannot exist."""
-    record = ItemRecord.of(item)
-    if "element" not in record.categories or record.geometry.unit != "Å":
+    if "element" not in getattr(item, "categories", ()) or item.geometry.unit != "Å":
         return item
+    record = ItemRecord.of(item)
     elements = record.fields["element"]
     if unknown := set(np.unique(elements).tolist()) - RADII.keys():
         row = np.isin(elements, list(unknown)).argmax()

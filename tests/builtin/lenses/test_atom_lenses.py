@@ -191,6 +191,15 @@ def test_the_default_lenses_suit_the_matter(rng):
     assert chosen(rng.random((9, 3))) is None
 
 
+def test_at_one_density_metals_cluster_by_their_lattice(rng):
+    lattices = [(1 - np.eye(3)) / 2, 0.5 - np.eye(3)] * 4
+    metals = zip(["Cu", "Fe", "Al", "W", "Pb", "K", "Ca", "Cs"], lattices, strict=True)
+    items = [atoms([[0, 0, 0]], name, (3 + k / 2) * x) for k, (name, x) in enumerate(metals)]
+    items = [supercell(item, (3, 3, 3)) + rng.normal(0, 0.02, (27, 3)) for item in items]
+    labels = tk.TopologicalKMeans(2, preprocess="scale", random_state=0).fit_predict(items)
+    assert labels.tolist() == [0, 1] * 4
+
+
 def test_molecules_that_the_cell_cuts_cluster_by_their_shape(rng, write, tmp_path):
     for k in range(12):
         angles = np.arange(12) * (np.pi / 6 if k % 2 else np.pi / 9)

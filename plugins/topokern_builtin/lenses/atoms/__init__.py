@@ -29,14 +29,16 @@ def default_lenses(items: Sequence[Item], usual: Sequence[Any]) -> Sequence[Any]
     elements = held.categories.get("element", {})
     if not (elements or held.has("cell")) or items[0].shape[1] > 3:
         return None
+    # Where each item is of one element, that lens would only tell which.
+    tallies = (elements or held.categories.get("type", {})).values()
+    by_element = [Elements()] * (sum(tally.items for tally in tallies) > held.n_items)
     if held.has("cell"):
         in_angstroms = elements and all(each.unit == "Å" for each in held.geometries)
-        by_element = [Elements()] * (len(elements or held.categories.get("type", ())) > 1)
         return ["plain", *((in_angstroms and _for_frameworks(items)) or by_element)]
     traced = [tally for x, tally in held.categories.get("atom", {}).items() if x in TRACED]
     if any(x.items == held.n_items and x.points >= _LEAST_RESIDUES * x.items for x in traced):
         return ["plain", Backbone(), Chain()]
-    return [*usual, Elements()] if len(elements) > 1 else None
+    return [*usual, *by_element]
 
 
 def _for_frameworks(items: Sequence[Item]) -> list[Lens]:
