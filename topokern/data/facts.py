@@ -12,7 +12,7 @@ from topokern.data.dataset import LABEL, Dataset
 from topokern.errors import InputError
 
 GAP = -1
-_MOST_LEVELS, _FEWEST_A_LEVEL = 12, 3
+_MOST_LEVELS, _MOST_CODES, _FEWEST_A_LEVEL = 12, 40, 3
 
 
 class Fact(NamedTuple):
@@ -54,12 +54,18 @@ class Fact(NamedTuple):
         return self.values.astype(np.float64) if is_numeric else None
 
     def is_measured(self, units: Labels | None = None) -> bool:
-        """Whether it is a quantity, such as an age. A few numbers that many share name groups."""
+        """Whether it is a quantity, such as an age.
+
+        Numbers name groups if they are few and shared, or whole and none of them rare.
+        """
         if self.numbers is None or len(self.values) < 3:
             return False
         codes = self.codes if units is None else np.unique([self.codes, units], axis=1)[0]
         counts = np.bincount(codes[codes != GAP])
-        return len(counts) > _MOST_LEVELS or bool(np.median(counts) < _FEWEST_A_LEVEL)
+        if len(counts) <= _MOST_LEVELS:
+            return bool(np.median(counts) < _FEWEST_A_LEVEL)
+        are_codes = len(counts) <= _MOST_CODES and not (self.numbers % 1).any()
+        return not are_codes or bool(counts.min() < _FEWEST_A_LEVEL)
 
     def take(self, positions: Any) -> "Fact":
         codes = self.codes[positions]

@@ -128,7 +128,7 @@ def hidden_structure(
                     "way, so a difference could be due to either."
                 )
         elif is_pure and count * _ITEMS_A_REPLICATE <= len(design):
-            replicates += [fact] * (fact.name != LABEL)
+            replicates.append(fact)
         elif _overlap(design, fact, codes) >= _ENTANGLED_FROM:
             way = f" --within {fact.name} compares like with like." * (not fact.is_measured())
             yield f"{by.name} is partly confounded with {fact.name}, which may be the cause.{way}"
