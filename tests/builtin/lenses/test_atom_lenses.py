@@ -189,6 +189,7 @@ def test_the_default_lenses_suit_the_matter(rng):
     assert chosen(helix(30, rng)) == ["plain", "backbone", "chain"]
     assert chosen(atoms(np.eye(3), ["O", "H", "H"])) == ["plain", "usual", "elements"]
     assert chosen(rng.random((9, 3))) is None
+    assert default_lenses([atoms(np.eye(3), ["O", "H", "C"]), np.eye(3)], ["usual"]) == ["usual"]
 
 
 def test_at_one_density_metals_cluster_by_their_lattice(rng):

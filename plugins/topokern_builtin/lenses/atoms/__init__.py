@@ -32,6 +32,9 @@ def default_lenses(items: Sequence[Item], usual: Sequence[Any]) -> Sequence[Any]
     # Where each item is of one element, that lens would only tell which.
     tallies = (elements or held.categories.get("type", {})).values()
     by_element = [Elements()] * (sum(tally.items for tally in tallies) > held.n_items)
+    if len({each.unit for each in held.geometries}) > 1:
+        # Some files name their elements, and others do not.
+        return usual
     if held.has("cell"):
         in_angstroms = elements and all(each.unit == "Å" for each in held.geometries)
         return ["plain", *((in_angstroms and _for_frameworks(items)) or by_element)]
