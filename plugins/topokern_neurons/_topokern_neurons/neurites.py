@@ -55,6 +55,8 @@ class Neurites(NeuronLens):
             has_forks = np.quantile(list(map(len, lengths)), 0.1) >= _FEWEST_SECTIONS
             whole += ["axon"] * (not is_cut)
             sections += ["axon"] * bool(has_forks or not is_cut)
+        elif "axon" in (self.whole or ()):
+            sections.append("axon")
         return self.replace(
             whole=whole if self.whole is None else self.whole,
             sections=sections if self.sections is None else self.sections,
@@ -64,10 +66,11 @@ class Neurites(NeuronLens):
     def notes(self) -> Sequence[str]:
         has_sections = "axon" in (self.sections or ())
         seen = "only their spacing of forks is seen" if has_sections else "they are left out"
+        whole = ",".join([*(self.whole or ()), "axon"])
         return [
             f"The axons' lengths vary more than {_UNEVEN}-fold, as if many were cut or partly "
-            f"traced, so {seen}. If they are whole, add --lens 'neurites:whole=[axon]' to "
-            "--lens default."
+            f"traced, so {seen}. If they are whole, use --lens default "
+            f"--lens 'neurites:whole=[{whole}]'."
         ] * self.cut_axons
 
     def parts(self) -> Mapping[str, str]:

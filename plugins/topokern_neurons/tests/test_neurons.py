@@ -213,6 +213,7 @@ def test_neurons_whose_axons_are_cut_at_random_cluster_by_their_dendrites(rng, l
     model, agreement = fitted(*([cell(forking) for _ in range(12)] for forking in (0.04, 0.2)))
     assert agreement == 1
     assert ("neurites/axon path" in model.weights_) == (lengths[0] == 400)
+    assert any("as if many were cut" in x for x in model.result_.notes) == (lengths[0] != 400)
 
 
 def test_neurons_with_like_dendrites_cluster_by_whole_axons(rng):

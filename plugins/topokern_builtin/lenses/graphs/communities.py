@@ -9,6 +9,8 @@ from topokern.plugin import Array, Diagrams, Item, Kind, Labels, Quantity, once
 from topokern_builtin.lenses.graphs import counts, walks
 from topokern_builtin.lenses.graphs.base import SHARES, GraphLens, from_zero, tidied
 
+_LOOSE = 0.3
+
 
 class Communities(GraphLens):
     """The spectrum of the normalised Laplacian.
@@ -32,13 +34,15 @@ class Communities(GraphLens):
         return [np.column_stack([rates, np.ones(len(rates))]), levels]
 
     def quantities(self) -> Sequence[Quantity]:
-        meaning = (
-            "The spectral gap is 0 for a graph in pieces, and small for one with a bottleneck."
-        )
-        ramp = ("one side of the weakest cut", "the other")
         return [
             Quantity("the number of separate pieces", "modes", of_item=counts.pieces),
-            Quantity("the spectral gap", "modes", "", _second_lowest, ramp=ramp, meaning=meaning),
+            Quantity(
+                "the number of loosely joined parts",
+                "modes",
+                of_bars=lambda bars: bars[:, 0] < _LOOSE,
+                meaning=f"A part is counted for each eigenvalue below {_LOOSE} of the normalised "
+                f"Laplacian, up to {self.most}.",
+            ),
         ]
 
     def colours(self, item: Item, kind: Kind, part: str) -> tuple[Labels, Array]:
@@ -60,7 +64,3 @@ class Communities(GraphLens):
 
     def _modes(self, item: Item) -> walks.Modes:
         return once(walks.slowest_modes, item, self.most)
-
-
-def _second_lowest(bars: Array) -> float:
-    return float(np.sort(bars[:, 0])[1]) if len(bars) > 1 else np.nan
