@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from topokern.common.types import Item
 from topokern.data.geometry import Geometry
@@ -32,12 +34,27 @@ def contents_of(item: Item) -> Contents:
     has_faces = record.faces is not None and len(record.faces) > 0
     if not (record.fields or record.geometry or has_faces):
         return _NOTHING
-    counts = {}
-    for name, column in record.categories.items():
-        names, sizes = np.unique(column, return_counts=True)
-        counts[name] = dict(zip(names.tolist(), sizes.tolist(), strict=True))
-        counts[name].pop("", None)
+    counts = {name: _counted(column.ravel()) for name, column in record.categories.items()}
     return Contents(counts, tuple(record.values), record.geometry, has_faces)
+
+
+def _counted(names: NDArray[np.str_]) -> dict[str, int]:
+    """Sorting text is slow, so each name's letters are hashed to 64 bits, and those are sorted."""
+    letters = np.ascontiguousarray(names)[:, None].view(np.uint32)
+    keys = np.einsum("ij,j->i", letters, _multipliers(letters.shape[1]))
+    distinct, sizes = np.unique(keys, return_counts=True)
+    rows = np.empty(len(distinct), int)
+    rows[np.searchsorted(distinct, keys)] = np.arange(len(keys))
+    return {
+        name: n
+        for name, n in sorted(zip(names[rows].tolist(), sizes.tolist(), strict=True))
+        if name
+    }
+
+
+@cache
+def _multipliers(count: int) -> NDArray[np.uint64]:
+    return np.random.default_rng(0).integers(2**64, size=count, dtype=np.uint64)
 
 
 class Tally(NamedTuple):

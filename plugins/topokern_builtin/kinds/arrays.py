@@ -30,6 +30,8 @@ class ArrayKind(ItemKind):
         """``check``, for a value that has no fields or geometry."""
 
     def check(self, value: Any) -> Item:
+        if type(value) is np.ndarray:
+            return self.array_of(value)
         record = ItemRecord.of(value)
         return record.moved(self.array_of(record.array)).item()
 
@@ -71,7 +73,7 @@ class TableKind(ArrayKind):
 
 def finite(array: Array) -> Array:
     """The array, read-only, unless it holds NaN or an infinite value."""
-    if not np.isfinite(array).all():
+    if np.count_nonzero(np.isfinite(array)) < array.size:
         place = np.argwhere(~np.isfinite(array))[0]
         value = "NaN" if np.isnan(array[tuple(place)]) else "an infinite value"
         raise InputError(f"row {place[0]} (counting from 0) holds {value}")

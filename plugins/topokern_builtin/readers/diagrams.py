@@ -8,14 +8,12 @@ from topokern.plugin import Found, InputError, Reader, Source, Table, bar_column
 from topokern_builtin.kinds import bar_orders
 from topokern_builtin.kinds.diagram_layouts import CRIPSER_WIDTHS, is_cripser, looks_like_diagrams
 from topokern_builtin.readers import columns
-from topokern_builtin.readers.lines import (
-    cells_of,
-    opening,
-    starts_like_number,
-    table_without_numbering,
-)
+from topokern_builtin.readers.lines import starts_like_number, table_without_numbering
 
 _ENDLESS = re.compile(rb"(?i)inf|e\+?3[08]")
+_MARKS = b" \t;|,\xa0"
+# Keeps the line ends and the separators, which all become commas.
+_SEPARATORS = bytes.maketrans(_MARKS, b"," * 6), bytes(set(range(256)) - set(_MARKS + b"\r\n"))
 _LENGTH = re.compile(r"pers(istence)?|life\w*|length|duration")
 _DEGREE_NAME = re.compile(r"[Hh]\d")
 
@@ -53,8 +51,7 @@ class Cripser(Reader):
         if source.options.kind or source.extension not in (".csv", ".tsv", ".txt", ".dat"):
             return False
         # Its rows have eight separators or more, and few other tables hold an infinity.
-        lines = opening(source).split("\n")[:8]
-        if all(len(cells_of(line)) < min(CRIPSER_WIDTHS) for line in lines):
+        if b"," * (min(CRIPSER_WIDTHS) - 1) not in source.content[:4096].translate(*_SEPARATORS):
             return False
         if source.options.columns or not _ENDLESS.search(source.content.replace(b"\0", b"")):
             return False

@@ -85,16 +85,16 @@ def _as_written(parse: _Parse, column: int) -> Typed:
 
 def _parsers(body: str, delimiter: str, width: int) -> Iterable[_Parse]:
     if len(body) > _LARGE and delimiter != " ":
-        yield partial(_by_arrow, body.encode(), delimiter, width)
+        yield partial(_by_arrow, body, delimiter, width)
     yield partial(_by_numpy, body.split("\n"), delimiter, width)
 
 
-def _by_arrow(body: bytes, delimiter: str, width: int, wanted: dict[int, bool]) -> list[Typed]:
+def _by_arrow(body: str, delimiter: str, width: int, wanted: dict[int, bool]) -> list[Typed]:
     arrow, csv = library("pyarrow"), library("pyarrow.csv")
     text = arrow.dictionary(arrow.int32(), arrow.string())
     types = {str(k): arrow.float64() if is_number else text for k, is_number in wanted.items()}
     table = csv.read_csv(
-        arrow.BufferReader(body),
+        arrow.BufferReader(body.encode()),
         csv.ReadOptions(column_names=list(map(str, range(width))), use_threads=False),
         csv.ParseOptions(delimiter=delimiter),
         csv.ConvertOptions(column_types=types, include_columns=list(types), null_values=["", "NA"]),

@@ -35,7 +35,7 @@ def find_header(
     def could_name(row: Row) -> bool:
         # A first row of data with a bad cell must fail loudly, not pass for a header.
         cells = [row.cells[c] for c in numeric if c < len(row.cells)]
-        damaged = any(map(is_damaged, cells))
+        damaged = any(is_damaged(cell) for cell in cells if not cell.isalpha())
         missing = all(cell.lower() in MISSING for cell in cells)
         wide = len(row.cells) >= max(width - 1, min(width, 2))
         return wide and not (numbers_in(row) or damaged or missing)

@@ -12,6 +12,7 @@ from topokern.errors import InputError
 MISSING = frozenset({"", "na", "n/a", "nan", "null", "none", "?", "#n/a"})
 _NUMBER = re.compile(r"[+-]?(?:(?:\d[\d.,' ]*|[.,]\d+)(?:[ed][+-]?\d+)?|inf|infinity|nan)")
 _PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]*)?(?:[eE][+-]?[0-9]+)?")
+PLAIN_NUMBERS = re.compile(rf"{_PLAIN.pattern}(?:\n{_PLAIN.pattern})*+")
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+(?:[{mark}]\d*)?")
     for mark, group in (".,", ",.")

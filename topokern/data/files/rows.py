@@ -40,7 +40,7 @@ def split_rows(text: str, options: ReadOptions, delimiter: str | None = None) ->
     )
     comments: list[Row] = []
     started = False
-    for index, line in enumerate(lines):
+    for index, line in enumerate(lines if any(map(text.__contains__, "#/%`")) else ()):
         if _is_comment(line, delimiter):
             if not started:
                 cells = split_lines([COMMENT_MARK.sub("", line, 1).replace('"', "")], delimiter)

@@ -61,7 +61,7 @@ class Source:
         self._archive = archive
         self._decided = decided or {}
 
-    @property
+    @cached_property
     def extension(self) -> str:
         return ".parquet" if self._is_folder else extension_of(self.path)
 

@@ -15,7 +15,13 @@ from topokern.common.types import Array
 from topokern.common.validation import suggest
 from topokern.data.files.column_names import column_role
 from topokern.data.files.header import Head, find_header
-from topokern.data.files.numbers import MISSING, decimal_mark, looks_numeric, parse_numbers
+from topokern.data.files.numbers import (
+    MISSING,
+    PLAIN_NUMBERS,
+    decimal_mark,
+    looks_numeric,
+    parse_numbers,
+)
 from topokern.data.files.numeric_header import Verdict
 from topokern.data.files.options import ReadOptions
 from topokern.data.files.rows import Row, Rows
@@ -204,7 +210,7 @@ def _cells(rows: list[Row], column: int) -> list[str]:
 
 def mostly_numbers(cells: list[str]) -> bool:
     half = cells[: (len(cells) + 1) // 2]
-    if cells and all(map(looks_numeric, half)):
+    if PLAIN_NUMBERS.fullmatch("\n".join(half)):
         return True
     present = [cell for cell in cells if cell.lower() not in _ABSENT]
     return 2 * sum(map(looks_numeric, present)) >= max(1, len(present))

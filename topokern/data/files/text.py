@@ -1,7 +1,6 @@
 """Decodes text however it was saved. Data files, label files and specs all come through here."""
 
 import codecs
-import re
 import unicodedata
 
 from topokern.errors import InputError
@@ -12,7 +11,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CONTROL = re.compile("[\x01-\x08]")
+_NEVER_IN_TEXT = (*map(chr, range(1, 9)), "\0" * 64)
 _ESCAPED_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 
 
@@ -27,7 +26,7 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None
         # Numbers are the same in every legacy code page, so a guess can only spoil names.
         text = content.decode("utf-8", "surrogateescape").translate(_ESCAPED_BYTES)
         note = "is not UTF-8, and was read as Windows-1252"
-    if _CONTROL.search(text, 0, 4096) or "\0" * 64 in text[:4096]:
+    if any(map(text[:4096].__contains__, _NEVER_IN_TEXT)):
         raise InputError("is not a text file; if its extension is wrong, set --format")
     text = text.replace("\ufeff", "").rstrip("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text, note

@@ -64,20 +64,24 @@ class TypedTable(Table):
         return self.column(column).texts() if column < self.width else [""] * len(self)
 
     def numbers(self, columns: Sequence[int], *, finite: bool = True) -> Array:
-        parts = [self._numbers(column, finite) for column in columns]
-        if len(parts) == 1:
-            return np.array(parts[0], np.float64)[:, None]
-        values = np.empty((len(self), len(columns)))
+        parts, length = [self._numbers(column, finite) for column in columns], len(self)
+        values = np.empty((length, len(columns)))
         # In runs of rows that stay in the processor's cache until all their columns are in.
-        for start in range(0, len(self), 8192):
+        for start in range(0, length, 8192):
+            run = values[start : start + 8192]
             for k, part in enumerate(parts):
-                values[start : start + 8192, k] = part[start : start + 8192]
+                run[:, k] = part[start : start + 8192]
+            if finite and np.count_nonzero(np.isfinite(run)) < run.size:
+                self._as_text(columns[np.isfinite(parts).all(axis=1).argmin()], finite)
         return values
 
     def _numbers(self, column: int, finite: bool) -> Any:
         values, names = self._columns[column]
-        if names is None and values.dtype.kind != "M" and (not finite or np.isfinite(values).all()):
-            return values
+        is_plain = names is None and values.dtype.kind != "M"
+        return values if is_plain else self._as_text(column, finite)
+
+    def _as_text(self, column: int, finite: bool) -> Array:
+        """A bad cell is refused as it would be in a text file."""
         mark = self.decimal or decimal_mark(enumerate(self.cells(column), self._first))
         return self._parsed(column, mark, finite)
 

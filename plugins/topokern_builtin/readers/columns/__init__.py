@@ -41,7 +41,7 @@ def coordinate_columns(
 ) -> list[int]:
     """Every other column, unless it is ``taken``, gets a note."""
     columns, whole = columns_of(table), Groups.joint([], len(table))
-    chosen = given_columns(source, columns, source.options.columns or (), "--columns")
+    chosen = given_columns(source, columns, "--columns")
     if not chosen:
         others = [column for column in columns if column.position in taken]
         own = guess_axes(columns, kind, whole, others, [])

@@ -28,7 +28,8 @@ def guess_axes(
     free = [column for column in columns if column not in taken and column not in times]
     has_time = any(column.is_numeric or column.name.role for column in times)
     is_track = kind == "series" and any(_TRACK.search(c.name.bare) for c in columns)
-    if (kind == "cloud" or is_track) and (named := named_axes(free)):
+    named = named_axes(free) if kind == "cloud" or is_track else []
+    if named and (kind == "cloud" or not is_box(named)):
         return named
     numeric = [column for column in free if column.is_numeric]
     values = [c for c in numeric if not bookkeeping.is_bookkeeping(c, kind, items)]
@@ -76,7 +77,15 @@ def named_axes(free: list[Column]) -> list[Column]:
         return plain
     stems = stems or sorted(filter(is_place, whole), key=lambda stem: "local" in stem)
     stems = stems or list(whole) * (len(whole) == 1)
-    return [column for _, column in sorted(whole[stems[0]].items())] if stems else []
+    axes = [column for stem in stems[:1] or whole for _, column in sorted(whole[stem].items())]
+    corners = sorted(axes, key=lambda column: "max" in column.name.bare)
+    return axes if stems else corners * is_box(corners)
+
+
+def is_box(columns: list[Column]) -> bool:
+    """Whether they are the two corners of each point's box: XMin, YMin, and then XMax, YMax."""
+    letters = "xyz"[: max(2, len(columns) // 2)]
+    return [c.name.axis for c in columns] == [(end, x) for end in ("min", "max") for x in letters]
 
 
 def _grid_axis(column: Column) -> tuple[str, str] | None:
@@ -113,7 +122,7 @@ def note_guessed_axes(source: Source, chosen: list[Column], kind: Kind, items: G
     """Name the columns that were taken for want of a better sign."""
     names = [column.name for column in chosen]
     families = [name.axis for name in names], [name.number for name in names]
-    if len(chosen) < 2:
+    if len(chosen) < 2 or is_box(chosen):
         return
     is_family = any(all(f) and len({p and p[0] for p in f}) == 1 for f in families)
     is_family = is_family or all(map(_grid_axis, chosen[:2]))

@@ -1,6 +1,9 @@
 """Notes on the columns and rows that were kept as data, though their values suggest otherwise."""
 
+import math
 import unicodedata
+from functools import partial
+from operator import sub
 
 import numpy as np
 
@@ -13,6 +16,7 @@ _FEWEST_ROWS = 8
 # ImageJ ends its results with a mean, a deviation, a minimum and a maximum.
 _MOST_SUMMARIES = 4
 _ROWS_OF_A_SHEET = 2**20
+_is_close = partial(math.isclose, rel_tol=1e-6)
 
 
 def doubt_on_columns(chosen: list[Column], kind: Kind, items: Groups) -> str | None:
@@ -60,20 +64,23 @@ def note_summary_rows(source: Source, table: Table, values: Array) -> None:
         or np.count_nonzero(values[:64]) < _FEWEST_ROWS
     ):
         return
-    last = values[: -_MOST_SUMMARIES - 1 : -1]
-    counts = len(values) - np.arange(1, len(last) + 1)[:, None]
-    with np.errstate(over="ignore", invalid="ignore"):
-        sums = np.einsum("ij->j", values) - np.cumsum(last, axis=0)
-        fits = (np.abs(sums - last) <= 1e-6 * np.abs(last)).all(axis=1) & last.any(axis=1)
-        # A lone value often meets the mean by chance, and a bare point may be a shape's centre.
-        if 1 < values.shape[1] < table.width:
-            slack = 2e-4 * np.ptp(values[:64], axis=0)
-            fits |= (np.abs(sums / counts - last) <= slack).all(axis=1) & last.any(axis=1)
-    if fits.any():
-        source.note(
-            f"line {table.line(-1 - int(fits.argmax()))} is the sum or the mean of the rows above "
-            "it, but was kept as data; if it is a summary, delete it"
+    sums = np.einsum("ij->j", values).tolist()
+    # A lone value often meets the mean by chance, and a bare point may be a shape's centre.
+    slack = []
+    if 1 < values.shape[1] < table.width:
+        slack = (2e-4 * values[:64].max(axis=0) - 2e-4 * values[:64].min(axis=0)).tolist()
+    for back, row in enumerate(values[: -_MOST_SUMMARIES - 1 : -1].tolist(), 1):
+        sums, count = list(map(sub, sums, row)), len(values) - back
+        is_sum = all(map(_is_close, sums, row))
+        is_mean = slack and all(
+            abs(s / count - x) <= d for s, x, d in zip(sums, row, slack, strict=True)
         )
+        if (is_sum or is_mean) and any(row):
+            source.note(
+                f"line {table.line(-back)} is the sum or the mean of the rows above it, but was "
+                "kept as data; if it is a summary, delete it"
+            )
+            return
 
 
 def note_lookalikes(source: Source, texts: list[str], noun: str) -> None:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import count
 from typing import Any
 
@@ -21,9 +21,8 @@ _GLANCES = (slice(64), slice(None))
 class Groups:
     """A partition of a table's rows. Groups are numbered in order of first appearance."""
 
-    def __init__(self, codes: Labels) -> None:
-        self.codes = codes
-        self.count = int((codes if codes.strides[0] else codes[:1]).max()) + 1
+    def __init__(self, codes: Labels, count: int | None = None) -> None:
+        self.codes, self.count = codes, count or int(codes.max()) + 1
 
     @classmethod
     def of_numbers(cls, values: Any) -> "Groups":
@@ -35,12 +34,17 @@ class Groups:
         first = np.full(int(codes.max()) + 1, len(values))
         np.minimum.at(first, codes, starts)
         codes = np.argsort(np.argsort(first))[codes]
-        return cls(np.repeat(codes, np.diff(starts, append=len(values))))
+        groups = cls(np.repeat(codes, np.diff(starts, append=len(values))), int(codes.max()) + 1)
+        groups.firsts, groups.in_blocks = (
+            np.sort(first)[: groups.count],
+            groups.count == len(starts),
+        )
+        return groups
 
     @classmethod
     def joint(cls, parts: Iterable["Groups"], rows: int) -> "Groups":
         """Rows are together where they are so in every part."""
-        joined = cls(np.broadcast_to(np.int64(0), rows))
+        joined = cls(np.zeros(rows, np.int64), 1)
         for part in parts:
             joined = (
                 part
@@ -65,6 +69,8 @@ class Groups:
 
     @cached_property
     def sizes(self) -> Labels:
+        if self.count == 1:
+            return np.array([len(self.codes)])
         if self.in_blocks:
             return np.diff(self.firsts, append=len(self.codes))
         return np.bincount(self.codes)
@@ -193,16 +199,24 @@ def columns_of(table: Table) -> list[Column]:
 
 def keys_of(columns: Sequence[Column]) -> list[int | str]:
     """What each column goes by in other files: its name if that is its own, else its number."""
-    counts = Counter(column.name.bare for column in columns)
-    names = [c.name.bare if counts[c.name.bare] == 1 else c.title for c in columns]
+    return _keys(tuple(column.title for column in columns))
+
+
+@lru_cache(maxsize=64)
+def _keys(titles: tuple[str, ...]) -> list[int | str]:
+    bare = [read_name(title).bare for title in titles]
+    counts = Counter(bare)
+    names = [name if counts[name] == 1 else title for name, title in zip(bare, titles, strict=True)]
     counts = Counter(names)
     return [name if name and counts[name] == 1 else k for k, name in enumerate(names, 1)]
 
 
-def given_columns(
-    source: Source, columns: list[Column], wanted: Sequence[int | str], option: str
-) -> list[Column]:
-    """The columns that an option names or numbers. ``none`` is no column."""
+def given_columns(source: Source, columns: list[Column], option: str) -> list[Column]:
+    """Those that an option, such as ``--columns``, names or numbers. ``none`` is no column."""
+    wanted = getattr(source.options, option[2:].replace("-", "_"))
+    wanted = (wanted,) if isinstance(wanted, int | str) else wanted
+    if not wanted:
+        return []
     table, texts = columns[0].table, [str(each).lower() for each in wanted]
     titles = [column.title.lower() for column in columns]
     if texts == ["none"] and "none" not in titles and option != "--columns":

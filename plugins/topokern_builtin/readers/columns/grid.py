@@ -10,7 +10,7 @@ from topokern_builtin.readers.lines import starts_like_number
 def pixels_of(source: Source, columns: list[Column]) -> Array:
     """All but the names or numbers of the rows."""
     table = columns[0].table
-    chosen = given_columns(source, columns, source.options.columns or (), "--columns")
+    chosen = given_columns(source, columns, "--columns")
     if not chosen:
         start = len(table.row_names) or int(_heads_rows(columns) or _numbers_rows(columns))
         if start:

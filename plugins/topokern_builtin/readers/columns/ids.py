@@ -23,7 +23,7 @@ _FEWEST_ROWS = 3
 def find_ids(source: Source, columns: list[Column], by_values: bool) -> list[Column]:
     """They are guessed only where the file stands alone. Unless ``by_values``, a name must fit."""
     if source.options.id_column is not None:
-        ids = given_columns(source, columns, source.options.id_column, "--id-column")
+        ids = given_columns(source, columns, "--id-column")
         keep_role(source, columns, _TOPIC, ids)
         return ids
     ids = trained_columns(source, columns, _TOPIC)
@@ -45,13 +45,13 @@ class _Guess:
     def __init__(self, source: Source, columns: list[Column], by_values: bool) -> None:
         self.columns, self.kind = columns, source.options.kind
         self.times = [column for column in columns if might_tell_time(column)]
-        options = source.options
-        wanted = {"--columns": options.columns, "--time-column": options.time_column}
-        wanted["--label-column"] = (options.label_column,) if options.label_column else None
-        wanted["--type-column"] = (options.type_column,) if options.type_column else None
-        taken = {
-            c for flag in wanted for c in given_columns(source, columns, wanted[flag] or (), flag)
-        }
+        flags = ("--columns", "--time-column", "--label-column", "--type-column")
+        taken = {column for flag in flags for column in given_columns(source, columns, flag)}
+        if any(column.name.bare == "fov" for column in columns):
+            # Each field of view numbers its cells afresh.
+            taken |= {
+                c for c in columns if c.name.words == ("cell", "id") and not c.groups.in_blocks
+            }
         self.named = [
             c
             for c in columns

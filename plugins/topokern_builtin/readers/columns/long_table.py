@@ -6,8 +6,15 @@ from typing import Any
 import numpy as np
 
 from topokern.plugin import Found, Geometry, InputError, ItemRecord, Kind, Labels, Source
+from topokern_builtin.readers.columns.axes import is_box
 from topokern_builtin.readers.columns.doubts import note_lookalikes, note_summary_rows
-from topokern_builtin.readers.columns.facts import Column, Groups, given_columns, label_columns
+from topokern_builtin.readers.columns.facts import (
+    Column,
+    Groups,
+    given_columns,
+    label_columns,
+    listed,
+)
 from topokern_builtin.readers.columns.ids import find_ids
 from topokern_builtin.readers.columns.names import length_unit
 from topokern_builtin.readers.columns.point_fields import measured_columns, type_column, types_of
@@ -29,7 +36,7 @@ class LongTable:
         source, table, asked = self.source, self.table, self.source.options.kind
         taken = [*self.ids, *filter(None, [self.label])]
         times = find_times(source, self.columns, self.items, taken) if asked == "series" else []
-        given = given_columns(source, self.columns, source.options.columns or (), "--columns")
+        given = given_columns(source, self.columns, "--columns")
         free = [column for column in self.columns if column not in (*taken, *given)]
         types = None if asked == "series" else type_column(source, self.columns, free, self.items)
         kind = asked or "cloud"
@@ -53,11 +60,16 @@ class LongTable:
             others = [c for c in self.columns if c not in (*taken, *times) and [c] != chosen]
             order = row_order(source, self.columns, times, self.items, others)
             return self.split(values, "series", order)
+        half = len(chosen) // 2
+        if is_box(chosen) and not given and source.decide("width", half) == half:
+            source.note(f"each point is the centre of the box of {listed(chosen)}; see --columns")
+            values = values[:, :half] / 2 + values[:, half:] / 2
         fields = {column.title: column.values for column in measured}
         if types and types not in chosen:
             fields["type"] = types_of(source, types)
-        geometry = Geometry(unit=length_unit([column.title for column in chosen]))
-        return self.split(ItemRecord(values, fields, geometry).item(), "cloud", self._rows(tissue))
+        if (unit := length_unit([column.title for column in chosen])) or fields:
+            values = ItemRecord(values, fields, Geometry(unit=unit)).item()
+        return self.split(values, "cloud", self._rows(tissue))
 
     def _note_oddities(self, is_cloud: bool) -> None:
         source, table = self.source, self.table
@@ -86,6 +98,8 @@ class LongTable:
     def split(self, values: Any, kind: Kind, order: Labels | None = None) -> list[Found]:
         """One item for each id, in order of first appearance, or one for the whole table."""
         items = self.items
+        if not (self.ids or self.facts or self.label):
+            return [Found(values if order is None else values[order], kind)]
         order = items.order if order is None and not items.in_blocks else order
         rows = values if order is None else values[order]
         sizes = items.sizes if order is None else np.bincount(items.codes[order], None, items.count)
@@ -111,9 +125,7 @@ class LongTable:
     def _label_column(self) -> Column | None:
         """It is looked for only where there are ids, and holds one value for each item."""
         source, columns = self.source, self.columns
-        types = given_columns(
-            source, columns, [source.options.type_column or "none"], "--type-column"
-        )
+        types = given_columns(source, columns, "--type-column")
         named = [c for c in label_columns(source, columns) if c not in (*self.ids, *types)]
         if source.options.label_column is not None:
             return next(iter(named), None)

@@ -102,6 +102,8 @@ def _axis(words: tuple[str, ...]) -> tuple[str, str] | None:
         return " ".join(words[: letters[0]] + words[letters[0] + 1 :]), words[letters[0]]
     word = words[0] if len(words) == 1 else ""
     for stem, letter in ((word[:-1], word[-1:]), (word[1:], word[:1])):
-        if letter in ("x", "y", "z") and (len(stem) == 1 or is_place(stem)):
+        if letter in ("x", "y", "z") and (
+            len(stem) == 1 or is_place(stem) or stem in ("min", "max")
+        ):
             return stem, letter
     return None

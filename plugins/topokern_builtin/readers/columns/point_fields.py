@@ -1,6 +1,7 @@
 """Finds what a table says of each point beside its place: its type, and its measurements."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,18 +17,20 @@ _NO_TYPE = ("na", "n/a", "nan", "null", "#n/a")
 # From the plainest name down. Text that repeats may be a type under any name.
 _TYPE_NAMES = (
     r"(cell|point|particle)?(pheno)?types?|marks",
-    r".*types?(\d|id|name|label|code|fine|coarse|major|minor)*|celltype.*",
+    r"(?!objecttype$).*types?(\d|id|name|label|code|fine|coarse|major|minor)*|celltype.*",
     r".*(class(ification)?|category|cluster|annotation|lineage|population|species|group)(s|id|name)?"
     r"|.*label|kind|gene(name)?|featurename|leiden|louvain|phenograph|ident",
 )
+# Where a cell lies, how it was found, and whether it has one marker.
+_NOT_TYPES = {"parent", "region", "roi", "method", "algorithm", "positive"}
 _PLACES_AND_COLOURS = re.compile(r"(.*[_ .])?(row|col|column|fov|tile)|[rgb]|alpha|in_tissue")
 
 
 def type_column(source: Source, columns: list[Column], free: list[Column], items: Groups) -> Any:
     """The set's column of types, or None. One that is constant in every item is a fact instead."""
     keys = keys_of(columns)
-    if (wanted := source.options.type_column) is not None:
-        given = given_columns(source, columns, [wanted], "--type-column")
+    if source.options.type_column is not None:
+        given = given_columns(source, columns, "--type-column")
         source.decide(_TYPES, [keys[column.position] for column in given])
         return next(iter(given), None)
     ranks = {column: rank for column in free if (rank := _rank(column, items)) is not None}
@@ -44,19 +47,21 @@ def type_column(source: Source, columns: list[Column], free: list[Column], items
     return next(iter(chosen or own * bool(decided)), None)
 
 
-def type_rank(column: Column) -> int:
-    """How plainly its name says that it holds types, from 0. ``len(_TYPE_NAMES)`` is not at all."""
-    name = "".join(column.name.words)
+@lru_cache(maxsize=4096)
+def _type_rank(words: tuple[str, ...]) -> int:
+    """How plainly a name says that it holds types, from 0. ``len(_TYPE_NAMES)`` is not at all."""
+    name = "".join(words) * _NOT_TYPES.isdisjoint(words)
     fits = (k for k, pattern in enumerate(_TYPE_NAMES) if re.fullmatch(pattern, name))
     return next(fits, len(_TYPE_NAMES))
 
 
 def _rank(column: Column, items: Groups) -> int | None:
-    rank, name = type_rank(column), column.name
+    rank, name = _type_rank(column.name.words), column.name
     is_named = rank < len(_TYPE_NAMES)
     if column.is_numeric and not (is_named and not column.has_fractions):
         return None
     is_other = name.hint == "id" or name.role == "attribute" or column.is_unnamed
+    is_other = is_other or not _NOT_TYPES.isdisjoint(name.words)
     if not is_named and (is_other or might_tell_time(column) or _is_place_or_colour(column)):
         return None
     # A mask's "label" numbers the cells, and a barcode names them.
@@ -89,7 +94,9 @@ def _measures(column: Column, items: Groups) -> bool:
     name = column.name
     if name.axis or name.hint == "time" or _is_place_or_colour(column):
         return False
-    if column.is_whole and (name.hint or type_rank(column) < len(_TYPE_NAMES)):
+    if "positive" in name.words:
+        return True
+    if column.is_whole and (name.hint or _type_rank(name.words) < len(_TYPE_NAMES)):
         return False
     is_count = column.counts() or column.counts(items)
     return name.bare == "intensity" or not (is_count or is_bookkeeping(column, "cloud", items))

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from topokern.plugin import InputError, Kind, Source
-from topokern_builtin.readers.columns.axes import guess_axes, note_guessed_axes
+from topokern_builtin.readers.columns.axes import guess_axes, is_box, note_guessed_axes
 from topokern_builtin.readers.columns.facts import Column, Groups, given_columns, keys_of, listed
 
 
@@ -22,13 +22,18 @@ def value_columns(
     """The coordinates or channels."""
     wanted, keys = source.options.columns, keys_of(columns)
     if wanted:
-        chosen = given_columns(source, columns, wanted, "--columns")
+        chosen = given_columns(source, columns, "--columns")
         source.decide("columns", _roles(keys, chosen), _settle)
         return chosen
     own = guess_axes(columns, kind, items, [*taken, *filter(None, [types])], times)
     plain = [c for c in columns if c.is_numeric and not (c.name.role or c.is_unnamed or c in taken)]
-    is_open = kind != "cloud" or [column.name.bare for column in own[:2]] != ["x", "y"]
-    if own and is_open and "columns" not in source.trained and not set(plain) <= {*own, *times}:
+    is_evident = kind == "cloud" and (is_box(own) or [c.name.bare for c in own[:2]] == ["x", "y"])
+    if (
+        own
+        and not is_evident
+        and "columns" not in source.trained
+        and not set(plain) <= {*own, *times}
+    ):
         with_facts = partial(guess_axes, columns, kind, items, taken, times, with_facts=True)
         own = _as_stored_work_had_them(source, own, lambda: [with_facts(), plain])
     decided = source.decide("columns", _roles(keys, own) if own else None, _settle)

@@ -18,7 +18,7 @@ def row_order(
 ) -> Labels:
     """The rows, item after item. ``others`` might tell apart the rows that share a time."""
     wanted = source.options.time_column
-    if wanted is not None and not given_columns(source, columns, wanted, "--time-column"):
+    if wanted is not None and not given_columns(source, columns, "--time-column"):
         keep_role(source, columns, ORDERED_BY, [])
         return items.order
     if not times or (wanted is None and source.trained.get(ORDERED_BY) == []):

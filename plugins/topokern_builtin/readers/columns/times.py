@@ -18,7 +18,7 @@ def find_times(
     source: Source, columns: list[Column], items: Groups, taken: list[Column]
 ) -> list[Column]:
     """The columns that tell time, from coarse to fine."""
-    if given := given_columns(source, columns, source.options.time_column or (), "--time-column"):
+    if given := given_columns(source, columns, "--time-column"):
         return given
     known = trained_columns(source, columns, ORDERED_BY)
     free = [column for column in columns if column not in taken]

@@ -22,9 +22,9 @@ from topokern_builtin.readers.columns.times import find_times
 def series_in_rows(source: Source, columns: list[Column], label_first: bool) -> list[Found]:
     table, options = columns[0].table, source.options
     label = columns[0] if label_first else next(iter(label_columns(source, columns)), None)
-    ids = given_columns(source, columns, options.id_column or (), "--id-column")
+    ids = given_columns(source, columns, "--id-column")
     free = [column for column in columns if column is not label and column not in ids]
-    samples = given_columns(source, columns, options.columns or (), "--columns")
+    samples = given_columns(source, columns, "--columns")
     samples = samples or (_named_samples if table.names else _bare_samples)(source, free)
     if not samples:
         raise InputError("has no column of numbers")
@@ -139,7 +139,7 @@ def series_in_columns(source: Source, columns: list[Column]) -> list[Found]:
     table = columns[0].table
     whole = Groups.joint([], len(table))
     times = find_times(source, columns, whole, [])
-    chosen = given_columns(source, columns, source.options.columns or (), "--columns")
+    chosen = given_columns(source, columns, "--columns")
     if not chosen:
         own = guess_axes(columns, "series", whole, [], times)
         chosen = noted(source, columns, own, "series", whole, [])
