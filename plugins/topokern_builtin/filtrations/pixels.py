@@ -35,10 +35,10 @@ def pixel_diagrams(image: Array, max_degree: int) -> Diagrams:
     # No comparison finds NaN lower, even than an infinite pixel.
     _set_frame(framed, np.nan)
     patterns = np.zeros(framed.shape, np.uint8)
-    _find_patterns(framed, patterns)
+    sides, saddles = _groups(framed.shape[1]), np.empty(framed.size, np.intp)
+    saddles = saddles[: _find_patterns(framed, sides[0].counts, patterns, saddles)]
     _set_frame(framed, np.inf)
-    values, sides = framed.ravel(), _groups(framed.shape[1])
-    saddles = np.flatnonzero((sides[0].counts > 1).take(patterns))
+    values = framed.ravel()
     saddles = saddles.take(rising_order(values.take(saddles)))
     diagrams = []
     for groups, downwards in zip(sides[: max_degree + 1], (False, True), strict=False):
@@ -85,8 +85,14 @@ def _first_places() -> list[NDArray[np.int64]]:
 
 
 @compiled
-def _find_patterns(framed: Array, patterns: Patterns) -> None:
-    """Bit k says whether neighbour k is lower. Of equal pixels, the earlier one is."""
+def _find_patterns(
+    framed: Array, counts: NDArray[np.int64], patterns: Patterns, saddles: NDArray[np.intp]
+) -> int:
+    """Bit k says whether neighbour k is lower. Of equal pixels, the earlier one is.
+
+    Returns the number of saddles, whose lower neighbours form several groups.
+    """
+    count = 0
     for row in range(len(framed) - 2):
         above, level, below, found = (
             framed[row],
@@ -106,6 +112,10 @@ def _find_patterns(framed: Array, patterns: Patterns) -> None:
                 + (above[k + 1] <= own) * 64
                 + (above[k + 2] <= own) * 128
             )
+        for k in range(len(level)):
+            saddles[count] = (row + 1) * len(level) + k
+            count += counts[found[k]] > 1
+    return count
 
 
 @compiled

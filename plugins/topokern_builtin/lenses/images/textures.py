@@ -180,8 +180,9 @@ class Streaks(TextureLens):
         trace, squares = np.zeros((2, *smooth.shape))
         for one, other in itertools.combinations_with_replacement(axes, 2):
             entry = blurred(slopes[one] * slopes[other], tuple(scale.tolist()))
-            trace += entry * (one == other)
-            squares += entry**2 * (1 + (one != other))
+            if one == other:
+                trace += entry
+            squares += entry**2 if one == other else 2 * entry**2
         spread = np.sqrt(np.maximum(0, self.axes * squares - trace**2) / (self.axes - 1))
         # Flat places have no direction.
         return [grid.holding(spread / (trace + 1e-3 * trace.mean() + _ROUNDING))]
