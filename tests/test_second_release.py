@@ -5,6 +5,7 @@ import json
 import pickle
 import runpy
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -74,3 +75,15 @@ def test_its_plugin_fits_and_reports_unchanged(tmp_path):
 def test_a_resolved_spec_reruns_to_the_same_numbers():
     result = tk.run(STORED / "resolved.json", n_jobs=1)
     assert_same([run.scores for run in result.runs], OUTPUTS["spec"])
+
+
+def test_a_model_of_unweighted_graphs_goes_on_ignoring_lengths(rng, tmp_path):
+    graphs = [nx.Graph(nx.Graph(each).edges) for each in ITEMS["draw"](ITEMS["graph"], 6, 1)]
+    expected = opened("graph").transform(graphs)
+    for k, graph in enumerate(graphs):
+        nx.set_edge_attributes(graph, {edge: rng.uniform(1, 9) for edge in graph.edges}, "length")
+        nx.write_graphml(graph, tmp_path / f"{k}.graphml")
+    for given in (graphs, tk.load(tmp_path)):
+        np.testing.assert_allclose(opened("graph").transform(given), expected)
+        model = tk.TopologicalKMeans(2, n_jobs=1, random_state=0).fit(given)
+        np.testing.assert_allclose(model.kernel_.transform(graphs).diagonal(), 1)

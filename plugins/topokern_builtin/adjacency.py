@@ -50,10 +50,16 @@ def as_adjacency(value: Any) -> Adjacency:
     return from_edges(matrix.shape[0], ends, as_floats(entries.data), values)
 
 
-def from_networkx(graph: Any, note: Callable[[str], None] = lambda text: None) -> Adjacency:
+def from_networkx(
+    graph: Any,
+    note: Callable[[str], None] = lambda text: None,
+    decide: Callable[[str, Any], Any] = lambda topic, guess: guess,
+) -> Adjacency:
     numbers = {node: number for number, node in enumerate(graph.nodes)}
     edges = list(graph.edges(data=True))
-    weights = weights_among([each[2] for each in edges], lambda k: edge_name(*edges[k][:2]), note)
+    weights = weights_among(
+        [each[2] for each in edges], lambda k: edge_name(*edges[k][:2]), note, decide
+    )
     ends = [numbers[node] for edge in edges for node in edge[:2]]
     fields = node_fields(columns_of([attributes for _, attributes in graph.nodes(data=True)]))
     return from_edges(len(numbers), ends, weights, fields)

@@ -49,6 +49,7 @@ def weights_among(
     edges: Sequence[Mapping[Any, Any]],
     place: Callable[[int], str],
     note: Callable[[str], None],
+    decide: Callable[[str, Any], Any],
     asked: str | None = None,
 ) -> Array | None:
     """From each edge's attributes: the one asked for, the one so named, or the only amount."""
@@ -58,6 +59,7 @@ def weights_among(
     if asked and asked not in names:
         raise InputError(f"its edges have no attribute {asked!r}, only {names!s:.200}")
     name = asked or named_weight(x for x in names if bare_name(x) in STRENGTHS)
+    remark = None
     if name is None:
         amounts = [
             x for x in names if may_be_weight(x) and any(_is_number(e.get(x)) for e in edges)
@@ -70,9 +72,14 @@ def weights_among(
         if name is None and amounts:
             note(f"was read without weights; --variable picks one of {', '.join(amounts):.200}")
         elif name and not named_weight([name]):
-            note(f"the edges' {name} was read as their weight; see --variable")
+            remark = f"the edges' {name} was read as their weight; see --variable"
+    # A model that was fitted on graphs with no such weights must not be given them.
+    if name not in (None, asked, "weight") and decide("edge attributes", "weights") != "weights":
+        return None
     if name is None:
         return None
+    if remark:
+        note(remark)
     numbers = np.empty(len(edges))
     for k, edge in enumerate(edges):
         try:

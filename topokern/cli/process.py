@@ -76,4 +76,5 @@ def _compile_alongside(is_kept: bool) -> None:
         helper = subprocess.Popen(
             [sys.executable, "-P", "-c", _LATER_STAGES], stdin=quiet, stdout=quiet, stderr=quiet
         )
-        atexit.register(lambda: (helper.kill(), helper.wait()))
+        atexit.register(helper.wait)
+        atexit.register(helper.kill)

@@ -28,14 +28,14 @@ def keep_on_disk(dispatcher: Any, on_miss: Callable[[bool], None]) -> None:
     dispatcher._cache.on_miss = on_miss
 
 
-class _InMemory(NullCache):
+class _InMemory(NullCache):  # type: ignore[misc]
     on_miss: Callable[[bool], None]
 
     def load_overload(self, sig: Any, target_context: Any) -> None:
         self.on_miss(False)
 
 
-class _OnDisk(FunctionCache):
+class _OnDisk(FunctionCache):  # type: ignore[misc]
     on_miss: Callable[[bool], None]
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:

@@ -119,9 +119,9 @@ class Dask:
     def _connected(self) -> Iterator[None]:
         try:
             yield
-        except (TopokernError, *self.crashes):
-            raise
         except Exception as error:
+            if isinstance(error, (TopokernError, *self.crashes)):
+                raise
             is_lost = isinstance(error, OSError | CancelledError)
             if not is_lost and self._client.status == "running":
                 raise

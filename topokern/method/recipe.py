@@ -115,6 +115,8 @@ class DiagramRecipe(StrictModel):
         known: dict[str, Any] = {WIDTH: self.width} if self.kind in ("cloud", "series") else {}
         if (self.kind, self.width) == ("image", 3):
             known = {"last axis": "depth", "time axis": "depth"}
+        if self.kind == "graph":
+            known = {"edge attributes": "left out"}
         return {**reading, "decided": known | reading.get("decided", {})}
 
     def admitted(self, item: Item) -> Item:

@@ -28,7 +28,7 @@ def room_to_sort(size: int) -> tuple[Any, ...]:
 def sort_in(keys: Array, tags: NDArray[np.int32], size: int, room: Any) -> None:
     """Sort the first ``size`` keys. A run too long for an insertion sort is cut into buckets."""
     # Indices are unsigned to spare numba's test for negative ones.
-    u = np.uint64
+    u: Any = np.uint64
     spare_keys, spare_tags, ends, crowded = room
     crowded[0], crowded[1], waiting = 0, size, 2
     while waiting:

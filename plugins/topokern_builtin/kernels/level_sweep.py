@@ -74,7 +74,7 @@ def _sweep(
 ) -> None:
     """The rows of ``ends`` are where F rises and where it falls, each closed by infinity."""
     # Indices are unsigned to spare numba's test for negative ones, and flat to fix the strides.
-    u = np.uint64
+    u: Any = np.uint64
     rises, falls, rise_owners, fall_owners = ends[0], ends[1], end_owners[0], end_owners[1]
     size, lanes = points.shape[1], sums.shape[1]
     words, two_sides = u((lanes + 63) // 64), u(len(sums) > n_left)

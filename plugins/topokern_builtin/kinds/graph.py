@@ -40,7 +40,7 @@ class Graph(ItemKind):
         return is_sparse(value) or is_networkx(value)
 
     def arranged(self, value: Any, decide: Callable[..., Any], note: Callable[[str], None]) -> Any:
-        return from_networkx(value, note) if is_networkx(value) else value
+        return from_networkx(value, note, decide) if is_networkx(value) else value
 
     def check(self, value: Any) -> Item:
         record = ItemRecord.of(value)

@@ -57,7 +57,9 @@ class EdgeList(Reader):
         comments: Sequence[Row] = ()
         if any(each is not None for each in attributes):
             edges, asked = [each or {} for each in attributes], asked_weight(source)
-            weights = weights_among(edges, lambda k: f"line {rows[k][0]}", source.note, asked)
+            weights = weights_among(
+                edges, lambda k: f"line {rows[k][0]}", source.note, source.decide, asked
+            )
             return [Found(_graph(source, rows, (0, 1), weights), "graph")]
         if not rows:
             split = source.rows()

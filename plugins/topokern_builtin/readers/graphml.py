@@ -114,6 +114,8 @@ def _graph(graph: Element, keys: Mapping[str, _Key], source: Source) -> Adjacenc
     ends = ends.reshape(-1, 2)
     is_plain = np.array([edge.get("directed", directed) != "true" for edge in edges], dtype=bool)
     ends[is_plain] = np.sort(ends[is_plain], axis=1)
-    weights = weights_among(_data(edges, keys), place, source.note, asked_weight(source))
+    weights = weights_among(
+        _data(edges, keys), place, source.note, source.decide, asked_weight(source)
+    )
     fields = node_fields(columns_of(_data(list(nodes.values()), keys)))
     return from_edges(len(nodes), ends, weights, fields)

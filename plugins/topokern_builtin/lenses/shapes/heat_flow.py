@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from topokern.plugin import Array, Labels, compiled
 from topokern_builtin.lanes import WIDTH, aligned_zeros, load, plus_product, store
@@ -42,13 +43,11 @@ def staying_heat(laplacian: Any, top_rate: float, times: Sequence[float]) -> Arr
     # Rows 2k + 1 and 2k + 2 of the moments.
     sums = overlaps.transpose(1, 2, 0, 3).reshape(products, 2, padded)[..., :size]
     moments = (2 * sums - [sums[0, 0], np.ones(size)]).reshape(-1, size)
-    weights = [
-        np.polynomial.chebyshev.chebinterpolate(
-            lambda x, time=time: np.exp(-time * top_rate * (x + 1) / 2), 2 * products
-        )
-        for time in times
-    ]
-    return np.asarray(np.array(weights) @ np.vstack([np.ones(size), moments]))[:, np.argsort(order)]
+    nodes = chebyshev.chebpts1(2 * products + 1)
+    decays = np.exp(-np.outer(times, top_rate * (nodes + 1) / 2))
+    weights = decays @ chebyshev.chebvander(nodes, 2 * products) * (2 / len(nodes))
+    weights[:, 0] /= 2
+    return np.asarray(weights @ np.vstack([np.ones(size), moments]))[:, np.argsort(order)]
 
 
 @compiled

@@ -27,7 +27,8 @@ def path_lengths(graph: Any) -> Array:
     lengths[:] = np.inf
     blocks, columns = np.divmod(np.argsort(order), WIDTH)
     lengths[blocks, np.arange(size), columns] = 0
-    _relax(*_arrays(graph)[:3], order, lengths, np.ones(lengths.shape[:2], dtype=bool))
+    starts, targets, steps, *_ = _arrays(graph)
+    _relax(starts, targets, steps, order, lengths, np.ones(lengths.shape[:2], dtype=bool))
     return np.asarray(lengths[blocks, :, columns])
 
 
