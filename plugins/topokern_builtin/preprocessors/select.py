@@ -88,10 +88,10 @@ class Select(NumpyStep):
         columns: Mapping[str, NDArray[Any]] = (
             record.values if self._by_value() else record.categories
         )
-        field = self.field or field_of_types(columns)
+        field = self.field or field_of_types(columns) or "type"
         if field not in columns:
             raise InputError(
-                f"has no {'numbers' if self._by_value() else 'names'} under {field or 'type'!r} "
+                f"has no {'numbers' if self._by_value() else 'names'} under {field!r} "
                 f"to select by. Its fields are: {', '.join(record.fields) or 'none'}"
             )
         return field, columns[field]

@@ -14,7 +14,6 @@ T = TypeVar("T")
 OTHERS = "other types"
 # At a mean of 3, chance alone leaves one item in 20 without the type. Small items go by the share.
 _RARE_COUNT, _RARE_SHARE = 3, 0.01
-_NAMED = 8
 _BYTES_PER_POINT = 200
 
 
@@ -64,14 +63,6 @@ class TypedLens(Lens):
         others = self.others or sum(left.values()) >= least
         return self.replace(field=field, types=types, others=others, left_out=tuple(left))
 
-    def notes(self) -> Sequence[str]:
-        if not self.left_out:
-            return ()
-        names = ", ".join(self.left_out[:_NAMED])
-        names += f" and {len(self.left_out) - _NAMED} more" * (len(self.left_out) > _NAMED)
-        fate = f"count together as {OTHERS}" if self.others else "count only as points of no type"
-        return [f"The rarest types ({names}) {fate}. A lens's types setting names those to see."]
-
     def check(self, shape: Shape, kind: Kind) -> None:
         limits.MEMORY.check(_BYTES_PER_POINT * shape[0], "Cut the item into smaller ones")
 
@@ -88,6 +79,10 @@ class TypedLens(Lens):
     def _plural(self, group: int) -> str:
         is_own = group < len(self.types or ())
         return f"{self._names()[group]} points" if is_own else f"points of {OTHERS}"
+
+    def _singular(self, group: int) -> str:
+        is_own = group < len(self.types or ())
+        return f"{self._names()[group]} point" if is_own else f"point of the {OTHERS}"
 
     def _shown(self, *groups: int) -> tuple[str, ...]:
         """The types of these groups, for a picture."""

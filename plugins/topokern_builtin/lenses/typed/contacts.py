@@ -83,7 +83,7 @@ class TypeContacts(TypedLens, VertexLens):
 
     def _least_gap(self, a: int, b: int, item: Item) -> float:
         points = self._points(item)
-        least = points.gaps(points.rows[b], a).min(initial=np.inf)
+        least = points.all_gaps(a)[points.rows[b]].min(initial=np.inf)
         return points.spacing * float(least) if least < np.inf else np.nan
 
     def _spread(self, points: TypedPoints, group: int) -> Labels:

@@ -8,14 +8,14 @@ import numpy as np
 from pydantic import Field
 
 from topokern.plugin import Array, Diagrams, Item, Kind, Labels, Quantity
-from topokern_builtin.lenses.typed.base import TypedLens, distinctly_named
+from topokern_builtin.lenses.typed.base import OTHERS, TypedLens, distinctly_named
 from topokern_builtin.lenses.typed.points import TypedPoints
 
 _LEVELS = (np.arange(12) + 0.5) / 12
 _SOURCES_OF_A_TYPE, _SOURCES_OF_ALL = 256, 512
 # In horizons, so that a bar is never matched with one of another target.
 _LANE = 5
-_MARKED = 12
+_MARKED, _NAMED = 12, 8
 
 
 class _Part(NamedTuple):
@@ -39,6 +39,14 @@ class TypeDistances(TypedLens):
     horizon: float = Field(
         default=50, gt=1, description="In spacings. A type that is farther away counts as absent."
     )
+
+    def notes(self) -> Sequence[str]:
+        if not self.left_out:
+            return ()
+        names = ", ".join(self.left_out[:_NAMED])
+        names += f" and {len(self.left_out) - _NAMED} more" * (len(self.left_out) > _NAMED)
+        fate = f"count together as {OTHERS}" if self.others else "count only as points of no type"
+        return [f"The rarest types ({names}) {fate}. A lens's types setting names those to see."]
 
     def parts(self) -> Mapping[str, str]:
         return {name: f"distances from {name}" for name in self._table()}
@@ -88,7 +96,7 @@ class TypeDistances(TypedLens):
 
     def _median(self, part: str, source: int, target: int) -> Quantity:
         sources, targets = self._plural(source), self._plural(target)
-        nearest = "other" if source == target else f"of the {targets}"
+        nearest = "other" if source == target else self._singular(target)
         return Quantity(
             f"the median distance from {sources} to the nearest {nearest}",
             part,
@@ -102,7 +110,8 @@ class TypeDistances(TypedLens):
 
     def _median_gap(self, source: int, target: int, item: Item) -> float:
         points = self._points(item)
-        gaps = points.gaps(points.rows[source], target)
+        rows, is_paired = points.rows[source], target in self._paired()
+        gaps = points.all_gaps(target)[rows] if is_paired else points.gaps(rows, target)
         is_defined = len(gaps) and np.isfinite(gaps).all()
         return points.spacing * float(np.median(gaps)) if is_defined else np.nan
 

@@ -47,6 +47,7 @@ class TypedPoints:
         """The median distance between nearest neighbours, in the item's own units."""
 
         self._trees: dict[int, KDTree] = {}
+        self._all_gaps: dict[int, Array] = {}
 
     def sample(self, rows: Labels, most: int) -> Labels:
         """Rows at even steps of rank in distance from the centroid, however they are turned."""
@@ -66,6 +67,12 @@ class TypedPoints:
                 gaps = self._trees[group].query(queries, [rank], distance_upper_bound=horizon)[0]
                 found[among] = np.minimum(gaps[:, 0], horizon)
         return found
+
+    def all_gaps(self, group: int) -> Array:
+        """The same from every row, which is kept."""
+        if group not in self._all_gaps:
+            self._all_gaps[group] = self.gaps(np.arange(len(self.points)), group)
+        return self._all_gaps[group]
 
 
 def _tree_of(points: Array) -> "KDTree":

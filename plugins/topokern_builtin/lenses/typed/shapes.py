@@ -48,7 +48,8 @@ class TypeShapes(TypedLens):
 
     def locate(self, item: Item, kind: Kind, part: str, bars: Array) -> list[Labels]:
         rows, degrees = self._rows(item, self._table()[part]), bars[:, 1] // _LANE
-        cloud, found = self._points(item).points[rows], {}
+        cloud = self._points(item).points[rows]
+        found: dict[int, Labels] = {}
         for degree in np.unique(degrees).astype(int).tolist():
             own = np.flatnonzero(degrees == degree)
             places = Alpha().locate(cloud, kind, degree, np.expm1(bars[own] - degree * _LANE))

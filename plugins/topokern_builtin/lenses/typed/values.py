@@ -169,7 +169,9 @@ def pooled_quantiles(items: Sequence[Item], keys: Sequence[str]) -> dict[str, tu
             if len(values := values[np.isfinite(values)]):
                 places = np.linspace(0, len(values) - 1, _VALUES_OF_AN_ITEM)
                 pooled[key].append(values[places.round().astype(np.int64)])
-    return {key: tuple(np.quantile(x or [0], _KNOTS).tolist()) for key, x in pooled.items()}
+    return {
+        key: tuple(np.quantile(x or [np.zeros(1)], _KNOTS).tolist()) for key, x in pooled.items()
+    }
 
 
 def _column(item: Item, key: str) -> Array:
