@@ -66,7 +66,7 @@ def typed_points(folder):
             max(ari for x in (scores, scale(scores)) for ari in both_ways(x)),
         ]
         chosen = f"{trials.score(automatic.labels):.2f} ({automatic.problem.n_clusters} of {count})"
-        return [name, *(f"{x:.2f}" for x in found), chosen, structure_of(trials.fit(0))]
+        return [name, *(f"{x:.2f}" for x in found), chosen, structure_of(trials.fit(0))[0]]
 
     header = ["typed points", "default", "equal", "no types", "proportions", "enrichment"]
     table([*header, "auto K", "structure"], (row(x) for x in SETS if (folder / x).is_dir()))

@@ -47,7 +47,7 @@ class Scale(PointwiseStep):
 
     def apply(self, item: Array, kind: Kind, rng: np.random.Generator) -> Array:
         if spacing := mean_spacing(item):
-            return cast(Array, item / spacing)
+            return item / spacing
         if kind == "distances":
             offsets = item[np.isfinite(item)]
         else:
