@@ -5,11 +5,14 @@ import pickle
 import runpy
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import topokern as tk
 from tests.support import ROOT
 from tests.test_first_release import assert_same
+from topokern.data.files.options import ReadOptions
+from topokern.plugin import Source
 
 STORED = ROOT / "tests" / "fixtures" / "readings"
 CASES = runpy.run_path(str(STORED / "inputs.py"))
@@ -41,3 +44,13 @@ def test_a_new_fit_says_that_a_column_is_no_coordinate(tmp_path):
     frames = CASES["frames_with_a_fourth_column"](0, tmp_path)[1]
     with pytest.warns(tk.TopokernWarning, match="3 columns are its coordinates.* keeps mass"):
         assert tk.DiagramTransformer().fit(frames).max_degree_ == 2
+
+
+def test_a_plugin_sees_a_sheet_as_csv_and_a_missing_column_as_bad_input(tmp_path):
+    frame = pd.DataFrame({"t": pd.to_datetime(["2020-01-01 08:30"]), "name": ["a,b"], "x": [0.5]})
+    frame.astype({"t": "M8[ms]"}).to_parquet(tmp_path / "a.parquet")
+    (sheet,) = Source(tmp_path / "a.parquet", ReadOptions()).sheets.values()
+    assert sheet.text() == 't,name,x\n2020-01-01 08:30:00.000,"a,b",0.5\n'
+    assert sheet.table().numbers(iter([2])).tolist() == [[0.5]]
+    with pytest.raises(tk.InputError, match="line 2, column 4"):
+        sheet.table().numbers([3])

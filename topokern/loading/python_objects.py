@@ -14,7 +14,7 @@ from topokern.common.types import Kind
 from topokern.components.registry import registry
 from topokern.components.resolver import kind_named, resolve
 from topokern.data.dataset import Dataset
-from topokern.data.files.adapters import is_frame, is_table
+from topokern.data.files.adapters import is_frame, is_table, of_frame
 from topokern.data.files.column_names import column_role
 from topokern.data.files.decisions import WIDTH
 from topokern.data.files.options import ReadOptions
@@ -140,14 +140,12 @@ class _Objects(Dispatcher):
 
 def _is_plain(value: Any) -> bool:
     """Whether it is a frame of numbers in order, in which no name gives a column another role."""
-    if not is_frame(value) or any(map(column_role, value.columns)):
+    if not (is_frame(value) and hasattr(value, "to_numpy")) or any(map(column_role, value.columns)):
         return False
-    is_shuffled = (
-        hasattr(value, "iloc") and _is_dated(value) and not value.index.is_monotonic_increasing
-    )
-    return not is_shuffled and all(
-        getattr(x, "kind", "f") in "biuf" for x in getattr(value, "dtypes", ())
-    )
+    if not hasattr(value, "iloc"):
+        return len(of_frame(value).numeric) == value.shape[1]
+    is_shuffled = _is_dated(value) and not value.index.is_monotonic_increasing
+    return not is_shuffled and all(each.kind in "biuf" for each in value.dtypes)
 
 
 def _note_fields(source: Source, cloud: Any) -> None:

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from topokern.plugin import Found, InputError, Reader, Source, Table, bar_columns
+from topokern.plugin import Found, InputError, Reader, Source, Table
 from topokern_builtin.pictures.rasters import found_in_array
 from topokern_builtin.readers.columns import wide_table
 from topokern_builtin.readers.columns.facts import columns_of
 from topokern_builtin.readers.columns.grid import pixels_of
 from topokern_builtin.readers.columns.layouts import layout_of
 from topokern_builtin.readers.columns.long_table import LongTable
-from topokern_builtin.readers.diagrams import bars_of
+from topokern_builtin.readers.diagrams import bars_of, holds_bars
 from topokern_builtin.readers.matrices import matrix_of
 from topokern_builtin.readers.xyz import Xyz as Xyz
 
@@ -89,18 +89,11 @@ def _in_table(source: Source) -> list[Found]:
     columns = columns_of(table)
     if kind == "image":
         return found_in_array(source, pixels_of(source, columns))
-    if kind == "diagrams" or (kind is None and bar_columns(table.names or table.first_row.cells)):
+    if kind == "diagrams" or (kind is None and holds_bars(table)):
         long = LongTable(source, columns, by_values=False)
-        long.keep_facts(
-            [
-                c
-                for c in columns
-                if not c.is_numeric and c not in (*long.ids, long.label) and c.name.role != "degree"
-            ]
-        )
-        return long.split(
-            bars_of(source, table, [column.position for column in long.ids]), "diagrams"
-        )
+        texts = [c for c in columns if not c.is_numeric and c.name.role != "degree"]
+        long.keep_facts([column for column in texts if column not in (*long.ids, long.label)])
+        return long.split(bars_of(source, table, [c.position for c in long.ids]), "diagrams")
     layout = layout_of(source, columns)
     if layout == "columns":
         return wide_table.series_in_columns(source, columns)

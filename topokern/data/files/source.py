@@ -1,6 +1,7 @@
 """One file, as a reader sees it."""
 
 import copy
+import csv
 import gzip
 import io
 import os
@@ -76,6 +77,12 @@ class Source:
         return content
 
     def text(self) -> str:
+        """A sheet's text is CSV."""
+        if self._held is not None:
+            csv.writer(out := io.StringIO(), lineterminator="\n").writerows(
+                x.cells for x in self.rows().rows
+            )
+            return out.getvalue()
         if "content" not in vars(self) and not self._archive and self.path.is_file():
             limits.MEMORY.check(10 * self.path.stat().st_size, _TOO_LONG)
         text, note = decode(self.content, self.options.encoding)

@@ -46,14 +46,17 @@ class Typed(NamedTuple):
         values = np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
         return cls(values, [name.strip() for name in codes])
 
+    @property
+    def is_numbers(self) -> bool:
+        return self.names is None and self.values.dtype.kind != "M"
+
     def texts(self, rows: Any = slice(None)) -> list[str]:
         values = self.values[rows]
         if self.names is not None:
             return list(map(self.names.__getitem__, values.tolist()))
-        texts = (
-            values.astype(str).tolist() if values.dtype.kind == "M" else map(str, values.tolist())
-        )
-        return ["" if text in ("nan", "NaT") else text.removesuffix(".0") for text in texts]
+        if self.is_numbers:
+            return ["" if x != x else str(x).removesuffix(".0") for x in values.tolist()]
+        return ["" if x == "NaT" else x.replace("T", " ") for x in values.astype(str).tolist()]
 
 
 def refuse_totals(body: list[Row]) -> None:

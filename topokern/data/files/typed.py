@@ -64,6 +64,7 @@ class TypedTable(Table):
         return self.column(column).texts() if column < self.width else [""] * len(self)
 
     def numbers(self, columns: Sequence[int], *, finite: bool = True) -> Array:
+        columns = list(columns)
         parts, length = [self._numbers(column, finite) for column in columns], len(self)
         values = np.empty((length, len(columns)))
         # In runs of rows that stay in the processor's cache until all their columns are in.
@@ -76,9 +77,8 @@ class TypedTable(Table):
         return values
 
     def _numbers(self, column: int, finite: bool) -> Any:
-        values, names = self._columns[column]
-        is_plain = names is None and values.dtype.kind != "M"
-        return values if is_plain else self._as_text(column, finite)
+        is_plain = column < self.width and self._columns[column].is_numbers
+        return self._columns[column].values if is_plain else self._as_text(column, finite)
 
     def _as_text(self, column: int, finite: bool) -> Array:
         """A bad cell is refused as it would be in a text file."""
@@ -87,6 +87,5 @@ class TypedTable(Table):
 
 
 def _is_numeric(column: Typed) -> bool:
-    if column.names is None:
-        return bool(column.values.dtype.kind != "M")
-    return mostly_numbers(column.names[:: 1 + len(column.names) // 40])
+    names = column.names or []
+    return column.is_numbers or mostly_numbers(names[:: 1 + len(names) // 40])

@@ -21,8 +21,9 @@ _GLANCES = (slice(64), slice(None))
 class Groups:
     """A partition of a table's rows. Groups are numbered in order of first appearance."""
 
-    def __init__(self, codes: Labels, count: int | None = None) -> None:
-        self.codes, self.count = codes, count or int(codes.max()) + 1
+    def __init__(self, codes: Labels, firsts: Labels, in_blocks: bool) -> None:
+        """``firsts`` holds each group's first row."""
+        self.codes, self.firsts, self.in_blocks, self.count = codes, firsts, in_blocks, len(firsts)
 
     @classmethod
     def of_numbers(cls, values: Any) -> "Groups":
@@ -33,18 +34,14 @@ class Groups:
             codes = np.unique(codes, return_inverse=True)[1]
         first = np.full(int(codes.max()) + 1, len(values))
         np.minimum.at(first, codes, starts)
-        codes = np.argsort(np.argsort(first))[codes]
-        groups = cls(np.repeat(codes, np.diff(starts, append=len(values))), int(codes.max()) + 1)
-        groups.firsts, groups.in_blocks = (
-            np.sort(first)[: groups.count],
-            groups.count == len(starts),
-        )
-        return groups
+        codes = np.repeat(np.argsort(np.argsort(first))[codes], np.diff(starts, append=len(values)))
+        firsts = np.sort(first[first < len(values)])
+        return cls(codes, firsts, len(firsts) == len(starts))
 
     @classmethod
     def joint(cls, parts: Iterable["Groups"], rows: int) -> "Groups":
         """Rows are together where they are so in every part."""
-        joined = cls(np.zeros(rows, np.int64), 1)
+        joined = cls(np.zeros(rows, np.int64), np.zeros(1, np.int64), True)
         for part in parts:
             joined = (
                 part
@@ -62,22 +59,10 @@ class Groups:
         return np.arange(len(self.codes)) if self.in_blocks else np.argsort(self.codes, stable=True)
 
     @cached_property
-    def firsts(self) -> Labels:
-        """Each group's first row."""
-        peaks = self.codes if self.in_blocks else np.maximum.accumulate(self.codes)
-        return np.searchsorted(peaks, np.arange(self.count))
-
-    @cached_property
     def sizes(self) -> Labels:
-        if self.count == 1:
-            return np.array([len(self.codes)])
         if self.in_blocks:
-            return np.diff(self.firsts, append=len(self.codes))
+            return np.append(self.firsts[1:], len(self.codes)) - self.firsts
         return np.bincount(self.codes)
-
-    @cached_property
-    def in_blocks(self) -> bool:
-        return self.count == 1 or bool((self.codes[1:] >= self.codes[:-1]).all())
 
     @property
     def are_single(self) -> bool:
@@ -153,7 +138,7 @@ class Column:
         texts = [_spelling(text) for text in typed.texts(groups.firsts)]
         codes = dict(zip(dict.fromkeys(texts), count()))
         if len(codes) < len(texts):
-            groups = Groups(np.array([codes[text] for text in texts])[groups.codes])
+            groups = Groups.of_numbers(np.array([codes[text] for text in texts])[groups.codes])
         return groups, list(codes)
 
     def varies(self, items: Groups) -> bool:
