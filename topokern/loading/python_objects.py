@@ -135,7 +135,7 @@ class _Objects(Dispatcher):
     def _goes_by_place(self, value: Any) -> bool:
         """Whether a frame is just the array that a model wants, which knows no columns' names."""
         fits = getattr(value, "shape", ())[1:] == (self.trained.get(WIDTH),)
-        return fits and "columns" not in self.trained and _is_plain(value)
+        return bool(fits) and "columns" not in self.trained and _is_plain(value)
 
 
 def _is_plain(value: Any) -> bool:

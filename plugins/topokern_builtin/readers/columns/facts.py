@@ -61,7 +61,7 @@ class Groups:
     @cached_property
     def sizes(self) -> Labels:
         if self.in_blocks:
-            return np.append(self.firsts[1:], len(self.codes)) - self.firsts
+            return np.asarray(np.append(self.firsts[1:], len(self.codes)) - self.firsts)
         return np.bincount(self.codes)
 
     @property
