@@ -1,9 +1,8 @@
-"""Times whole commands against those of an earlier commit, from start to exit."""
+"""Times whole commands from start to exit."""
 
 import contextlib
 import io
 import os
-import re
 import subprocess
 import sys
 import tarfile
@@ -11,17 +10,11 @@ import tempfile
 import time
 from pathlib import Path
 
+import topokern as tk
 from tests.benchmarks.harness import table
 from tests.support import ROOT
 
-# A set, its number of classes, and the flags of this checkout alone.
-CLUSTERINGS = [
-    ("poses-350", 8, ["--lens", "plain"]),
-    ("walking", 3, []),
-    ("outex10", 10, []),
-    ("series/cwru", 10, []),
-    ("mcgill-meshes", 9, []),
-]
+CLUSTERINGS = {"poses-350": 8, "mcgill-meshes": 9, "outex10": 10, "series/cwru": 10}
 
 
 @contextlib.contextmanager
@@ -34,57 +27,67 @@ def checkout(commit):
 
 
 def seconds(source, *arguments, **environment):
-    """Run the command of the checkout ``source``, in an empty folder and with an empty cache."""
+    """Run the command of the checkout ``source``, in an empty folder."""
     with tempfile.TemporaryDirectory() as folder:
-        environment["PYTHONPATH"] = os.pathsep.join([str(source), str(source / "plugins")])
-        environment["TOPOKERN_CACHE_DIR"] = str(Path(folder) / "cache")
+        own = {
+            "PYTHONPATH": os.pathsep.join([str(source), str(source / "plugins")]),
+            # An installed package has its bytecode.
+            "PYTHONDONTWRITEBYTECODE": "",
+        }
         command = [sys.executable, "-m", "topokern", *map(str, arguments)]
         start = time.perf_counter()
         done = subprocess.run(
-            command, cwd=folder, env=os.environ | environment, capture_output=True, check=False
+            command,
+            cwd=folder,
+            env=os.environ | own | environment,
+            capture_output=True,
+            check=False,
         )
         if done.returncode:
             raise RuntimeError(f"{' '.join(command)} failed:\n{done.stderr.decode()}")
         return time.perf_counter() - start
 
 
-def compared(name, now, before):
-    return [name, f"{now:.1f} s", f"{before:.1f} s", f"{now / before:.2f}"]
+def present(data):
+    for name, count in CLUSTERINGS.items():
+        if (data / name).is_dir():
+            yield name, (data / name).resolve(), count
 
 
 def commands(data, against):
-    """Each is the better of two runs, so that a first run's compiling does not count."""
+    """Each is the best of three runs, so that a first run's compiling does not count."""
+
+    def row(name, ours, theirs):
+        return [name, f"{ours:.1f} s", f"{theirs:.1f} s", f"{ours / theirs:.2f}"]
 
     def rows(earlier):
-        for name, count, flags in CLUSTERINGS:
-            if not (data / name).is_dir():
-                continue
-            job = ["cluster", (data / name).resolve(), "-k", count, "--no-cache"]
-            sides = (ROOT, *job, *flags), (earlier, *job)
-
-            def best(*more, sides=sides):
-                turns = [[seconds(*side, *more) for side in sides] for _ in range(2)]
-                return map(min, zip(*turns, strict=True))
-
-            yield compared(f"`{' '.join([name, *flags])}`", *best())
-            if flags:
-                yield compared("the same, with `--out`", *best("--out", "result"))
+        for position, (name, path, count) in enumerate(present(data)):
+            job = "cluster", path, "-k", count, "--no-cache"
+            turns = [[seconds(side, *job) for side in (ROOT, earlier)] for _ in range(3)]
+            yield row(f"`{name}`", *map(min, zip(*turns, strict=True)))
+            if position == 0:
                 with tempfile.TemporaryDirectory() as empty:
-                    cold = [seconds(*side, NUMBA_CACHE_DIR=empty) for side in sides]
-                yield compared("the same, on first use", *cold)
+                    cold = [seconds(side, *job, NUMBA_CACHE_DIR=empty) for side in (ROOT, earlier)]
+                yield row("the same, on first use", *cold)
 
     with checkout(against) as earlier:
-        table(["`topokern cluster`", "now", f"at {against}", "ratio"], rows(earlier))
+        table(["`topokern cluster`", "this checkout", against, "ratio"], rows(earlier))
 
 
-def signals(data, against):
-    """One of the study's 20 trials, which is one core's work."""
-    with checkout(against) as earlier:
-        spec = earlier / "one_trial.toml"
-        study = (earlier / "topokern" / "studies" / "signals.toml").read_text(encoding="utf-8")
-        spec.write_text(re.sub(r"(?m)^trials = .*", "trials = 1", study), encoding="utf-8")
-        # Only this checkout is warmed up, since compiling is a small share of the other's time.
-        _, *times = (seconds(source, "run", spec, "-j", 1) for source in (ROOT, ROOT, earlier))
-        table(
-            ["study", "now", f"at {against}", "ratio"], [compared("`signals`, one trial", *times)]
-        )
+def next_questions(data):
+    """Commands that find the diagrams and distances of ``cluster`` in the cache."""
+
+    def row(name, path, count):
+        first = tk.load(path).names[0]
+        questions = ("classify", path), ("compare", path), ("similar", path, "--to", first)
+        seconds(ROOT, "cluster", path, "-k", count, "--no-cache")
+        with tempfile.TemporaryDirectory() as cache:
+            whole = seconds(ROOT, "cluster", path, "-k", count, TOPOKERN_CACHE_DIR=cache)
+            times = [
+                min(seconds(ROOT, *each, TOPOKERN_CACHE_DIR=cache) for _ in range(2))
+                for each in questions
+            ]
+        return [f"`{name}`", f"{whole:.1f} s", *(f"{t:.1f} s, {t / whole:.2f}" for t in times)]
+
+    header = ["set", "`cluster`", "`classify`", "`compare`", "`similar`"]
+    table(header, (row(*each) for each in present(data)))

@@ -1,8 +1,10 @@
 """What the benchmarks share: their command line, their tables, and isolated measurements."""
 
 import argparse
+import importlib
 import multiprocessing
 import platform
+import re
 import resource
 import sys
 import time
@@ -62,6 +64,16 @@ def table(header, rows):
     print()
 
 
+def sections_of(kind):
+    """The sections that the modules of this folder offer as ``SPEED`` or as ``QUALITY``."""
+    found = {}
+    for path in sorted(Path(__file__).parent.glob("*.py")):
+        if re.search(rf"^{kind} = ", path.read_text(encoding="utf-8"), re.M):
+            offered = getattr(importlib.import_module(f"tests.benchmarks.{path.stem}"), kind)
+            found |= {re.sub(r"\W", "_", name): section for name, section in offered.items()}
+    return found
+
+
 def main(sections, description, comparisons=None):
     """A section takes the data folder. One of ``comparisons`` also takes an earlier commit."""
     comparisons = comparisons or {}
@@ -70,7 +82,7 @@ def main(sections, description, comparisons=None):
     parser.add_argument("only", nargs="*", help=f"any of {', '.join(sections)}; default: all")
     parser.add_argument("--data", type=Path, default=DATA, help="the folder of real data sets")
     if comparisons:
-        parser.add_argument("--against", default="5355ab5", help="the commit to compare with")
+        parser.add_argument("--against", default="1e36606", help="the commit to compare with")
     arguments = parser.parse_args()
     if unknown := set(arguments.only) - set(sections):
         parser.error(f"no section {min(unknown)}")

@@ -8,7 +8,7 @@ from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_rand_score
 
 import topokern as tk
-from tests.benchmarks.harness import main, table
+from tests.benchmarks.harness import main, sections_of, table
 from tests.benchmarks.jobs import crossed_classes
 from tests.benchmarks.one_group import SOURCES
 from tests.support import ROOT
@@ -220,4 +220,7 @@ def one_group(data):
 
 if __name__ == "__main__":
     sections = {family.replace(" ", "_"): real(family) for family in FAMILIES}
-    main(sections | {"generated": generated, "one_group": one_group}, __doc__)
+    main(
+        sections | sections_of("QUALITY") | {"generated": generated, "one_group": one_group},
+        __doc__,
+    )

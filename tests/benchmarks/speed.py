@@ -14,8 +14,8 @@ from unittest import mock
 import numpy as np
 
 from tests.benchmarks import engines, jobs
-from tests.benchmarks.commands import commands, signals
-from tests.benchmarks.harness import main, measure, table
+from tests.benchmarks.commands import commands, next_questions
+from tests.benchmarks.harness import main, measure, sections_of, table
 
 PERSIM_ITEMS = 8
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi2"}
@@ -231,9 +231,9 @@ def reading(data):
 
 if __name__ == "__main__":
     sections = [distances, binned, engines.alpha, engines.cubical, rips, engines.frechet]
-    sections += [clustering, scale, million, startup, interrupt, reading]
+    sections += [clustering, scale, million, startup, interrupt, reading, next_questions]
     main(
-        {section.__name__: section for section in sections},
+        {section.__name__: section for section in sections} | sections_of("SPEED"),
         __doc__,
-        {"commands": commands, "signals": signals},
+        {"commands": commands},
     )
