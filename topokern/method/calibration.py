@@ -166,9 +166,10 @@ def _calibrate_plain(
     with blaming(name):
         top = _top_degree(settings, kind.usual_degree(shape))
         filtration = filtration.calibrate(shape, kind.name, top)
-        filtration = learned(
-            Filtration, filtration.adapted, sample.after(steps, filtration.honours)
-        )
+        # Alone, the plain lens is promised to treat an item's values as it always has.
+        is_pinned = settings.preset.leaves_out_lenses or not settings.preset.sees_records
+        aspects = [each for each in filtration.honours if each != "fields" or not is_pinned]
+        filtration = learned(Filtration, filtration.adapted, sample.after(steps, aspects))
         fields: dict[str, Any] = {"filtration": filtration, "max_degree": top}
         size = _sample_size(settings, filtration, shape, kind, top)
         # A thinned crystal has voids that the crystal has not.

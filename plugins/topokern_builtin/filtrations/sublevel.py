@@ -11,6 +11,7 @@ from topokern.plugin import Array, Diagrams, Filtration, Item, Kind, Labels, Sha
 from topokern_builtin.filtrations.components import component_bars
 from topokern_builtin.filtrations.cubes import cubical_diagrams
 from topokern_builtin.locating.grids import in_image, in_series
+from topokern_builtin.pictures.label_maps import labels_of
 from topokern_builtin.pictures.spacing import Sampling, common_spacing, spacing_of
 
 
@@ -33,17 +34,25 @@ class Cubical(LevelSets):
 
     name = "cubical"
     kinds = ("image",)
-    honours = ("spacing", "unit")
+    honours = ("fields", "spacing", "unit")
 
     spacing: tuple[PositiveFloat, ...] | None = Field(
         default=None,
         description="The size of a pixel along each axis, at which finer images are sampled. "
         "Default: the set's coarsest, where its files state one.",
     )
+    as_mask: bool = Field(
+        default=False,
+        description="See only whether a pixel is 0. Among other lenses, true for label maps.",
+    )
+
+    def heights(self, item: Array) -> Array:
+        return super().heights(1.0 * (np.asarray(item) != 0) if self.as_mask else item)
 
     def adapted(self, items: Sequence[Item]) -> Self:
         """Stretching the pixels moves no bar, but more slices of the same thing give more bars."""
-        return self if self.spacing else self.replace(spacing=common_spacing(items))
+        as_mask = self.as_mask or any(labels_of(item) is not None for item in items[:1])
+        return self.replace(spacing=self.spacing or common_spacing(items), as_mask=as_mask)
 
     def check(self, shape: Shape, kind: Kind, max_degree: int) -> None:
         limits.SIMPLICES.check(math.prod(2 * side + 1 for side in shape), "Scale the image down")

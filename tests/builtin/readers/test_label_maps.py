@@ -114,6 +114,7 @@ def test_the_numbers_of_labels_decide_nothing(rng):
         cells = [cell((3, 5)[k % 2], body[k], core[k], turn) for k, turn in enumerate(turns)]
         model = tk.TopologicalKMeans(2, kind="image", random_state=0, n_jobs=1).fit(cells)
         assert model.labels_.tolist() in ([0, 1] * 4, [1, 0] * 4)
+        assert {"H0", "H1"} < model.weights_.keys()
         return model.weights_
 
     assert kernel([1] * 8, [4] * 8) == kernel(*rng.permutation(900)[:16].reshape(2, 8) + 1)

@@ -29,9 +29,9 @@ def lenses_for(items: Sequence[Item]) -> list[Any]:
     pictures = _sample(items)
     if not any(picture.is_labelled for picture in pictures):
         return ["plain", *_by_tones([picture.values for picture in pictures])]
-    # The plain lens would take the labels for brightness. Grains are the regions that they name.
+    # Grains are the regions that the labels name.
     names = _by_tones([np.ceil(picture.values) for picture in pictures])
-    return names if "grains" in names else [*names, "grains"]
+    return ["plain", *names, *["grains"] * ("grains" not in names)]
 
 
 def _by_tones(sample: list[Array]) -> list[Any]:
