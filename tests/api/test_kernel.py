@@ -97,3 +97,10 @@ def test_nested_parameters_reach_the_default_method(changes, data):
     setting, name = list(changes)[-1].split("__")
     assert model.result_.settings[setting][name] == model.get_params()[f"{setting}__{name}"] == 0.5
     assert clone(model).set_params(**model.get_params()).get_params() == model.get_params()
+
+
+def test_gaps_in_facts_stay_gaps(data):
+    facts = {"label": ["a", None, "b"], "site": ["x", np.nan, "y"], "age": [1, None, 3]}
+    small = tk.Dataset(data.items[:3], data.names[:3], meta=facts)
+    assert (small.labels, small.meta["site"].tolist()) == (["a", "", "b"], ["x", "", "y"])
+    np.testing.assert_array_equal(small.meta["age"], [1, np.nan, 3])

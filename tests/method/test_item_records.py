@@ -175,3 +175,29 @@ def test_a_model_fitted_without_a_record_goes_on_ignoring_it(rng):
     bare = list(map(np.asarray, items))
     model = tk.TopologicalKMeans(2, random_state=0).fit(bare)
     np.testing.assert_array_equal(model.transform(items), model.transform(bare))
+
+
+def test_wrapping_rounding_and_reordering_keep_the_record(rng):
+    item = typed(rng, cell=5 * np.eye(2))
+    assert ((item + 3) % 5).geometry == item.round(3).geometry == item.geometry
+    assert (-item).geometry.cell == ((-5, 0), (0, -5))
+    assert (item % 2).geometry.cell is None
+    turned = item.copy()
+    turned[:] = item[::-1]
+    assert turned.values["height"].tolist() == np.asarray(turned)[:, 1].tolist()
+    assert item.values["height"].tolist() == np.asarray(item)[:, 1].tolist()
+
+
+def test_a_type_that_no_training_item_had_is_named(rng):
+    model = tk.TopologicalKMeans(2, lenses=Reporter()).fit([typed(rng) for _ in range(4)])
+    with pytest.warns(tk.TopokernWarning, match="no training item had the type 'CD8'"):
+        model.predict([typed(rng, ("B", "CD8"))])
+
+
+def test_an_extended_xyz_file_keeps_its_other_text_columns(write):
+    head = '2\nLattice="9 0 0 0 9 0 0 0 9" Properties=species:S:1:pos:R:3:site:S:1\n'
+    (item,) = tk.load(write("a.xyz", head + "Si 0 0 0 core\nO 1 1 1 rim\n"))
+    assert {name: x.tolist() for name, x in item.categories.items()} == {
+        "element": ["Si", "O"],
+        "site": ["core", "rim"],
+    }

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from topokern.common.lazy import LazyItems
 from topokern.common.types import Item, Kind, Shape
 from topokern.data.census import Contents
+from topokern.data.item_record import as_names, is_missing
 from topokern.errors import InputError
 
 LABEL = "label"
@@ -69,7 +70,7 @@ class Dataset:
         facts = _Facts({str(name): _fact(name, x, len(self)) for name, x in self.meta.items()})
         label = facts.pop(LABEL, None)
         if label is not None and self.labels is None and not isinstance(self.meta, _Facts):
-            object.__setattr__(self, "labels", label.astype(str).tolist())
+            object.__setattr__(self, "labels", as_names(label).tolist())
         if self.labels is not None:
             facts[LABEL] = np.array(self.labels, dtype=object)
         object.__setattr__(self, "meta", facts)
@@ -171,7 +172,16 @@ def _fact(name: str, given: Any, count: int) -> NDArray[Any]:
     column = np.asarray(given)
     if column.shape != (count,):
         raise InputError(f"the fact {name!r} has shape {column.shape} for {count:,} items")
-    return column
+    if isinstance(given, np.ndarray) and column.dtype.kind != "O":
+        return column
+    # NumPy would spell out a gap among names, and keep one among numbers as an object.
+    entries = np.asarray(given, dtype=object).tolist()
+    gaps = list(map(is_missing, entries))
+    if not any(gaps):
+        return column
+    if all(gap or isinstance(each, Real) for each, gap in zip(entries, gaps, strict=True)):
+        return np.array([np.nan if gap else x for x, gap in zip(entries, gaps, strict=True)], float)
+    return as_names(np.asarray(given, dtype=object))
 
 
 def _counted(data: Dataset) -> str:

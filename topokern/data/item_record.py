@@ -147,13 +147,18 @@ def _column(name: str, given: Any, shape: tuple[int, ...]) -> NDArray[Any]:
     elif column.dtype.kind == "S":
         column = np.char.decode(column, errors="replace")
     elif column.dtype.kind != "U":
-        names = ["" if _is_missing(each) else str(each) for each in column.ravel().tolist()]
-        column = np.array(names, dtype=str).reshape(column.shape)
+        column = as_names(column)
     if column.shape not in (shape[:1], shape):
         raise InputError(f"field {name!r} has shape {column.shape} for an item of shape {shape}")
     return column
 
 
-def _is_missing(value: Any) -> bool:
+def as_names(column: NDArray[Any]) -> NDArray[np.str_]:
+    """With "" for each missing value."""
+    names = ["" if is_missing(each) else str(each) for each in column.ravel().tolist()]
+    return np.array(names, dtype=str).reshape(column.shape)
+
+
+def is_missing(value: Any) -> bool:
     """None, NaN, or pandas's NA, which does not say that it equals itself."""
     return value is None or (value == value) not in {True}

@@ -16,7 +16,8 @@ class MarkedArray(np.ndarray):
     """An array that knows its kind, its fields and its geometry.
 
     Picking rows picks their fields. Arithmetic that leaves each point in its row keeps the fields,
-    and moves a cell with the points. Anything else gives a bare array, never a stale field.
+    and moves a cell with the points, and any other result is a bare array. Writing bare numbers
+    into a row moves its point, so reorder by ``item[order]``, and not by ``shuffle``.
     """
 
     kind: Kind | None = None
@@ -44,6 +45,9 @@ class MarkedArray(np.ndarray):
         super().sort(*arguments, **options)
         self.values, self.categories = {}, {}
 
+    def round(self, *arguments: Any, **options: Any) -> Any:
+        return self.moved(np.asarray(self).round(*arguments, **options))
+
     def __copy__(self) -> Self:
         return self.copy()
 
@@ -65,6 +69,17 @@ class MarkedArray(np.ndarray):
         is_whole = all(isinstance(x, slice) and x == slice(None) for x in rest)
         taken.geometry = self.geometry.of_rows(rows) if is_whole else Geometry()
         return taken
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        super().__setitem__(index, value)
+        is_rows = isinstance(index, slice) or (not isinstance(index, tuple) and np.ndim(index) == 1)
+        for part in ("values", "categories") if is_rows and isinstance(value, MarkedArray) else ():
+            fields = dict(getattr(self, part))
+            for name in fields.keys() & getattr(value, part).keys():
+                given = getattr(value, part)[name]
+                fields[name] = fields[name].astype(np.result_type(fields[name], given))
+                fields[name][index] = given
+            setattr(self, part, fields)
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
         if return_scalar:
@@ -94,7 +109,13 @@ class MarkedArray(np.ndarray):
     def _geometry_after(self, operation: np.ufunc, operands: tuple[Any, ...]) -> Geometry:
         if operation in (np.add, np.subtract):
             return self.geometry
+        if operation is np.negative:
+            return self.geometry.mapped(-np.eye(self.shape[-1]))
         is_first = operands[0] is self
+        if is_first and operation is np.remainder and np.ndim(operands[1]) < 2:
+            # Wrapping into the cell changes nothing.
+            box = np.eye(self.shape[-1]) * operands[1]
+            return self.geometry if np.allclose(box, self.geometry.cell or 0) else Geometry()
         if operation is np.multiply or (is_first and operation in (np.divide, np.matmul)):
             factor = np.asarray(operands[is_first])
             if factor.ndim < 2 or operation is np.matmul:

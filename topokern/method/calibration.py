@@ -20,6 +20,9 @@ from topokern.stages.kinds import ItemKind
 from topokern.stages.lenses import PLAIN, Lens
 from topokern.stages.persistence import DiagramFilter, Filtration
 
+# A field of more names than this holds ids, of which new ones are no news.
+_MOST_NAMES = 200
+
 
 def calibrate(settings: Settings, data: Dataset, seed: int) -> DiagramRecipe:
     """Settle every open choice from the training items, and refuse what would be too costly."""
@@ -51,9 +54,16 @@ def calibrate(settings: Settings, data: Dataset, seed: int) -> DiagramRecipe:
             raise InputError(f"a cloud kernel needs clouds, but the items are of kind {found!r}")
     lenses = [_calibrate_lens(resolve(Lens, x), sample, steps) for x in wanted if x != PLAIN]
     common |= {"preprocess": steps, "lenses": lenses, "aspects": sample.aspects}
+    if any("fields" in lens.honours for lens in lenses):
+        found = sample.as_given.categories.items()
+        common["categories"] = {
+            title: [*names] for title, names in found if len(names) <= _MOST_NAMES
+        }
     recipe = DiagramRecipe(diagram_filter=filters, **common, **plain)
     # The paths come first, since they refuse a lens that is listed twice.
-    notes = tuple(notes_on(recipe, sample, settings.preset)) if recipe.paths() else ()
+    notes = tuple(
+        dict.fromkeys(notes_on(recipe, sample, settings.preset) if recipe.paths() else ())
+    )
     return recipe.model_copy(update={"notes": notes})
 
 

@@ -29,6 +29,8 @@ def notes_on(recipe: DiagramRecipe, sample: Sample, preset: Preset) -> Iterator[
         )
     if _spacing_matters(held) and (blind := blind_to("spacing")):
         notes.append(f"The spacing of the pixels is not seen by {', '.join(blind)}.")
+    if len({each.periodic for each in held.geometries}) > 1 and "cell" in recipe.aspects:
+        notes.append("The items differ in which axes are periodic, which alone can part them.")
     varied = [title for title, names in held.categories.items() if len(names) > 1]
     if varied and len(blind_to("fields")) == len(recipe.paths()):
         notes.append(f"No lens sees what the items say under {', '.join(varied)}.")

@@ -37,6 +37,7 @@ class KernelSpace:
     def reduce(
         self, data: Dataset, runtime: Runtime, positions: Sequence[int] | None = None
     ) -> list[ItemDiagrams]:
+        self.recipe.warn_of_new_names(data)
         return self.recipe.run(data, self.seed, runtime, positions)
 
     def blocks(

@@ -1,6 +1,7 @@
 """The first half of the pipeline: from items to filtered diagrams."""
 
 import functools
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any
 
@@ -12,10 +13,11 @@ from topokern.common.types import Array, Diagrams, Item, Kind
 from topokern.common.validation import StrictModel
 from topokern.components import versions
 from topokern.components.resolver import Resolved, kind_named
+from topokern.data.census import Census
 from topokern.data.dataset import Dataset
 from topokern.data.files.decisions import WIDTH
 from topokern.data.item_record import Aspect, ItemRecord, content_beside, showing
-from topokern.errors import ComponentError, InputError
+from topokern.errors import ComponentError, InputError, TopokernWarning
 from topokern.execution.runtime import Runtime, Task, blaming
 from topokern.method.item_diagrams import ItemDiagrams
 from topokern.method.lens_paths import LensPath, bar_weights, lens_diagrams, titles
@@ -52,6 +54,9 @@ class DiagramRecipe(StrictModel):
 
     aspects: tuple[Aspect, ...] = ()
     """What the training items had beside their arrays. New items show no more than that."""
+
+    categories: dict[str, tuple[str, ...]] = {}
+    """The names in each of the training items' fields, where a lens sees fields."""
 
     notes: tuple[str, ...] = ()
     """What the items hold that these lenses ignore."""
@@ -118,6 +123,17 @@ class DiagramRecipe(StrictModel):
         if self.kind == "graph":
             known = {"edge attributes": "left out"}
         return {**reading, "decided": known | reading.get("decided", {})}
+
+    def warn_of_new_names(self, data: Dataset) -> None:
+        held = Census.of(data.contents or ()).categories if self.categories else {}
+        for title, known in self.categories.items():
+            if new := [name for name in held.get(title, ()) if name not in known]:
+                warnings.warn(
+                    f"no training item had the {title} {', '.join(map(repr, new)):.200}, so it has "
+                    f"no channel of its own. The model knows {', '.join(known):.200}",
+                    TopokernWarning,
+                    stacklevel=3,
+                )
 
     def admitted(self, item: Item) -> Item:
         """The item with those parts of its record that the training items had."""

@@ -17,8 +17,8 @@ from topokern.method.settings import Settings
 Structure: TypeAlias = Literal["gaps", "touching", "none"]
 
 NO_STRUCTURE = (
-    "The data show no cluster structure: no gap lies between these clusters, and the items hang "
-    "together as one group would. They may be one group, or too few to tell."
+    "The data show no cluster structure: over all channels together, no gap between these "
+    "clusters is wider than chance would give. The items may be one group, or too few to tell."
 )
 TOUCHING = (
     "The items form groups, but no clear gap parts these clusters. Items on a border could go "

@@ -16,7 +16,7 @@ from topokern.results.lens_summary import lens_infos
 from topokern.results.record import Candidate, ChannelInfo, ClusterInfo, ResultRecord, Trial
 from topokern.results.shown_items import ShownItems
 
-_UNREPORTED = {"width", "keeps_clouds", "given_views", "aspects", "notes"}
+_UNREPORTED = {"width", "keeps_clouds", "given_views", "aspects", "categories", "notes"}
 
 
 def summarise(

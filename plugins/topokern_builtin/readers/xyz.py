@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topokern.plugin import Array, Found, InputError, Item, Reader, Source, limits
+from topokern.plugin import Array, Found, InputError, Item, ItemRecord, Reader, Source, limits
 from topokern_builtin.elements import SYMBOLS
 from topokern_builtin.readers import columns, xyz_atoms
 from topokern_builtin.readers.lines import (
@@ -174,7 +174,13 @@ def _frame(source: Source, block: _Block) -> Item:
     labels = None if species is None else _labels(block, species)
     # Chosen columns need not be the positions, to which the cell and the unit belong.
     header = None if source.options.columns else block.comment or ""
-    return xyz_atoms.described(source, points, labels, header, block.first_line)
+    item = xyz_atoms.described(source, points, labels, header, block.first_line)
+    words = xyz_atoms.text_columns(header or "").items()
+    others = {name: _labels(block, k) for name, k in words if k != species and name != "species"}
+    if not others:
+        return item
+    record = ItemRecord.of(item)
+    return ItemRecord(points, {**others, **record.fields}, record.geometry).item()
 
 
 def _labels(block: _Block, column: int) -> list[str]:

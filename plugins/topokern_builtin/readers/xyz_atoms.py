@@ -22,6 +22,12 @@ def declared_columns(comment: str) -> dict[str, int]:
     return columns
 
 
+def text_columns(comment: str) -> dict[str, int]:
+    """Those of the ``Properties`` that hold one word for each atom."""
+    names = re.findall(r"(\w+):s:1\b", _entry(comment, "properties") or "")
+    return {name: column for name, column in declared_columns(comment).items() if name in names}
+
+
 def described(
     source: Source, points: Array, labels: list[str] | None, comment: str | None, line: int
 ) -> Item:
