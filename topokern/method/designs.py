@@ -142,7 +142,7 @@ class Design:
         codes = joint_codes(self.strata, self.levels)
         _, donors, counts = np.unique(codes, return_index=True, return_counts=True)
         varied = np.bincount(self.strata[donors]) > 1
-        orders = donors[codes][None].astype(np.int32)
+        orders = donors[codes][None]
         for stratum in np.flatnonzero(varied):
             own = np.flatnonzero(self.strata[donors] == stratum)
             ways = donors[own][_distinct_orders(counts[own])]
@@ -182,7 +182,7 @@ def _distinct_orders(counts: Labels) -> Labels:
         rows, codes = np.nonzero(left)
         left = left[rows] - np.eye(len(counts), dtype=np.int64)[codes]
         steps.append((rows, codes))
-    orders, at = np.empty((len(left), len(steps)), dtype=np.int32), np.arange(len(left))
+    orders, at = np.empty((len(left), len(steps)), dtype=np.int64), np.arange(len(left))
     for place, (rows, codes) in reversed(list(enumerate(steps))):
         orders[:, place], at = codes[at], rows[at]
     return orders

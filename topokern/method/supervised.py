@@ -95,7 +95,7 @@ def ridge(gram: Array, targets: Array, noise: float = _NOISE) -> tuple[Array, Ar
     """Coefficients and intercepts. ``noise`` is a share of the items' variance."""
     variance = _variance(gram)
     system = gram + variance * (_INTERCEPT + noise * np.eye(len(gram)))
-    coefficients = np.linalg.solve(system, targets)
+    coefficients = np.asarray(np.linalg.solve(system, targets), dtype=np.float64)
     return coefficients, _INTERCEPT * variance * coefficients.sum(axis=0)
 
 
