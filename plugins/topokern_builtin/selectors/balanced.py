@@ -33,7 +33,7 @@ class Balanced(Selector):
         votes = votes_of(trust, evidence, agreement.between, len(problem.grams[0]))
         even = votes / votes.sum()
         towards = agreement.towards(neighbourhoods(problem.combine(even), problem.n_clusters))
-        fitted = agreement.best(towards, votes)
+        fitted = agreement.best(towards, votes) * trust
         fitted = fitted / fitted.sum() if fitted.any() else even
         weights = (1 - self.shrinkage) * fitted + self.shrinkage * even
         weights = leaning_on_a_clean_degree(problem, weights, trust)
