@@ -143,7 +143,7 @@ def _is_plain(value: Any) -> bool:
     if not (is_frame(value) and hasattr(value, "to_numpy")) or any(map(column_role, value.columns)):
         return False
     if not hasattr(value, "iloc"):
-        return len(of_frame(value).numeric) == value.shape[1]
+        return len(of_frame(value).numeric) == len(value.columns)
     is_shuffled = _is_dated(value) and not value.index.is_monotonic_increasing
     return not is_shuffled and all(each.kind in "biuf" for each in value.dtypes)
 
