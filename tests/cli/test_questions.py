@@ -146,3 +146,13 @@ def test_a_spec_asks_the_questions(clouds, facts, tmp_path):
     assert tk.run(result.spec, n_jobs=1).runs == result.runs
     with pytest.raises(tk.InputError, match=r"(?s)no fact 'sex'.*ari needs a clustering"):
         tk.run(spec | {"sweep": {"compare.by": ["sex"]}, "scores": ["ari"]})
+
+
+def test_one_graph_or_frame_is_one_new_item(rng):
+    import networkx as nx
+
+    graphs = [nx.path_graph(6), nx.cycle_graph(6), nx.star_graph(5)]
+    frames = [pd.DataFrame(rng.random((9, 2)), columns=["x", "y"]) for _ in range(3)]
+    for items in (graphs, frames):
+        (query,) = tk.similar(items, items[1], n_jobs=1).queries
+        assert (query.position, query.neighbours[0].position) == (None, 1)

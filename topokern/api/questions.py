@@ -8,6 +8,8 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from topokern.api.answers import Comparison, Neighbours
 from topokern.common.files import written_together
 from topokern.common.seeds import as_seed
@@ -63,20 +65,11 @@ def compare(
 def similar(data: Any, to: Any = None, count: int = 5, **settings: Any) -> Neighbours:
     """The ``count`` items most like each of ``to``, or like every item.
 
-    ``to`` is an item's name or position, a list of those, or new items in a list or ``Dataset``.
+    ``to`` is an item's name or position, a new item, a list of any one of those, or a ``Dataset``.
     ``settings`` are those of ``TopologicalKMeans``, but ``random_state`` is 0.
     """
     with _running(data, **settings) as run:
-        wanted = [to] if isinstance(to, str | Integral) else to
-        known, new = [], None
-        if isinstance(wanted, Dataset):
-            new = as_dataset(wanted.read_as(run.data.reading), run.data.kind)
-        elif wanted is not None and all(isinstance(x, str | Integral) for x in wanted):
-            known = [_position(run.data, each) for each in wanted]
-        elif wanted is not None:
-            # One bare array is one item, whose rows are no items.
-            is_one = hasattr(wanted, "ndim") and wanted.ndim <= len(run.data.shapes[0])  # type: ignore[index]
-            new = as_dataset([wanted] if is_one else wanted, run.data.kind, run.data.reading)
+        known, new = _wanted(run.data, to)
         found = finding.similar(run.settings, run.data, known, new, count, run.seed, run.runtime)
     return Neighbours.of(found, run.data, new)
 
@@ -119,6 +112,24 @@ def _running(
         Runtime(n_jobs, open_store(cache), progress) as runtime,
     ):
         yield _Run(checked, data, seed, runtime)
+
+
+def _wanted(data: Dataset, to: Any) -> tuple[list[int], Dataset | None]:
+    """The positions of known items, or the new ones."""
+    if isinstance(to, Dataset):
+        return [], as_dataset(to.read_as(data.reading), data.kind)
+    if to is None:
+        return [], None
+    if isinstance(to, np.ndarray):
+        assert data.shapes is not None
+        # Whole numbers may be a series, but positions are the likelier.
+        is_list = to.ndim > len(data.shapes[0]) or (to.ndim == 1 and to.dtype.kind in "iuU")
+        to = list(to) if is_list else [to]
+    # A graph or a data frame is one item, though it can be iterated over.
+    wanted = to if isinstance(to, list | tuple | range | dict) else [to]
+    if not isinstance(wanted, dict) and all(isinstance(x, str | Integral) for x in wanted):
+        return [_position(data, each) for each in wanted], None
+    return [], as_dataset(wanted, data.kind, data.reading)
 
 
 def _position(data: Dataset, wanted: Any) -> int:

@@ -11,7 +11,7 @@ from topokern.method.designs import Design, means_by
 from topokern.method.geometry import memberships
 from topokern.method.permanova import Scatter
 from topokern.results import claims
-from topokern.results.comparison import Difference, Feature, Group, Unit
+from topokern.results.comparison import LEVEL, Difference, Feature, Group, Unit
 from topokern.results.design_checks import Layout
 from topokern.results.layout import laid_out
 from topokern.results.measures import MeasureTable
@@ -20,7 +20,7 @@ from topokern.results.trivial_kernels import gram_of
 
 _MOST_FEATURES, _TYPICAL_ITEMS = 6, 6
 _REPEATS_FROM = 0.95
-_NOT_PLAIN = 0.7
+_NOT_PLAIN, _TIE_BREAK = 0.7, 1e-5
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,9 @@ class Sample:
         is_common = np.all(
             [np.isfinite(values[own]).mean(axis=0) > 0.5 for own in sides.values()], 0
         )
-        chosen = _unlike(table, values, shares[0] * is_common)
+        # Ranks tie among all measures that part the groups, or that rise in every pair.
+        merits = (shares[0].round(9) + _TIE_BREAK * self._unranked(values)) * is_common
+        chosen = _unlike(table, values, merits)
         features = [
             Feature(
                 name=table.measures[k].title,
@@ -74,7 +76,15 @@ class Sample:
             )
             for k in chosen
         ]
-        return features, self._claim(table, chosen[0], values[:, chosen[0]]) if chosen else ""
+        if not chosen or p_values[chosen[0]] > LEVEL:
+            return features, ""
+        return features, self._claim(table, chosen[0], values[:, chosen[0]])
+
+    def _unranked(self, values: Array) -> Array:
+        """Each column's own R², or 0 if it has a gap."""
+        columns = self.design.centred(np.where(np.isfinite(values).all(axis=0), values, 0))
+        explained = ((self.design.basis.T @ columns) ** 2).sum(axis=0)
+        return np.asarray(explained / (columns**2).sum(axis=0).clip(1e-300))
 
     def units(self) -> tuple[list[Unit], tuple[float, float]]:
         _, coordinates, shares = laid_out(self.gram, self.gram, np.arange(len(self.gram)))
@@ -146,7 +156,7 @@ def _unlike(table: MeasureTable, values: Array, effects: Array) -> list[int]:
     merits = effects * [1 if each.is_plain else _NOT_PLAIN for each in table.measures]
     ranks: dict[int, Array] = {}
     for k in np.argsort(-merits.round(9), kind="stable").tolist():
-        if len(ranks) == _MOST_FEATURES or effects[k] < 1e-9:
+        if len(ranks) == _MOST_FEATURES or effects[k] <= _TIE_BREAK:
             break
         own = permanova.mid_ranks(np.nan_to_num(values[:, k]))
         own = (own - own.mean()) / (own.std() or 1)

@@ -9,7 +9,7 @@ from topokern.data.dataset import Dataset
 from topokern.reports.answers.document import Document, Pictured, Section, cut_short
 from topokern.reports.wording import Grid
 from topokern.results import comparison_words
-from topokern.results.comparison import ComparisonRecord, Difference
+from topokern.results.comparison import LEVEL, ComparisonRecord, Difference
 from topokern.results.design_checks import p_text, plural
 from topokern.results.phrases import figures_of
 
@@ -112,6 +112,8 @@ def _features(found: ComparisonRecord) -> list[Grid]:
     header = ["measure", *(["lowest", "highest"] if is_brief else sides), "corrected p"]
     over = plural(found.unit) if found.unit else "items"
     caption = f"Medians over {over}. Each p is corrected for all the measures that were tried."
+    if min(feature.p_value for feature in found.features) > LEVEL:
+        caption += " None is significant, so they are only leads."
     return [Grid("The measures that differ most", header, rows, range(1, len(header)), caption)]
 
 
