@@ -164,3 +164,22 @@ def test_corners_stay_corners_where_they_are_asked_for(tmp_path):
     corners = tk.load(tmp_path, columns="XMin,YMin,XMax,YMax")
     assert corners.shapes[0] == (N, 4)
     np.testing.assert_allclose(corners[0][:, 0], PLATFORMS["halo.csv"]["XMin"])
+
+
+def test_other_names_are_fields_that_no_default_lens_sees():
+    plain = [pd.DataFrame({"x": X * k, "y": Y, "type": TYPES}) for k in (1, 2, 3, 4)]
+    regions = [np.where(15 * k > ROW, "core", "edge") for k in (1, 2, 3, 4)]
+    data = tk.load([frame.assign(region=x) for frame, x in zip(plain, regions, strict=True)])
+    assert [item.categories["region"].tolist() for item in data] == [x.tolist() for x in regions]
+    assert not data.notes
+    ours, theirs = (
+        tk.DiagramTransformer(lenses="default", n_jobs=1).fit(each).get_feature_names_out()
+        for each in (data, plain)
+    )
+    assert list(ours) == list(theirs)
+
+
+def test_a_missing_label_among_the_facts_is_no_class():
+    frames = {name: pd.DataFrame({"x": X, "y": Y}) for name in "abcd"}
+    facts = pd.DataFrame({"name": list("abcd"), "label": ["ill", "NaN", "None", "well"]})
+    assert tk.load(frames, metadata=facts, skip_bad=True).labels == ["ill", "", "", "well"]

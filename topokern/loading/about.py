@@ -43,9 +43,10 @@ class About:
         facts = read_facts(self.facts, data.names, notes, lenient) if self.facts else {}
         title = str(self.label_column or LABEL).lower()
         labels = next((cells for name, cells in facts.items() if name.lower() == title), None)
+        has_gaps = self.partial or (self.skip_bad and labels and not self.labels)
         if self.labels or not labels:
             labels = self._labels(data.names, entries, notes)
-        if labels and self.partial:
+        if labels and has_gaps:
             labels = ["" if label.lower() in MISSING else label for label in labels]
         meta = {**data.meta, **{name: typed_fact(cells) for name, cells in facts.items()}}
         return replace(data, labels=labels, meta=meta, notes=notes + lookalike_labels(labels or []))

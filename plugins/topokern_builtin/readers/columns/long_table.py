@@ -17,7 +17,12 @@ from topokern_builtin.readers.columns.facts import (
 )
 from topokern_builtin.readers.columns.ids import find_ids
 from topokern_builtin.readers.columns.names import length_unit
-from topokern_builtin.readers.columns.point_fields import measured_columns, type_column, types_of
+from topokern_builtin.readers.columns.point_fields import (
+    measured_columns,
+    naming_columns,
+    type_column,
+    types_of,
+)
 from topokern_builtin.readers.columns.roles import noted, value_columns
 from topokern_builtin.readers.columns.row_order import row_order
 from topokern_builtin.readers.columns.times import find_times
@@ -46,10 +51,13 @@ class LongTable:
             times = find_times(source, self.columns, self.items, taken)
         spare = [column for column in free if column not in (*chosen, *times, types)]
         measured = measured_columns(source, self.columns, spare, self.items) if is_cloud else []
-        self.keep_facts([column for column in spare if column not in measured])
+        naming = (
+            naming_columns(source, self.columns, spare, self.items) if is_cloud and types else []
+        )
+        self.keep_facts([column for column in spare if column not in (*measured, *naming)])
         tissue = [c for c in spare if is_cloud and c.name.bare == "in_tissue" and c.is_whole]
         if not given:
-            used = [*taken, *times, *measured, *self.facts, *tissue]
+            used = [*taken, *times, *measured, *naming, *self.facts, *tissue]
             used += [types] if types and is_cloud else []
             noted(source, self.columns, chosen, kind, self.items, used)
         values = table.numbers([column.position for column in chosen])
@@ -67,6 +75,7 @@ class LongTable:
         fields = {column.title: column.values for column in measured}
         if types and types not in chosen:
             fields["type"] = types_of(source, types)
+        fields |= {column.title: types_of(source, column) for column in naming}
         if (unit := length_unit([column.title for column in chosen])) or fields:
             values = ItemRecord(values, fields, Geometry(unit=unit)).item()
         return self.split(values, "cloud", self._rows(tissue))

@@ -12,7 +12,9 @@ from topokern_builtin.readers.columns.doubts import note_lookalikes
 from topokern_builtin.readers.columns.facts import Column, Groups, given_columns, keys_of, listed
 from topokern_builtin.readers.columns.times import might_tell_time
 
-_TYPES, _VALUES = "types", "values"
+_TYPES, _VALUES, _NAMES = "types", "values", "other names"
+# Lenses give these fields a meaning.
+_RESERVED = ("type", "element", "atom")
 _NO_TYPE = ("na", "n/a", "nan", "null", "#n/a")
 # From the plainest name down. Text that repeats may be a type under any name.
 _TYPE_NAMES = (
@@ -65,7 +67,7 @@ def _rank(column: Column, items: Groups) -> int | None:
     if not is_named and (is_other or might_tell_time(column) or _is_place_or_colour(column)):
         return None
     # A mask's "label" numbers the cells, and a barcode names them.
-    is_shared = rank == 0 or 2 * column.groups.within(items).count <= len(column.table)
+    is_shared = rank == 0 or _is_shared(column, items)
     return rank if is_shared and column.varies(items) else None
 
 
@@ -77,6 +79,22 @@ def types_of(source: Source, column: Column) -> Any:
     note_lookalikes(source, names, "types")
     limits.MEMORY.check(8 * len(groups.codes) * max(map(len, names)), "Set --type-column none")
     return np.array(names)[groups.codes]
+
+
+def naming_columns(
+    source: Source, columns: list[Column], spare: list[Column], items: Groups
+) -> list[Column]:
+    """The text, beside the types, that many points share and that varies within some item."""
+    keys = keys_of(columns)
+    texts = [c for c in spare if not c.is_numeric and c.title not in ("", *_RESERVED)]
+    texts = [c for c in texts if c.name.hint != "id" and not might_tell_time(c)]
+    own = [keys[c.position] for c in texts if _is_shared(c, items) and c.varies(items)]
+    decided = source.decide(_NAMES, own or None, _union) if texts else None
+    return [column for column in texts if keys[column.position] in (decided or ())]
+
+
+def _is_shared(column: Column, items: Groups) -> bool:
+    return 2 * column.groups.within(items).count <= len(column.table)
 
 
 def measured_columns(

@@ -74,6 +74,8 @@ def noted(
         hint = "see --columns and --id-column"
         if kind == "cloud" and len(chosen) > 1 and any(c.name.hint == "time" for c in unused):
             hint += ", or --kind series to follow time"
+        elif kind == "cloud" and any(not c.is_numeric and c.repeats for c in unused):
+            hint += ", or --type-column for the points' types"
         source.note(f"left out {listed(unused)} and used {listed(chosen)}; {hint}")
     return chosen
 
