@@ -36,6 +36,8 @@ FAMILIES = {
         "shapes",
         ["mcgill-1000", "poses-350", "poses-350, scaled", "poses-full", "walking", "immune_cells"],
     ),
+    "objects": ("shapes", ["firstmm"]),
+    "speech": ("series", ["spoken_digits"]),
     "silhouettes": ("silhouettes", ["kimia99", "mpeg7"]),
     "textures": ("textures", ["outex10"]),
     "graphs": ("graphs", ["MUTAG", "PROTEINS_full"]),
@@ -120,7 +122,12 @@ def real(family):
                     [*trials.methods(), trials.by_size(), *theirs, trials.score(automatic.labels)]
                 )
                 chosen = f"{automatic.problem.n_clusters} of {count}"
-                yield [name, *(f"{s:.2f}" for s in scores[-1]), chosen, structure_of(trials.fit(0))]
+                yield [
+                    name,
+                    *(f"{s:.2f}" for s in scores[-1]),
+                    chosen,
+                    structure_of(trials.fit(0))[0],
+                ]
             if scores:
                 yield ["**mean**", *(f"**{s:.3f}**" for s in np.mean(scores, axis=0)), "", ""]
 

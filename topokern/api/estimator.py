@@ -68,7 +68,8 @@ class TopologicalKMeans(ClusterMixin, TransformerMixin, TopokernEstimator):  # t
         for the plain lens.
     n_landmarks
         Compare items with this many landmarks, not with each other. "auto" takes 500 for sets of
-        over 1,500 items (3,000 with up to six channels), and "all" is always exact.
+        over 1,500 items (3,000 with up to six channels, fewer with over 55), and
+        "all" is always exact.
     n_jobs
         The number of cores, or -1 for all. An active Dask client takes over from it.
     cache

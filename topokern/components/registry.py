@@ -96,8 +96,8 @@ class Registry:
             broken = "".join(f". A plugin failed to load: {text}" for text in self.failures)
             if _is_stored.get():
                 raise ComponentError(
-                    f"it uses the {noun} {name!r}, from a plugin that is absent. Install it, or "
-                    "load it with --plugin FILE or topokern.register" + broken
+                    f"unknown {noun} {name!r}, from a plugin that is absent. Install it, or load "
+                    "it with --plugin FILE or topokern.register" + broken
                 )
             raise ComponentError(
                 f"unknown {noun} {name!r}. {choices}. Your own must be installed, or loaded "

@@ -55,9 +55,9 @@ def calibrate(settings: Settings, data: Dataset, seed: int) -> DiagramRecipe:
     lenses = [_calibrate_lens(resolve(Lens, x), sample, steps) for x in wanted if x != PLAIN]
     common |= {"preprocess": steps, "lenses": lenses, "aspects": sample.aspects}
     if any("fields" in lens.honours for lens in lenses):
-        found = sample.as_given.categories.items()
+        held = sample.as_given.categories.items()
         common["categories"] = {
-            title: [*names] for title, names in found if len(names) <= _MOST_NAMES
+            title: [*names] for title, names in held if len(names) <= _MOST_NAMES
         }
     recipe = DiagramRecipe(diagram_filter=filters, **common, **plain)
     # The paths come first, since they refuse a lens that is listed twice.

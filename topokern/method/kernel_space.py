@@ -1,5 +1,6 @@
 """The kernel space, in which items are compared channel by channel. It has no K and no weights."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -24,6 +25,8 @@ EXACT_UP_TO = 3000
 SAMPLE_SIZE = 500
 ROWS_AT_ONCE = 4096
 _FEW_CHANNELS = 6
+# A gigabyte of Gram matrices.
+_MOST_VALUES = 125_000_000
 
 
 @dataclass(frozen=True)
@@ -110,7 +113,8 @@ def plan_space(settings: Settings, data: Dataset, seed: int, least_sample: int =
     sample_size = max(SAMPLE_SIZE, least_sample)
     if settings.n_landmarks == "auto":
         many = len(channels) > _FEW_CHANNELS and settings.preset.saves_on_many_channels
-        wanted = len(data) if len(data) <= EXACT_UP_TO // (2 if many else 1) else sample_size
+        most = min(EXACT_UP_TO // 2, math.isqrt(_MOST_VALUES // len(channels)))
+        wanted = len(data) if len(data) <= (most if many else EXACT_UP_TO) else sample_size
     else:
         wanted = len(data) if settings.n_landmarks == "all" else settings.n_landmarks
     # One draw serves both, so that weights and K do not hang on the number of landmarks.

@@ -2,12 +2,12 @@
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, model_serializer
 
 from topokern.common.files import write_output
 from topokern.common.validation import with_defaults
@@ -102,6 +102,12 @@ class Trait(Record):
     median: float | None = None
     others_median: float | None = None
     """None where the others lie on both sides of the range."""
+
+    @model_serializer(mode="wrap")
+    def _as_stored(self, dump: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        """A trait that was stored before there were claims has no counts, and gains none."""
+        fields, known = dump(self), type(self).model_fields
+        return {key: x for key, x in fields.items() if self.size or x != known[key].default}
 
     def holds(self, value: float) -> bool:
         low, high = -np.inf if self.low is None else self.low, self.high
