@@ -9,6 +9,7 @@ from sklearn.base import clone
 
 import topokern as tk
 from tests.support import ROOT, rings_and_discs
+from topokern.plugin import Geometry, ItemRecord
 from topokern_builtin.kernels import SlicedWasserstein
 
 FIXTURES = sorted((ROOT / "tests" / "fixtures").glob("format-*"))
@@ -122,3 +123,13 @@ def test_a_missing_component_is_named_until_it_is_registered(tmp_path, rng):
         tk.load_model(tmp_path / "m.tkm")
     tk.register(Mine)
     assert tk.load_model(tmp_path / "m.tkm").n_clusters_ == 2
+
+
+def test_stored_models_of_typed_periodic_items_answer_as_they_did():
+    folder = next(each for each in FIXTURES if each.name == "format-3")
+    stored, cell = np.load(folder / "records.npz"), Geometry(cell=5 * np.eye(2))
+    pairs = zip(stored["points"], stored["types"], strict=True)
+    new = [ItemRecord(points, {"type": types}, cell).item() for points, types in pairs]
+    model, classifier = (tk.load_model(folder / f"{x}.tkm") for x in ("records", "classifier"))
+    np.testing.assert_allclose(model.transform(new), stored["distances"], rtol=1e-4)
+    np.testing.assert_allclose(classifier.predict_proba(new), stored["probabilities"], atol=1e-4)

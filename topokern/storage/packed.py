@@ -10,7 +10,7 @@ from topokern.common.validation import StrictModel
 from topokern.components.registry import registry
 from topokern.stages.component import Component
 
-FORMAT = 2
+FORMAT = 3
 
 
 class Packed(NamedTuple):
