@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from numbers import Real
 from typing import Any
 
@@ -125,6 +126,11 @@ def is_mesh_pair(value: Any) -> bool:
 
 def _far_stray(points: Array) -> str | None:
     """Beside a fill value such as 1e36, the other points' bars are lost to rounding."""
+    # A glance at a few points clears nearly every cloud, far sooner than the medians would.
+    few = sorted(points[:: max(1, len(points) // 5), 0].tolist())
+    least = min((b - a for a, b in pairwise(few)), default=0)
+    if float(points.max()) - float(points.min()) < _STRAY / 10 * least:
+        return None
     sample = points[:: 1 + len(points) // 100]
     middle = np.median(sample, axis=0)
     usual = np.abs(sample - middle).max(axis=1)
