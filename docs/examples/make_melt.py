@@ -14,11 +14,11 @@ def lattice(basis, counts):
 
 
 def liquid(cell):
-    """Atoms at random places, none within 2 Å of another."""
+    """Atoms at random places, none within 1.8 Å of another."""
     places = rng.random((1, 3))
     while len(places) < 108:
         new = rng.random(3)
-        if np.linalg.norm(((places - new + 0.5) % 1 - 0.5) * cell, axis=1).min() > 2:
+        if np.linalg.norm(((places - new + 0.5) % 1 - 0.5) * cell, axis=1).min() > 1.8:
             places = np.vstack([places, new])
     return places
 

@@ -54,21 +54,22 @@ def present(data):
             yield name, (data / name).resolve(), count
 
 
+def compared(name, ours, theirs):
+    return [name, f"{ours:.1f} s", f"{theirs:.1f} s", f"{ours / theirs:.2f}"]
+
+
 def commands(data, against):
     """Each is the best of three runs, so that a first run's compiling does not count."""
-
-    def row(name, ours, theirs):
-        return [name, f"{ours:.1f} s", f"{theirs:.1f} s", f"{ours / theirs:.2f}"]
 
     def rows(earlier):
         for position, (name, path, count) in enumerate(present(data)):
             job = "cluster", path, "-k", count, "--no-cache"
             turns = [[seconds(side, *job) for side in (ROOT, earlier)] for _ in range(3)]
-            yield row(f"`{name}`", *map(min, zip(*turns, strict=True)))
+            yield compared(f"`{name}`", *map(min, zip(*turns, strict=True)))
             if position == 0:
                 with tempfile.TemporaryDirectory() as empty:
                     cold = [seconds(side, *job, NUMBA_CACHE_DIR=empty) for side in (ROOT, earlier)]
-                yield row("the same, on first use", *cold)
+                yield compared("the same, on first use", *cold)
 
     with checkout(against) as earlier:
         table(["`topokern cluster`", "this checkout", against, "ratio"], rows(earlier))
