@@ -1,5 +1,6 @@
 """Crystals, molecules and proteins beside chemists' methods: python -m tests.benchmarks.atoms"""
 
+import importlib.util
 import itertools
 
 import numpy as np
@@ -113,12 +114,16 @@ def frame_job(size, method):
     return job(warm_silicon(size))
 
 
+def has_soap(size):
+    """It needs the extra ``peers``, and on large frames would take most of the section's time."""
+    return size < 10_000 and importlib.util.find_spec("dscribe")
+
+
 def atoms_speed(data, sizes=SIZES):
     def row(size):
         repeats = 5 if size < 10_000 else 1
         ours, bare = (measure(frame_job, size, x, repeats=repeats) for x in ("periodic", "open"))
-        # SOAP would take most of the time of the whole section.
-        theirs = measure(frame_job, size, "SOAP", repeats=repeats) if size < 10_000 else None
+        theirs = measure(frame_job, size, "SOAP", repeats=repeats) if has_soap(size) else None
         times = [f"{1000 * x.seconds:,.1f} ms" if x else "" for x in (ours, bare, theirs)]
         ratio = f"{ours.seconds / bare.seconds:.1f}×"
         return [f"{size:,}", *times[:2], ratio, f"{ours.peak_mb:,.0f} MB", times[2]]

@@ -19,7 +19,7 @@ SIZES = (1_000, 10_000, 100_000)
 
 def neurons_plugin():
     tk.register(ROOT / "plugins" / "topokern_neurons" / "topokern_neurons.py")
-    return __import__("topokern_neurons")
+    return __import__("_topokern_neurons.neuron", fromlist=["Neuron"])
 
 
 def labelled_graphs(folder):

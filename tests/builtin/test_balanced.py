@@ -121,3 +121,10 @@ def test_tiny_sets_and_constant_channels(count, n_clusters, rng):
     weights = Balanced().select(problem_of(grams, n_clusters)).weights
     assert weights[0] == 0
     assert weights.sum() == pytest.approx(1)
+
+
+def test_many_copies_with_gaps_are_not_hidden_by_noise_that_agrees(rng):
+    truth, drift = np.arange(50) % 2, rng.normal(size=(50, 2))
+    clean = [groups(rng, truth, 60) for _ in range(40)]
+    noise = [kernel(drift + 0.5 * rng.normal(size=drift.shape)) for _ in range(30)]
+    assert ari(Balanced(), [*clean, *noise], truth) == 1

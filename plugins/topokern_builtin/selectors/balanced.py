@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import Field
 
-from topokern.plugin import Selection, Selector, WeightProblem
+from topokern.plugin import Array, Selection, Selector, WeightProblem, all_separated
 from topokern_builtin.selectors.agreement import Agreement, neighbourhoods, perplexity
 from topokern_builtin.selectors.clean_degree import leaning_on_a_clean_degree
 from topokern_builtin.selectors.structure import evidence_of_groups
@@ -36,6 +36,20 @@ class Balanced(Selector):
         fitted = agreement.best(towards, votes) * trust
         fitted = fitted / fitted.sum() if fitted.any() else even
         weights = (1 - self.shrinkage) * fitted + self.shrinkage * even
+        weights = _kept_to_gaps(problem, weights, votes * np.isinf(evidence))
         weights = leaning_on_a_clean_degree(problem, weights, trust)
         tried = (*np.eye(len(weights)), even, weights)
         return Selection(weights, [(each, agreement.score(towards, each)) for each in tried])
+
+
+def _kept_to_gaps(problem: WeightProblem, fitted: Array, votes: Array) -> Array:
+    """``votes`` are those of the channels with gaps, which take over if the fit has hidden them.
+
+    Inside groups that lie far apart, noise decides who is whose neighbour, so the fit rewards it.
+    """
+    if np.count_nonzero(votes) < len(votes) / 3:
+        return fitted
+    own, other = (problem.combine(weights) for weights in (votes / votes.sum(), fitted))
+    labels = problem.cluster(own)
+    is_hidden = all_separated(own, labels) and (problem.cluster(other) != labels).any()
+    return votes / votes.sum() if is_hidden else fitted
