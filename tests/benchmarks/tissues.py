@@ -79,7 +79,7 @@ def damond(folder, against="1e36606"):
         with checkout(against) as earlier:
             turns = [[seconds(source, *job) for source in (ROOT, earlier)] for _ in range(2)]
         best = compared("`damond`", *np.min(turns, axis=0))
-        table(["`topokern cluster`", "now", f"at {against}", "ratio"], [best])
+        table(["`topokern cluster`", "this checkout", against, "ratio"], [best])
 
 
 def image(rng, n_cells, walled):
