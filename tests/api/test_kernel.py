@@ -59,13 +59,15 @@ def test_a_loaded_models_kernel_gives_the_gram_matrix_of_the_fit(data, tmp_path)
     watched = tk.TopologicalKMeans(2, lenses="default", clustering=Watching(), random_state=0)
     model = tk.TopologicalKMeans(2, random_state=0).fit(data)
     assert watched.fit(data).weights_ == model.weights_
+    # The selector may try others first, and stability is measured on parts afterwards.
+    used = [gram for gram in seen if len(gram) == len(data)][-1]
     model.save(tmp_path / "model.tkm")
     for each in (model, tk.load_model(tmp_path / "model.tkm"), pickle.loads(pickle.dumps(model))):
         assert each.kernel_.weights_ == model.weights_
-        np.testing.assert_allclose(each.kernel_.transform(data), seen[0], atol=1e-12)
-    np.testing.assert_allclose(clone(model.kernel_).fit_transform(data), seen[0], atol=1e-12)
+        np.testing.assert_allclose(each.kernel_.transform(data), used, atol=1e-12)
+    np.testing.assert_allclose(clone(model.kernel_).fit_transform(data), used, atol=1e-12)
     kept = pickle.loads(pickle.dumps(model.kernel_))
-    np.testing.assert_allclose(kept.transform(data[:2]), seen[0][:2], atol=1e-12)
+    np.testing.assert_allclose(kept.transform(data[:2]), used[:2], atol=1e-12)
 
 
 def test_landmarks_give_columns_of_the_exact_kernel(data):
